@@ -1,0 +1,69 @@
+add_library(tbtlrr
+  src/admm.cpp
+  src/algebra.cpp
+  src/checks.cpp
+  src/dense.cpp
+  src/dispatch.cpp
+  src/domain.cpp
+  src/fusion.cpp
+  src/learn_transform.cpp
+  src/memory.cpp
+  src/parallel.cpp
+  src/robust_pca.cpp
+  src/row_space.cpp
+  src/solver.cpp
+  src/svd.cpp
+  src/symmetric_eigen.cpp)
+add_library(tbtlrr::tbtlrr ALIAS tbtlrr)
+tbtlrr_compile_options(tbtlrr)
+target_include_directories(tbtlrr PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                                  PRIVATE src)
+target_include_directories(tbtlrr SYSTEM PRIVATE "${TBTLRR_EIGEN_DIR}")
+target_compile_definitions(tbtlrr PRIVATE
+  TBTLRR_BUILDING
+  TBTLRR_VERSION="${PROJECT_VERSION}"
+  TBTLRR_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
+  EIGEN_DONT_PARALLELIZE
+  # A namespace of its own keeps this Eigen apart from the one in the user's program.
+  Eigen=tbtlrr_eigen)
+if(BUILD_SHARED_LIBS)
+  target_compile_definitions(tbtlrr PUBLIC TBTLRR_SHARED)
+endif()
+if(NOT MSVC)
+  # The time goes in the kernels; -O3 here would only lengthen the build.
+  target_compile_options(tbtlrr PRIVATE $<$<CONFIG:Release>:-O2>)
+endif()
+
+if(TBTLRR_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+endif()
+if(TBTLRR_OPENMP AND OpenMP_CXX_FOUND)
+  target_link_libraries(tbtlrr PRIVATE OpenMP::OpenMP_CXX)
+endif()
+
+function(tbtlrr_add_kernels isa)
+  set(target tbtlrr_kernels_${isa})
+  add_library(${target} OBJECT src/kernels/table.cpp)
+  tbtlrr_compile_options(${target})
+  target_include_directories(${target} PRIVATE src)
+  target_compile_definitions(${target} PRIVATE TBTLRR_ISA=${isa} TBTLRR_ISA_NAME="${isa}")
+  set_target_properties(${target} PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF)
+  if(NOT MSVC)
+    target_compile_options(${target} PRIVATE -O3 -fopenmp-simd -ffp-contract=fast -fno-math-errno
+                                             -fno-trapping-math ${ARGN})
+  endif()
+  target_sources(tbtlrr PRIVATE $<TARGET_OBJECTS:${target}>)
+endfunction()
+
+tbtlrr_add_kernels(baseline)
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("
+  #if !defined(__x86_64__) || !defined(__GNUC__)
+  #error
+  #endif
+  int main() { return __builtin_cpu_supports(\"avx512vl\"); }" TBTLRR_X86_DISPATCH)
+if(TBTLRR_X86_DISPATCH)
+  tbtlrr_add_kernels(avx2 -mavx2 -mfma)
+  tbtlrr_add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512)
+  target_compile_definitions(tbtlrr PRIVATE TBTLRR_X86_DISPATCH)
+endif()

@@ -1,0 +1,13 @@
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+pybind11_add_module(_core NO_EXTRAS module.cpp)
+tbtlrr_compile_options(_core)
+target_link_libraries(_core PRIVATE tbtlrr::tbtlrr)
+if(NOT MSVC)
+  target_compile_options(_core PRIVATE -O1)
+endif()
+
+install(TARGETS _core DESTINATION tbtlrr_native)
+file(GLOB eigen_licences "${TBTLRR_EIGEN_DIR}/COPYING.*")
+install(FILES ${eigen_licences} DESTINATION tbtlrr_native/licenses/eigen)

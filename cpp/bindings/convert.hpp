@@ -1,0 +1,64 @@
+// Between NumPy and the library's types. A tensor is a Fortran-ordered (rows, cols, tubes) array.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+#include "tbtlrr/tbtlrr.hpp"
+
+namespace tbtlrr::python {
+
+namespace py = pybind11;
+
+template <class T>
+using Array = py::array_t<T, py::array::f_style>;
+
+template <class T>
+TensorView<T> view(const Array<T>& array) {
+  if (array.ndim() != 3) throw py::value_error("a tensor must have three axes");
+  return {array.data(), array.shape(0), array.shape(1), array.shape(2)};
+}
+
+template <class T>
+Array<T> to_python(Tensor<T>&& tensor) {
+  auto owned = std::make_unique<Tensor<T>>(std::move(tensor));
+  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<Tensor<T>*>(p); });
+  const Tensor<T>* kept = owned.release();
+  return Array<T>({kept->rows(), kept->cols(), kept->tubes()}, kept->data(), owner);
+}
+
+inline py::tuple to_python(const Summary& summary) {
+  constexpr const char* reasons[] = {"converged", "iteration_limit", "cancelled"};
+  py::list history;
+  for (const Progress& step : summary.history) {
+    history.append(py::make_tuple(step.mu, step.residual, step.objective));
+  }
+  return py::make_tuple(reasons[static_cast<int>(summary.reason)], history);
+}
+
+/// Runs `work(execution)` without the GIL, taking it back for the callback and for Ctrl-C.
+template <class Work>
+auto run(int threads, const py::object& callback, Work work) {
+  Execution execution;
+  execution.threads = threads;
+  execution.poll = [] {
+    const py::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  };
+  if (!callback.is_none()) {
+    execution.callback = [&callback](const Progress& progress) {
+      const py::gil_scoped_acquire gil;
+      callback(progress.stage == Stage::denoising ? "denoising" : "solving", progress.residual);
+      return true;
+    };
+  }
+  const py::gil_scoped_release released;
+  return work(execution);
+}
+
+template <class Work>
+auto run(int threads, Work work) {
+  return run(threads, py::none(), work);
+}
+
+}  // namespace tbtlrr::python

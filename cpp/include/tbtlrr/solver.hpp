@@ -1,0 +1,69 @@
+#pragma once
+
+#include <vector>
+
+#include "tbtlrr/transform.hpp"
+#include "tbtlrr/trpca.hpp"
+
+namespace tbtlrr {
+
+/// The penalty on E, weighted by lambda.
+enum class SparseNoise {
+  none,
+  half,  ///< The sum of sqrt(|e|).
+  l1,
+};
+
+/// The penalty on N, weighted by beta.
+enum class DenseNoise {
+  none,
+  frobenius,  ///< The squared Frobenius norm.
+};
+
+/// Where the dictionary D comes from, when the caller gives none.
+enum class DictionarySource { denoised, data };
+
+/// The parts of the model. The defaults are TBTLRR.
+struct Options {
+  Transform transform = {};
+  double lambda = 1;
+  double beta = 1;
+  bool latent = true;  ///< Whether the term L * D is present.
+  SparseNoise sparse_noise = SparseNoise::half;
+  DenseNoise dense_noise = DenseNoise::frobenius;
+  DictionarySource dictionary = DictionarySource::denoised;
+  TrpcaOptions denoising = {};
+  Schedule schedule = {};
+};
+
+/// The t-product left * right, kept as its two thin factors.
+template <class T>
+struct Factors {
+  Tensor<T> left, right;
+};
+
+template <class T>
+struct Result {
+  Factors<T> z;  ///< Z, cols x cols: the dictionary's right singular vectors times Z-bar.
+  Factors<T> l;  ///< L, rows x rows: L-bar times the transposed left singular vectors.
+  std::vector<Index> ranks;  ///< The dictionary's rank in each transformed slice.
+  Tensor<T> recovered;       ///< D * Z + L * D.
+  Tensor<T> sparse_noise;    ///< E.
+  Tensor<T> dense_noise;     ///< N.
+  Transform transform;  ///< The one that was used: a learned transform comes back as its matrix.
+  Summary denoising;
+  Summary summary;  ///< If denoising was cancelled, so is this, and the tensors are empty.
+};
+
+/// Minimises ttnn(Z) + ttnn(L) + lambda * sparse(E) + beta * dense(N)
+/// subject to x = D * Z + L * D + E + N. The defaults suit data in [0, 1].
+template <class T>
+TBTLRR_API Result<T> solve(TensorView<T> x, const Options& options = {},
+                           const Execution& execution = {});
+
+/// The same with the caller's dictionary, shaped like x: denoise once, then solve many times.
+template <class T>
+TBTLRR_API Result<T> solve(TensorView<T> x, TensorView<T> dictionary, const Options& options = {},
+                           const Execution& execution = {});
+
+}  // namespace tbtlrr

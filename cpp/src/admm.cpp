@@ -1,0 +1,294 @@
+// The one ADMM. Letters follow the paper: x = a z + l b + e + n, where a = u s and b = s v' come
+// from the dictionary; j and t are the copies of z and l that carry the penalties; p, g and w are
+// the multipliers. Everything lives in the transform domain, and only the step for e leaves it.
+#include "admm.hpp"
+
+#include <atomic>
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+#include "proximal.hpp"
+#include "row_space.hpp"
+
+namespace tbtlrr {
+namespace {
+
+template <class S>
+class Admm {
+  using T = RealOf<S>;
+  using D = Dense<S>;
+
+  /// What belongs to one slice and has the size of its rank.
+  struct Thin {
+    Matrix<S> a, b, z, g, l, w;
+    Matrix<S> z_gap, l_gap;  ///< z - j and l - t.
+    Vector<T> damping;       ///< The diagonal of the inverse of I + s^2.
+    double objective = 0, x_gap_squares = 0, z_gap_squares = 0, l_gap_squares = 0;
+  };
+
+ public:
+  Admm(Tensor<S> x, const std::vector<Svd<S>>& dictionary, const Domain<S>& domain,
+       const Options& options)
+      : dictionary_(dictionary),
+        domain_(domain),
+        options_(options),
+        rows_(x.rows()),
+        cols_(x.cols()),
+        slices_(x.tubes()),
+        thin_(slices_),
+        x_(std::move(x)) {
+    if (cols_ > rows_) {
+      row_space_.emplace(x_.view(), dictionary, domain);
+      full_x_ = std::exchange(x_, row_space_->release_coordinates());
+    }
+    for (Tensor<S>* state : {&e_, &n_, &p_, &gap_}) *state = Tensor<S>(rows_, x_.cols(), slices_);
+    for (Index k = 0; k < slices_; ++k) {
+      const Svd<S>& svd = dictionary[k];
+      const Vector<T> sigma = svd.sigma.template cast<T>();
+      Thin& s = thin_[k];
+      s.a = svd.u * sigma.asDiagonal();
+      s.b = row_space_ ? Matrix<S>::Identity(svd.rank(), width(k)) : svd.vh;
+      s.b = sigma.asDiagonal() * s.b;
+      s.damping = (1 + sigma.array().square()).inverse();
+      s.z = s.g = s.z_gap = Matrix<S>::Zero(svd.rank(), width(k));
+      s.l = s.w = s.l_gap = Matrix<S>::Zero(rows_, svd.rank());
+    }
+  }
+
+  Progress iterate(int count, double mu) {
+    parallel_for(slices_, [&](Index k, int) {
+      update_coefficients(k, mu);
+      update_dense_noise(k, mu);
+    });
+    const double sparse_penalty = update_sparse_noise(mu);
+    parallel_for(slices_, [&](Index k, int) { update_multipliers(k, mu); });
+
+    double objective = options_.lambda * sparse_penalty;
+    for (Index k = 0; k < slices_; ++k) objective += domain_.weight(k) * thin_[k].objective;
+    return {Stage::representation, count, mu, root_mean_square_gap(), objective};
+  }
+
+  /// The paper's rule: no entry of any constraint's residual reaches the tolerance.
+  bool feasible(double tolerance) {
+    for (const Thin& s : thin_) {
+      if (max_abs(s.l_gap) > tolerance) return false;
+    }
+    std::atomic<bool> all{true};
+    parallel_for(slices_, [&](Index k, int) {
+      if (!all) return;
+      if (!within(k, thin_[k].z_gap, tolerance) || !within(k, part(gap_, k), tolerance))
+        all = false;
+    });
+    return all;
+  }
+
+  void write(Result<T>& result) {
+    for (Tensor<S>* spent : {&x_, &full_x_, &e_, &p_, &gap_}) *spent = Tensor<S>();
+    Tensor<S> scratch(rows_, cols_, slices_);
+    std::vector<Operand<S>> u_adjoint, v, z, l;
+    parallel_for(slices_, [&](Index k, int) {
+      Matrix<S> fitted = D::product(thin_[k].a, thin_[k].z);
+      D::add(fitted, thin_[k].l, thin_[k].b);
+      expand(k, fitted, slice(scratch, k));
+      thin_[k].z = expanded(k, thin_[k].z);
+    });
+    result.recovered = domain_.inverse(scratch.view());
+    parallel_for(slices_, [&](Index k, int) { expand(k, part(n_, k), slice(scratch, k)); });
+    result.dense_noise = domain_.inverse(scratch.view());
+    result.sparse_noise = sparse_.size() > 0 ? std::move(sparse_) : original_zeros();
+
+    Index rank = 1;
+    for (Index k = 0; k < slices_; ++k) {
+      result.ranks.push_back(dictionary_[k].rank());
+      rank = std::max(rank, dictionary_[k].rank());
+      u_adjoint.push_back(adjoint(dictionary_[k].u));
+      v.push_back(adjoint(dictionary_[k].vh));
+      z.push_back(thin_[k].z);
+      l.push_back(thin_[k].l);
+    }
+    result.z = {domain_.inverse(v, cols_, rank), domain_.inverse(z, rank, cols_)};
+    result.l = {domain_.inverse(l, rows_, rank), domain_.inverse(u_adjoint, rank, rows_)};
+  }
+
+ private:
+  Index width(Index k) const { return row_space_ ? row_space_->width(k) : cols_; }
+  MatrixMap<S> part(Tensor<S>& state, Index k) { return {slice(state, k).data(), rows_, width(k)}; }
+  Tensor<T> original_zeros() const { return {rows_, cols_, domain_.tubes()}; }
+
+  /// From row-space coordinates to a column for each image.
+  void expand(Index k, Operand<S> m, MatrixMap<S> out) const {
+    if (row_space_) return D::assign(out, m, row_space_->basis(k));
+    out = m.copy();
+  }
+  Matrix<S> expanded(Index k, Operand<S> m) const {
+    return row_space_ ? D::product(m, row_space_->basis(k)) : m.copy();
+  }
+  bool within(Index k, Operand<S> m, double tolerance) const {
+    if (sum_squares(m.data, m.rows * m.cols) <= tolerance * tolerance) return true;
+    return max_abs(expanded(k, m)) <= tolerance;
+  }
+
+  /// The proximal step for a copy of z or l. Adds its penalty to the objective.
+  Matrix<S> penalised_copy(Thin& s, const Matrix<S>& target, double mu) const {
+    const LowRank<S> shrunk = shrink<S>(target, 1 / mu);
+    s.objective += shrunk.nuclear_norm;
+    return D::product(shrunk.left, shrunk.right);
+  }
+
+  /// Updates j, z, t and l, and leaves x - a z - l b - e + p / mu in the gap.
+  void update_coefficients(Index k, double mu) {
+    Thin& s = thin_[k];
+    const T step = T(1 / mu);
+    s.objective = 0;
+    auto target = part(gap_, k);
+    auto n = part(n_, k);
+    target = part(x_, k) - part(e_, k) - n + step * part(p_, k);
+
+    const Matrix<S> j = penalised_copy(s, s.z + step * s.g, mu);
+    s.z = j - step * s.g;
+    if (options_.latent) D::subtract(s.z, D::product(adjoint(s.a), s.l), s.b);
+    D::add(s.z, adjoint(s.a), target);
+    s.z = s.damping.asDiagonal() * s.z;
+    s.z_gap = s.z - j;
+    D::subtract(target, s.a, s.z);
+
+    if (options_.latent) {
+      const Matrix<S> t = penalised_copy(s, s.l + step * s.w, mu);
+      s.l = t - step * s.w;
+      D::add(s.l, target, adjoint(s.b));
+      s.l = s.l * s.damping.asDiagonal();
+      s.l_gap = s.l - t;
+      D::subtract(target, s.l, s.b);
+    }
+    target += n;
+  }
+
+  /// Moves n's share out of the gap.
+  void update_dense_noise(Index k, double mu) {
+    if (options_.dense_noise == DenseNoise::none) return;
+    auto gap = part(gap_, k);
+    auto n = part(n_, k);
+    n = gap * T(1 / (1 + 2 * options_.beta / mu));
+    gap *= T(1 / (1 + mu / options_.beta / 2));
+    thin_[k].objective += options_.beta * sum_squares(n);
+  }
+
+  /// Thresholds gap + e in the original domain, and leaves the rest in the gap. Returns the
+  /// penalty.
+  double update_sparse_noise(double mu) {
+    if (options_.sparse_noise == SparseNoise::none) return 0;
+    const SparseProx<T> prox(options_.sparse_noise, options_.lambda / mu);
+    if (row_space_) {
+      if (row_space_->stays_within(gap_.view(), mu, prox.cutoff())) return 0;
+      leave_row_space();
+    }
+    if (sparse_.size() == 0) sparse_ = original_zeros();
+
+    const Index positions = rows_ * cols_, chunk = domain_.chunk_size(), tubes = domain_.tubes();
+    std::vector<double> penalties(ceil_div(positions, chunk));
+    std::vector<Matrix<T>> buffers(worker_count(), Matrix<T>(chunk, tubes));
+    parallel_for(Index(penalties.size()), [&](Index task, int worker) {
+      const Index first = task * chunk, count = std::min(chunk, positions - first);
+      auto gap = MatrixMap<S>(gap_.data(), positions, slices_).middleRows(first, count);
+      auto e = MatrixMap<S>(e_.data(), positions, slices_).middleRows(first, count);
+      T* buffer = buffers[worker].data();
+      e += gap;
+      domain_.inverse(e.data(), positions, count, slices_, buffer, chunk);
+      double penalty = 0;
+      for (Index k = 0; k < tubes; ++k) {
+        penalty += prox.split(buffer + k * chunk, count, sparse_.data() + first + k * positions);
+      }
+      // The rest is transformed, not e: it is the smaller, and mu magnifies its rounding error.
+      domain_.forward(buffer, chunk, count, gap.data(), positions);
+      e -= gap;
+      penalties[task] = penalty;
+    });
+    return std::accumulate(penalties.begin(), penalties.end(), 0.0);
+  }
+
+  /// The gap holds the residual plus p / mu, and is left holding the residual.
+  void update_multipliers(Index k, double mu) {
+    Thin& s = thin_[k];
+    auto gap = part(gap_, k);
+    auto p = part(p_, k);
+    gap -= T(1 / mu) * p;
+    p += T(mu) * gap;
+    s.g += T(mu) * s.z_gap;
+    s.w += T(mu) * s.l_gap;
+    s.x_gap_squares = sum_squares(gap);
+    s.z_gap_squares = sum_squares(s.z_gap);
+    s.l_gap_squares = sum_squares(s.l_gap);
+  }
+
+  void leave_row_space() {
+    for (Tensor<S>* state : {&n_, &p_, &gap_}) {
+      Tensor<S> full(rows_, cols_, slices_);
+      parallel_for(slices_, [&](Index k, int) { expand(k, part(*state, k), slice(full, k)); });
+      *state = std::move(full);
+    }
+    parallel_for(slices_, [&](Index k, int) {
+      Thin& s = thin_[k];
+      for (Matrix<S>* m : {&s.b, &s.z, &s.g, &s.z_gap}) *m = expanded(k, *m);
+    });
+    e_ = Tensor<S>(rows_, cols_, slices_);
+    x_ = std::exchange(full_x_, {});
+    row_space_.reset();
+  }
+
+  double root_mean_square_gap() const {
+    double x_squares = 0, z_squares = 0, l_squares = 0, ranks = 0;
+    for (const Thin& s : thin_) {
+      x_squares += s.x_gap_squares;
+      z_squares += s.z_gap_squares;
+      l_squares += s.l_gap_squares;
+      ranks += double(s.z.rows());
+    }
+    ranks = std::max(ranks, 1.0);
+    return std::sqrt(
+        std::max({x_squares / double(rows_ * cols_ * slices_), z_squares / (ranks * double(cols_)),
+                  l_squares / (ranks * double(rows_))}));
+  }
+
+  const std::vector<Svd<S>>& dictionary_;
+  const Domain<S>& domain_;
+  const Options& options_;
+  Index rows_, cols_, slices_;
+  std::vector<Thin> thin_;
+  std::optional<RowSpace<S>> row_space_;  ///< While it is set, the state is in its coordinates.
+  Tensor<S> x_, full_x_, e_, n_, p_, gap_;
+  Tensor<T> sparse_;  ///< e in the original domain, where its zeros are exact.
+};
+
+}  // namespace
+
+template <class S>
+void run_admm(Tensor<S> x, const std::vector<Svd<S>>& dictionary, const Domain<S>& domain,
+              const Options& options, const ExecutionScope& scope, Result<RealOf<S>>& result) {
+  const Schedule& schedule = options.schedule;
+  const double resolution =
+      std::numeric_limits<RealOf<S>>::epsilon() * std::max(100.0, 20 * max_abs(x));
+  const double tolerance = std::max(schedule.tolerance, resolution);
+
+  Admm<S> admm(std::move(x), dictionary, domain, options);
+  result.summary.reason = StopReason::iteration_limit;
+  double mu = schedule.mu;
+  for (int count = 1; count <= schedule.max_iterations; ++count) {
+    const Progress progress = admm.iterate(count, mu);
+    if (!scope.report(progress, result.summary)) break;
+    if (progress.residual <= tolerance && admm.feasible(tolerance)) {
+      result.summary.reason = StopReason::converged;
+      break;
+    }
+    mu = std::min(mu * schedule.rho, schedule.mu_max);
+  }
+  admm.write(result);
+}
+
+#define TBTLRR_INSTANTIATE(S)                                                                     \
+  template void run_admm(Tensor<S>, const std::vector<Svd<S>>&, const Domain<S>&, const Options&, \
+                         const ExecutionScope&, Result<RealOf<S>>&);
+TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE)
+
+}  // namespace tbtlrr

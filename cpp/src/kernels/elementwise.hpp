@@ -1,0 +1,148 @@
+// Reductions and entry-by-entry proximal steps, written for the compiler to vectorise.
+#pragma once
+
+#include <math.h>
+
+#include "kernels/vector.hpp"
+
+namespace tbtlrr::kernels {
+namespace {
+
+inline float root(float x) { return sqrtf(x); }
+inline double root(double x) { return sqrt(x); }
+inline float magnitude(float x) { return fabsf(x); }
+inline double magnitude(double x) { return fabs(x); }
+
+template <class T>
+T clip(T x, T limit) {
+  return smaller(larger(x, -limit), limit);
+}
+
+/// Sums term(x[i]) in four vectors, to hide the latency of addition, and in short runs, so that
+/// single precision loses nothing on long arrays.
+template <class T, class Term>
+double sum_terms(const T* x, Index count, Term term) {
+  using S = Simd<T>;
+  constexpr Index step = 4 * S::lanes;
+  double total = 0;
+  Index i = 0;
+  while (i + step <= count) {
+    typename S::Vector sums[4] = {};
+    for (int run = 0; run < 64 && i + step <= count; ++run, i += step) {
+      TBTLRR_UNROLL
+      for (int v = 0; v < 4; ++v) sums[v] += term(S::load(x + i + v * S::lanes));
+    }
+    total += S::sum(sums[0] + sums[1] + sums[2] + sums[3]);
+  }
+  for (; i < count; ++i) total += term(x[i]);
+  return total;
+}
+
+template <class T>
+double sum_squares(const T* x, Index count) {
+  return sum_terms(x, count, [](auto value) { return value * value; });
+}
+
+template <class T>
+double sum_abs(const T* x, Index count) {
+  return sum_terms(x, count, [](auto value) { return larger(value, -value); });
+}
+
+template <class T>
+T max_abs(const T* x, Index count) {
+  T peak = 0;
+#pragma omp simd reduction(max : peak)
+  for (Index i = 0; i < count; ++i) peak = larger(peak, magnitude(x[i]));
+  return peak;
+}
+
+template <class T>
+void add_abs(const T* x, Index count, T weight, T* total) {
+#pragma omp simd
+  for (Index i = 0; i < count; ++i) total[i] += weight * magnitude(x[i]);
+}
+
+/// With e = y s^2, the stationarity condition is the cubic s^3 - s + c = 0. Newton's method from
+/// s = 1 vectorises, unlike the arccos formula, and is slowest at the cutoff, where five steps
+/// reach double precision.
+template <class T>
+double half_threshold(T* y, Index count, T cutoff, T* kept) {
+  constexpr T c_at_cutoff = T(0.27216552697590868);  // (2/3)^(3/2) / 2
+  constexpr int steps = sizeof(T) == 4 ? 4 : 5;
+  T penalty = 0;
+#pragma omp simd reduction(+ : penalty)
+  for (Index i = 0; i < count; ++i) {
+    const T value = y[i];
+    const T size = magnitude(value);
+    const T ratio = size > cutoff ? cutoff / size : T(1);
+    const T c = c_at_cutoff * ratio * root(ratio);
+    T s = 1 - c / 2;
+    TBTLRR_UNROLL
+    for (int step = 0; step < steps; ++step) s = (2 * s * s * s - c) / (3 * s * s - 1);
+    const T rest = size > cutoff ? value * c / s : value;
+    const T part = value - rest;
+    y[i] = rest;
+    kept[i] = part;
+    penalty += root(magnitude(part));
+  }
+  return penalty;
+}
+
+template <class T>
+double soft_threshold(T* y, Index count, T cutoff, T* kept) {
+#pragma omp simd
+  for (Index i = 0; i < count; ++i) {
+    const T rest = clip(y[i], cutoff);
+    kept[i] = y[i] - rest;
+    y[i] = rest;
+  }
+  return sum_abs(kept, count);
+}
+
+template <class T>
+void trpca_step(const TrpcaStep<T>& step, const T* x, T* state, T* work, Index count,
+                TrpcaTotals& totals) {
+  using S = Simd<T>;
+  using V = typename S::Vector;
+  const V old_limit = V{} + step.old_limit, limit = V{} + step.limit;
+  const T old_ratio = step.old_ratio, ratio = step.ratio;
+  V peak{}, squares{}, sparse_sum{};
+  const auto advance = [&](const T* x_at, T* state_at, T* work_at) {
+    const V data = S::load(x_at), old_state = S::load(state_at);
+    const V old_clipped = clip(old_state, old_limit);
+    const V dual = old_clipped * old_ratio;  // -Y / mu
+    const V next = data + dual - S::load(work_at);
+    const V clipped = clip(next, limit);
+    const V sparse = next - clipped;
+    const V residual = dual - clipped;
+    const V change = sparse - (old_state - old_clipped);
+    peak = larger(peak, larger(larger(residual, -residual), larger(change, -change)));
+    squares += residual * residual;
+    sparse_sum += larger(sparse, -sparse);
+    S::store(state_at, next);
+    S::store(work_at, data + clipped * ratio - sparse);
+  };
+  Index i = 0;
+  for (; i + S::lanes <= count; i += S::lanes) {
+    TBTLRR_PREFETCH(address(x, i + step.x_stride));
+    TBTLRR_PREFETCH(address(state, i + count));
+    advance(x + i, state + i, work + i);
+  }
+  T padded[3][S::lanes] = {};
+  if (i < count) {
+    const std::size_t bytes = static_cast<std::size_t>(count - i) * sizeof(T);
+    std::memcpy(padded[0], x + i, bytes);
+    std::memcpy(padded[1], state + i, bytes);
+    std::memcpy(padded[2], work + i, bytes);
+    advance(padded[0], padded[1], padded[2]);
+    std::memcpy(state + i, padded[1], bytes);
+    std::memcpy(work + i, padded[2], bytes);
+  }
+  S::store(padded[0], peak);
+  for (const T lane : padded[0]) totals.peak = larger<double>(totals.peak, lane);
+  totals.residual_squares += S::sum(squares);
+  totals.sparse_sum += S::sum(sparse_sum);
+}
+
+}  // namespace
+}  // namespace tbtlrr::kernels

@@ -1,0 +1,21 @@
+// Compiled once for each instruction set, with TBTLRR_ISA set to its name.
+#include "kernels/elementwise.hpp"
+#include "kernels/multiply.hpp"
+#include "kernels/tridiagonal.hpp"
+
+namespace tbtlrr::kernels {
+namespace {
+
+template <class T>
+constexpr RealKernels<T> kReal = {multiply<T>, sum_squares<T>,    sum_abs<T>,        max_abs<T>,
+                                  add_abs<T>,  half_threshold<T>, soft_threshold<T>, trpca_step<T>};
+
+}  // namespace
+
+namespace TBTLRR_ISA {
+extern const Table table;
+const Table table = {TBTLRR_ISA_NAME, kReal<float>, kReal<double>,
+                     tridiagonalise,  bisect,       reflect_back};
+}  // namespace TBTLRR_ISA
+
+}  // namespace tbtlrr::kernels
