@@ -1,0 +1,90 @@
+from collections.abc import Callable, Sequence
+from enum import Enum
+from typing import Any, TypeAlias
+
+from ._types import Array
+
+_Callback: TypeAlias = Callable[[str, float], None] | None
+_Summary: TypeAlias = tuple[str, list[tuple[float, float, float]]]
+
+class TransformKind(Enum):
+    learned = 0
+    dct = 1
+    fourier = 2
+    identity = 3
+    matrix = 4
+
+class SparseNoise(Enum):
+    none = 0
+    half = 1
+    l1 = 2
+
+class DenseNoise(Enum):
+    none = 0
+    frobenius = 1
+
+class DictionarySource(Enum):
+    denoised = 0
+    data = 1
+
+class Transform:
+    def __init__(self, kind: TransformKind, matrix: Sequence[float], /) -> None: ...
+    @property
+    def kind(self) -> TransformKind: ...
+    @property
+    def matrix(self) -> list[float]: ...
+
+class Schedule:
+    def __init__(
+        self, mu: float, rho: float, mu_max: float, tolerance: float, max_iterations: int, /
+    ) -> None: ...
+
+class TrpcaOptions:
+    lam: float | None
+    schedule: Schedule
+
+class Options:
+    transform: Transform
+    lam: float
+    beta: float
+    latent: bool
+    sparse_noise: SparseNoise
+    dense_noise: DenseNoise
+    dictionary: DictionarySource
+    denoising: TrpcaOptions
+    schedule: Schedule
+
+def config() -> dict[str, Any]: ...
+def tube_gram(x: Array, threads: int, /) -> Array: ...
+def t_product(a: Array, b: Array, transform: Transform, threads: int, /) -> Array: ...
+def t_transpose(x: Array, transform: Transform, /) -> Array: ...
+def t_identity(size: int, tubes: int, transform: Transform, /) -> Array: ...
+def t_svd(
+    x: Array, transform: Transform, tolerance: float | None, threads: int, /
+) -> tuple[Array, Array, Array, Transform]: ...
+def singular_values(x: Array, transform: Transform, threads: int, /) -> Array: ...
+def tubal_rank(x: Array, transform: Transform, tolerance: float | None, threads: int, /) -> int: ...
+def ttnn(x: Array, transform: Transform, threads: int, /) -> float: ...
+def shrink_singular_values(
+    x: Array, threshold: float, transform: Transform, threads: int, /
+) -> Array: ...
+def half_threshold(x: Array, alpha: float, /) -> Array: ...
+def soft_threshold(x: Array, alpha: float, /) -> Array: ...
+def trpca(
+    x: Array, transform: Transform, options: TrpcaOptions, threads: int, callback: _Callback, /
+) -> tuple[Array, Array, Transform, _Summary]: ...
+def solve(
+    x: Array, dictionary: Array | None, options: Options, threads: int, callback: _Callback, /
+) -> dict[str, Any]: ...
+def diagonal_ratio_weights(
+    left: Array, right: Array, transform: Transform, ranks: Sequence[int], threads: int, /
+) -> list[float]: ...
+def fuse(
+    left: Array,
+    right: Array,
+    transform: Transform,
+    ranks: Sequence[int],
+    weights: Sequence[float],
+    threads: int,
+    /,
+) -> Array: ...

@@ -1,0 +1,41 @@
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from tqdm import tqdm
+
+
+class Progress:
+    """One line on stderr that names the running stage and counts its steps."""
+
+    def __init__(self, verbose: object) -> None:
+        self._verbose = bool(verbose)
+        self._stage = ""
+        self._bar: Any = None
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def stage(self, name: str, total: int | None = None) -> None:
+        self.__exit__()
+        self._stage = name
+        if self._verbose:
+            self._bar = tqdm(desc=name, total=total, unit=" steps", leave=False, file=sys.stderr)
+
+    def step(self, count: int = 1) -> None:
+        if self._bar is not None:
+            self._bar.update(count)
+
+    @property
+    def solver_callback(self) -> Callable[[str, float], None] | None:
+        return self._solver_step if self._verbose else None
+
+    def _solver_step(self, stage: str, residual: float) -> None:
+        if stage != self._stage:
+            self.stage(stage)
+        self._bar.set_postfix_str(f"residual {residual:.1e}", refresh=False)
+        self.step()

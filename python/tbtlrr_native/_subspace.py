@@ -1,0 +1,167 @@
+"""The pipeline that TBTLRR shares with the methods it is compared to."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils.validation import check_is_fitted, check_random_state
+
+from . import _core, algebra
+from ._affinity import SHARPENINGS, choose_sharpening, sharpen, symmetrise
+from ._basis import learned_from, to_basis
+from ._convergence import read_summary
+from ._images import Layout, Scaling, as_images, check_input, value_range
+from ._progress import Progress
+from ._resources import at_most_threads, require_memory, thread_count
+from ._spectral import kmeans_labels, spectral_embedding
+from ._types import Array, Seed
+from ._validation import (
+    check_choice,
+    check_cluster_count,
+    check_count,
+    check_dtype,
+    check_number,
+    check_schedule,
+)
+
+_Self = TypeVar("_Self", bound="SubspaceClustering")
+
+
+def check_weight(name: str, value: object) -> float:
+    return check_number(name, value, 1e-12, 1e12)
+
+
+@dataclass(eq=False, repr=False)
+class SubspaceClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
+    """Solve for Z, fuse its slices, sharpen, and cut. A subclass chooses the model's parts."""
+
+    n_clusters: int
+    _: KW_ONLY
+    power: float = 4.0
+    fusion: str = "diagonal"
+    sharpening: str | None = "auto"
+    denoise: bool = True
+    denoise_lam: float | None = None
+    mu: float = 1e-3
+    rho: float = 1.5
+    mu_max: float = 1e7
+    tol: float = 1e-7
+    max_iter: int = 200
+    n_init: int = 10
+    dtype: DTypeLike = "float64"
+    n_jobs: int | None = None
+    random_state: Seed = None
+    verbose: bool = False
+
+    def _choose_parts(self, options: _core.Options, shape: tuple[int, int, int]) -> None:
+        """Set the transform, the penalties and the noise terms, for a tensor of this shape."""
+        raise NotImplementedError
+
+    def _tube_axis(self) -> str | None:
+        raise NotImplementedError
+
+    def fit(self: _Self, X: ArrayLike, y: object = None) -> _Self:
+        """Cluster the images `X`; `y` is ignored.
+
+        `X` has shape (n, height, width), (n, height, width, channels) or (n, features).
+        """
+        images = as_images(X)
+        n_clusters = check_cluster_count(self.n_clusters, len(images))
+        power = check_number("power", self.power, 1e-3, 1e3)
+        n_init = check_count("n_init", self.n_init)
+        check_choice("fusion", self.fusion, ("diagonal", "mean"))
+        check_choice("sharpening", self.sharpening, SHARPENINGS)
+        sharpening = choose_sharpening(self.sharpening, len(images))
+        layout = Layout(images.shape[1:], self._tube_axis())
+        options = self._options((layout.rows, len(images), layout.tubes))
+        dtype, threads = check_dtype(self.dtype), thread_count(self.n_jobs)
+        random = check_random_state(self.random_state)
+        _require_fit_memory(images, layout, dtype, sharpening)
+        scaling = Scaling(*value_range(images))
+
+        with Progress(self.verbose) as progress, at_most_threads(threads):
+            tensor = layout.to_tensor(images, scaling, dtype)
+            options.transform = learned_from(tensor, options.transform, threads)
+            result = _core.solve(tensor, None, options, threads, progress.solver_callback)
+            del tensor
+            fitted = self._read_result(result, layout, scaling)
+            progress.stage("fusing")
+            left, right = result["z"]
+            z = (left, right, result["transform"], result["ranks"])
+            weights = [1 / layout.tubes] * layout.tubes
+            if self.fusion == "diagonal" and layout.tubes > 1:
+                weights = _core.diagonal_ratio_weights(*z, threads)
+            fused = _core.fuse(*z, weights, threads)[:, :, 0].T
+            symmetrise(fused)
+            progress.stage("sharpening")
+            affinity = sharpen(fused, sharpening, power)
+            progress.stage("clustering")
+            embedding = spectral_embedding(affinity, n_clusters, random)
+            labels = kmeans_labels(embedding, n_clusters, n_init, random)
+
+        # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
+        check_input(self, X, fitting=True)
+        self.__dict__.update(fitted)
+        self.slice_weights_ = np.array(weights)
+        self.affinity_matrix_, self.embedding_, self.labels_ = affinity, embedding, labels
+        return self
+
+    def coefficients(self) -> Array:
+        """Form the (n, n, tubes) tensor Z from `z_factors_`. Fitting never does."""
+        check_is_fitted(self)
+        left, right = self.z_factors_
+        needed = 2 * len(left) ** 2 * left.shape[2] * left.itemsize
+        require_memory(needed, "Forming Z", "Work with z_factors_ instead.")
+        return algebra.t_product(left, right, self.basis_, n_jobs=self.n_jobs)
+
+    def _options(self, shape: tuple[int, int, int]) -> _core.Options:
+        options = _core.Options()
+        options.schedule = check_schedule(self.mu, self.rho, self.mu_max, self.tol, self.max_iter)
+        check_choice("denoise", self.denoise, (True, False))
+        if not self.denoise:
+            options.dictionary = _core.DictionarySource.data
+        if self.denoise_lam is not None:
+            options.denoising.lam = check_weight("denoise_lam", self.denoise_lam)
+        self._choose_parts(options, shape)
+        return options
+
+    def _read_result(
+        self, result: dict[str, Any], layout: Layout, scaling: Scaling
+    ) -> dict[str, Any]:
+        _, denoising = read_summary(
+            result["denoising"], "Denoising", "Raise denoise_lam, or set denoise=False."
+        )
+        reason, history = read_summary(
+            result["summary"],
+            type(self).__name__,
+            "Raise max_iter, rho or tol. With no noise term, an exact fit may not exist.",
+        )
+        return {
+            "basis_": to_basis(result["transform"]),
+            "z_factors_": result["z"],
+            "l_factors_": result["l"],
+            "ranks_": np.array(result["ranks"]),
+            "recovered_": scaling.undo(layout.to_images(result["recovered"])),
+            "sparse_noise_": scaling.undo(layout.to_images(result["sparse_noise"]), shift=False),
+            "dense_noise_": scaling.undo(layout.to_images(result["dense_noise"]), shift=False),
+            "stop_reason_": reason,
+            "history_": history,
+            "denoising_history_": denoising,
+            "n_iter_": len(history["mu"]),
+        }
+
+
+def _require_fit_memory(
+    images: Array, layout: Layout, dtype: np.dtype[Any], sharpening: str | None
+) -> None:
+    n = len(images)
+    transform = 4 * layout.tubes**2 * 8
+    solving = (16 * images.size + 6 * min(layout.rows, n) ** 2) * dtype.itemsize
+    clustering = (6 * images.size + (8 if sharpening == "exact" else 1) * n**2) * dtype.itemsize
+    require_memory(
+        transform + max(solving, clustering),
+        f"Clustering {n:,} images of shape {images.shape[1:]}",
+        "Use fewer or smaller images, or dtype='float32'.",
+    )
