@@ -1,0 +1,91 @@
+"""A whole TBTLRR fit against NumPy, two threads against one, and the arithmetic rate."""
+
+import statistics
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import baselines
+import numpy_baseline
+import tbtlrr_native as tb
+from common import Array, header, load, parser, row, timed
+from tbtlrr_native import _core
+
+SETTINGS = {"lam": 1.0, "beta": 1.0, "power": 0.1}
+
+
+def median_times(jobs: dict[str, Callable[[], Any]], repeats: int) -> dict[str, tuple[Any, float]]:
+    """The jobs take turns, so that a busy spell of the machine slows them all."""
+    seconds, results = defaultdict(list), {}
+    for _ in range(repeats):
+        for name, job in jobs.items():
+            results[name], elapsed = timed(job)
+            seconds[name].append(elapsed)
+    return {name: (results[name], statistics.median(seconds[name])) for name in jobs}
+
+
+def whole_fits(images: Array, truth: Array, k: int, programs: dict[str, Any], repeats: int) -> None:
+    def run(program: dict[str, Any]) -> Array:
+        return program["spectral_labels"](program["affinity"](images, **SETTINGS), k)
+
+    jobs: dict[str, Callable[[], Any]] = {name: partial(run, p) for name, p in programs.items()}
+    for dtype in ("float64", "float32"):
+        model = tb.TBTLRR(k, dtype=dtype, random_state=0, **SETTINGS)
+        jobs[f"native {dtype}"] = partial(model.fit_predict, images)
+    times = median_times(jobs, repeats)
+    header("whole fit", "seconds", "ACC", *(f"speed over {name}" for name in programs))
+    for name, (labels, seconds) in times.items():
+        ratios = [times[other][1] / seconds for other in programs]
+        row([name, f"{seconds:.2f}", 100 * tb.metrics.accuracy(truth, labels), *ratios])
+
+
+def denoising_flops(data: Array, basis: Array) -> float:
+    """The products that TRPCA needs, counted from the ranks in a NumPy run of the same steps."""
+    tubes, rows, cols = data.shape
+    counts = []
+
+    def count(examined: Array, ranks: Array) -> None:
+        live = len(np.trim_zeros(ranks, "b"))
+        per_entry = 2 * tubes * (tubes + live) + min(rows, cols) * examined.sum() + 4 * ranks.sum()
+        counts.append(float(per_entry) * rows * cols)
+
+    numpy_baseline.denoise(data, basis, count)
+    return sum(counts)
+
+
+def solver(images: Array, repeats: int) -> None:
+    data, basis = numpy_baseline.prepare(images)
+    flops = denoising_flops(data, basis)
+    options = _core.Options()
+    header("solver", "1 thread, s", "2 threads, s", "ratio", "TRPCA GFLOP/s", "matmul GFLOP/s")
+    for dtype in ("float64", "float32"):
+        tensor = np.asfortranarray(data.transpose(1, 2, 0), dtype)
+        square = np.ones((3000, 3000), dtype)
+        jobs: dict[str, Callable[[], Any]] = {
+            "one": partial(_core.solve, tensor, None, options, 1, None),
+            "two": partial(_core.solve, tensor, None, options, 2, None),
+            "trpca": partial(_core.trpca, tensor, options.transform, options.denoising, 2, None),
+            "matmul": partial(np.matmul, square, square),
+        }
+        one, two, trpca, matmul = (time for _, time in median_times(jobs, repeats).values())
+        rates = flops / trpca / 1e9, 2 * len(square) ** 3 / matmul / 1e9
+        row([dtype, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}", *rates])
+
+
+def main() -> None:
+    options = parser(__doc__)
+    options.add_argument("--set", default="yaleb28")
+    options.add_argument("--repeats", type=int, default=3)
+    baselines.add_option(options)
+    args = options.parse_args()
+    images, truth, k = load(args.data, args.set)
+    tb.show_config()
+    whole_fits(images, truth, k, baselines.load(args.also), args.repeats)
+    solver(images, args.repeats)
+
+
+if __name__ == "__main__":
+    main()
