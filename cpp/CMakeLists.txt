@@ -6,9 +6,14 @@ add_library(tbtlrr
   src/dispatch.cpp
   src/domain.cpp
   src/fusion.cpp
+  src/gradient_features.cpp
   src/learn_transform.cpp
   src/memory.cpp
+  src/neighbours.cpp
   src/parallel.cpp
+  src/partition.cpp
+  src/projection.cpp
+  src/proximal.cpp
   src/robust_pca.cpp
   src/row_space.cpp
   src/solver.cpp

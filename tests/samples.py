@@ -1,6 +1,8 @@
 """Synthetic data with a known answer."""
 
 import numpy as np
+from scipy.ndimage import zoom
+from sklearn.datasets import load_digits
 
 import reference
 
@@ -25,3 +27,13 @@ def grouped_images(groups=3, each=12, shape=(10, 8), noise=0.03, seed=0):
 
 def relative_error(actual, expected):
     return np.linalg.norm(actual - expected) / max(np.linalg.norm(expected), 1e-300)
+
+
+def digits(count=600, classes=range(10), scale=1):
+    """scikit-learn's digits in [0, 1], optionally enlarged."""
+    data = load_digits()
+    chosen = np.flatnonzero(np.isin(data.target, classes))[:count]
+    images = data.images[chosen] / 16
+    if scale > 1:
+        images = zoom(images, (1, scale, scale), order=1)
+    return images.clip(0, 1), data.target[chosen]

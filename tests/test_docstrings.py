@@ -4,7 +4,7 @@ import importlib
 import pytest
 
 
-@pytest.mark.parametrize("name", ["algebra", "metrics", "_tbtlrr"])
+@pytest.mark.parametrize("name", ["algebra", "metrics", "_tbtlrr", "_auto", "noise"])
 def test_examples_run(name):
     result = doctest.testmod(importlib.import_module(f"tbtlrr_native.{name}"))
     assert result.attempted > 0

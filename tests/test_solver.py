@@ -44,8 +44,8 @@ def test_admm_follows_algorithm_1(basis, lam, beta, each, height):
 
 
 def test_exact_fit_without_noise_terms():
-    images, _ = grouped_images(shape=(7, 5))
-    model = tb.TBTLRR(3, lam=None, beta=None, denoise=False, rho=1.1).fit(images)
+    images, _ = grouped_images(shape=(7, 5), noise=1)
+    model = tb.TBTLRR(3, lam=None, beta=None, denoise=False).fit(images)
     assert_follows_the_paper(model, images)
     assert_allclose(model.recovered_, images, atol=1e-6)
 

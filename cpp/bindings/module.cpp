@@ -16,7 +16,19 @@ void bind_options(py::module_& m) {
       .value("l1", SparseNoise::l1);
   py::enum_<DenseNoise>(m, "DenseNoise")
       .value("none", DenseNoise::none)
-      .value("frobenius", DenseNoise::frobenius);
+      .value("frobenius", DenseNoise::frobenius)
+      .value("per_image", DenseNoise::per_image);
+  py::enum_<PenaltyKind>(m, "PenaltyKind")
+      .value("nuclear", PenaltyKind::nuclear)
+      .value("reweighted_frobenius", PenaltyKind::reweighted_frobenius)
+      .value("transformed_l1", PenaltyKind::transformed_l1)
+      .value("group", PenaltyKind::group);
+  py::class_<Penalty>(m, "Penalty")
+      .def(py::init<>())
+      .def_readwrite("kind", &Penalty::kind)
+      .def_readwrite("a", &Penalty::a)
+      .def_readwrite("p", &Penalty::p)
+      .def_readwrite("c", &Penalty::c);
   py::enum_<DictionarySource>(m, "DictionarySource")
       .value("denoised", DictionarySource::denoised)
       .value("data", DictionarySource::data);
@@ -34,6 +46,7 @@ void bind_options(py::module_& m) {
       .def_readwrite("transform", &Options::transform)
       .def_readwrite("lam", &Options::lambda)
       .def_readwrite("beta", &Options::beta)
+      .def_readwrite("penalty", &Options::penalty)
       .def_readwrite("latent", &Options::latent)
       .def_readwrite("sparse_noise", &Options::sparse_noise)
       .def_readwrite("dense_noise", &Options::dense_noise)
@@ -68,10 +81,11 @@ void bind_algebra(py::module_& m) {
   m.def("ttnn", [](A x, const Transform& t, int threads) {
     return run(threads, [&, v = view(x)](auto& e) { return ttnn(v, t, e); });
   });
-  m.def("shrink_singular_values", [](A x, double threshold, const Transform& t, int threads) {
-    return to_python(run(
-        threads, [&, v = view(x)](auto& e) { return shrink_singular_values(v, threshold, t, e); }));
-  });
+  m.def("shrink",
+        [](A x, const Penalty& penalty, double threshold, const Transform& t, int threads) {
+          return to_python(run(
+              threads, [&, v = view(x)](auto& e) { return shrink(v, penalty, threshold, t, e); }));
+        });
   m.def("half_threshold",
         [](A x, double alpha) { return to_python(half_threshold(view(x), alpha)); });
   m.def("soft_threshold",
@@ -120,6 +134,51 @@ void bind_solvers(py::module_& m) {
   });
 }
 
+void bind_views(py::module_& m) {
+  using A = const Array<float>&;
+  m.def("gradient_features", [](A images, Index channels, Index cells, Index bins, double gamma,
+                                std::optional<double> contrast_floor, int threads) {
+    const auto v = view(images);
+    const ImagesView stack{v.data, v.tubes, v.cols, v.rows / channels, channels};
+    const GradientOptions options{cells, bins, gamma, contrast_floor};
+    return to_python(run(threads, [&](auto& e) { return gradient_features(stack, options, e); }));
+  });
+  m.def("fit_projection", [](A x, const Transform& t, Index keep, std::optional<double> beta,
+                             int threads) {
+    const ProjectionOptions options{t, keep, beta};
+    auto fit = run(threads, [&, v = view(x)](auto& e) { return fit_projection(v, options, e); });
+    using namespace py::literals;
+    return py::dict("transform"_a = fit.transform,
+                    "directions"_a = to_python(std::move(fit.directions)), "ranks"_a = fit.ranks,
+                    "sigma"_a = fit.sigma, "coefficients"_a = fit.coefficients, "beta"_a = fit.beta,
+                    "summary"_a = to_python(fit.summary));
+  });
+  m.def("project", [](A x, const Transform& t, A directions, const std::vector<Index>& ranks,
+                      int threads) {
+    const auto data = view(x), columns = view(directions);
+    return to_python(run(threads, [&](auto& e) { return project(data, t, columns, ranks, e); }));
+  });
+}
+
+void bind_graphs(py::module_& m) {
+  m.def("nearest",
+        [](const Array<float>& points, const Array<float>& queries, Index count, int threads) {
+          const auto p = view(points), q = view(queries);
+          auto found = run(threads, [&](auto& e) { return nearest(p, q, count, e); });
+          return py::make_tuple(to_python(std::move(found.indices)),
+                                to_python(std::move(found.similarities)));
+        });
+  m.def("partition", [](const Array<std::int64_t>& offsets, const Array<std::int32_t>& neighbours,
+                        const Array<double>& weights, Index clusters, double resolution, int starts,
+                        std::uint32_t seed, int threads) {
+    const GraphView graph{offsets.size() - 1, offsets.data(), neighbours.data(), weights.data()};
+    const PartitionOptions options{resolution, starts, seed};
+    const auto found =
+        run(threads, [&](auto& e) { return partition(graph, clusters, options, e); });
+    return py::make_tuple(Array<std::int32_t>(graph.nodes, found.labels.data()), found.modularity);
+  });
+}
+
 py::dict describe() {
   const Config c = config();
   using namespace py::literals;
@@ -139,6 +198,8 @@ PYBIND11_MODULE(_core, m) {
   bind_algebra<float>(m);
   bind_solvers<double>(m);
   bind_solvers<float>(m);
+  bind_views(m);
+  bind_graphs(m);
   m.def("t_identity", [](tbtlrr::Index size, tbtlrr::Index tubes, const tbtlrr::Transform& t) {
     return to_python(tbtlrr::t_identity<double>(size, tubes, t));
   });

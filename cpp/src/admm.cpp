@@ -39,7 +39,9 @@ class Admm {
         slices_(x.tubes()),
         thin_(slices_),
         x_(std::move(x)) {
-    if (cols_ > rows_) {
+    // Norms of single images change with the coordinates.
+    if (cols_ > rows_ && options.penalty.kind != PenaltyKind::group &&
+        options.dense_noise != DenseNoise::per_image) {
       row_space_.emplace(x_.view(), dictionary, domain);
       full_x_ = std::exchange(x_, row_space_->release_coordinates());
     }
@@ -58,14 +60,16 @@ class Admm {
   }
 
   Progress iterate(int count, double mu) {
+    const CoefficientProx prox(options_.penalty, 1 / mu, rows_ * cols_);
     parallel_for(slices_, [&](Index k, int) {
-      update_coefficients(k, mu);
-      update_dense_noise(k, mu);
+      update_coefficients(k, prox, mu);
+      if (options_.dense_noise == DenseNoise::frobenius) update_gaussian_noise(k, mu);
     });
-    const double sparse_penalty = update_sparse_noise(mu);
+    double objective = 0;
+    if (options_.dense_noise == DenseNoise::per_image) objective += update_image_noise(mu);
+    if (options_.sparse_noise != SparseNoise::none) objective += update_sparse_noise(mu);
     parallel_for(slices_, [&](Index k, int) { update_multipliers(k, mu); });
 
-    double objective = options_.lambda * sparse_penalty;
     for (Index k = 0; k < slices_; ++k) objective += domain_.weight(k) * thin_[k].objective;
     return {Stage::representation, count, mu, root_mean_square_gap(), objective};
   }
@@ -84,43 +88,29 @@ class Admm {
     return all;
   }
 
-  void write(Result<T>& result) {
+  void release_into(Solution<S>& solution) {
     for (Tensor<S>* spent : {&x_, &full_x_, &e_, &p_, &gap_}) *spent = Tensor<S>();
-    Tensor<S> scratch(rows_, cols_, slices_);
-    std::vector<Operand<S>> u_adjoint, v, z, l;
+    solution.z.resize(slices_);
+    solution.l.resize(slices_);
     parallel_for(slices_, [&](Index k, int) {
-      Matrix<S> fitted = D::product(thin_[k].a, thin_[k].z);
-      D::add(fitted, thin_[k].l, thin_[k].b);
-      expand(k, fitted, slice(scratch, k));
-      thin_[k].z = expanded(k, thin_[k].z);
+      solution.z[k] = expanded(k, thin_[k].z);
+      solution.l[k] = std::move(thin_[k].l);
     });
-    result.recovered = domain_.inverse(scratch.view());
-    parallel_for(slices_, [&](Index k, int) { expand(k, part(n_, k), slice(scratch, k)); });
-    result.dense_noise = domain_.inverse(scratch.view());
-    result.sparse_noise = sparse_.size() > 0 ? std::move(sparse_) : original_zeros();
-
-    Index rank = 1;
-    for (Index k = 0; k < slices_; ++k) {
-      result.ranks.push_back(dictionary_[k].rank());
-      rank = std::max(rank, dictionary_[k].rank());
-      u_adjoint.push_back(adjoint(dictionary_[k].u));
-      v.push_back(adjoint(dictionary_[k].vh));
-      z.push_back(thin_[k].z);
-      l.push_back(thin_[k].l);
-    }
-    result.z = {domain_.inverse(v, cols_, rank), domain_.inverse(z, rank, cols_)};
-    result.l = {domain_.inverse(l, rows_, rank), domain_.inverse(u_adjoint, rank, rows_)};
+    solution.dense_noise = row_space_ ? expanded(n_) : std::move(n_);
+    solution.sparse_noise = std::move(sparse_);
   }
 
  private:
   Index width(Index k) const { return row_space_ ? row_space_->width(k) : cols_; }
   MatrixMap<S> part(Tensor<S>& state, Index k) { return {slice(state, k).data(), rows_, width(k)}; }
-  Tensor<T> original_zeros() const { return {rows_, cols_, domain_.tubes()}; }
 
   /// From row-space coordinates to a column for each image.
-  void expand(Index k, Operand<S> m, MatrixMap<S> out) const {
-    if (row_space_) return D::assign(out, m, row_space_->basis(k));
-    out = m.copy();
+  Tensor<S> expanded(Tensor<S>& state) {
+    Tensor<S> full(rows_, cols_, slices_);
+    parallel_for(slices_, [&](Index k, int) {
+      D::assign(slice(full, k), part(state, k), row_space_->basis(k));
+    });
+    return full;
   }
   Matrix<S> expanded(Index k, Operand<S> m) const {
     return row_space_ ? D::product(m, row_space_->basis(k)) : m.copy();
@@ -130,15 +120,8 @@ class Admm {
     return max_abs(expanded(k, m)) <= tolerance;
   }
 
-  /// The proximal step for a copy of z or l. Adds its penalty to the objective.
-  Matrix<S> penalised_copy(Thin& s, const Matrix<S>& target, double mu) const {
-    const LowRank<S> shrunk = shrink<S>(target, 1 / mu);
-    s.objective += shrunk.nuclear_norm;
-    return D::product(shrunk.left, shrunk.right);
-  }
-
   /// Updates j, z, t and l, and leaves x - a z - l b - e + p / mu in the gap.
-  void update_coefficients(Index k, double mu) {
+  void update_coefficients(Index k, const CoefficientProx& prox, double mu) {
     Thin& s = thin_[k];
     const T step = T(1 / mu);
     s.objective = 0;
@@ -146,7 +129,7 @@ class Admm {
     auto n = part(n_, k);
     target = part(x_, k) - part(e_, k) - n + step * part(p_, k);
 
-    const Matrix<S> j = penalised_copy(s, s.z + step * s.g, mu);
+    const Matrix<S> j = prox.apply<S>(s.z + step * s.g, Groups::columns, s.objective);
     s.z = j - step * s.g;
     if (options_.latent) D::subtract(s.z, D::product(adjoint(s.a), s.l), s.b);
     D::add(s.z, adjoint(s.a), target);
@@ -155,7 +138,7 @@ class Admm {
     D::subtract(target, s.a, s.z);
 
     if (options_.latent) {
-      const Matrix<S> t = penalised_copy(s, s.l + step * s.w, mu);
+      const Matrix<S> t = prox.apply<S>(s.l + step * s.w, Groups::rows, s.objective);
       s.l = t - step * s.w;
       D::add(s.l, target, adjoint(s.b));
       s.l = s.l * s.damping.asDiagonal();
@@ -166,8 +149,7 @@ class Admm {
   }
 
   /// Moves n's share out of the gap.
-  void update_dense_noise(Index k, double mu) {
-    if (options_.dense_noise == DenseNoise::none) return;
+  void update_gaussian_noise(Index k, double mu) {
     auto gap = part(gap_, k);
     auto n = part(n_, k);
     n = gap * T(1 / (1 + 2 * options_.beta / mu));
@@ -175,16 +157,32 @@ class Admm {
     thin_[k].objective += options_.beta * sum_squares(n);
   }
 
+  /// The same when whole images shrink, which ties the slices together. Returns the penalty.
+  double update_image_noise(double mu) {
+    std::vector<double> norms(cols_);
+    parallel_for(cols_, [&](Index j, int) {
+      double squares = 0;
+      for (Index k = 0; k < slices_; ++k)
+        squares += domain_.weight(k) * sum_squares(slice(gap_, k).col(j));
+      const double share = group_share(std::sqrt(squares), options_.beta / mu);
+      for (Index k = 0; k < slices_; ++k) {
+        slice(n_, k).col(j) = slice(gap_, k).col(j) * T(share);
+        slice(gap_, k).col(j) *= T(1 - share);
+      }
+      norms[j] = share * std::sqrt(squares);
+    });
+    return options_.beta * std::accumulate(norms.begin(), norms.end(), 0.0);
+  }
+
   /// Thresholds gap + e in the original domain, and leaves the rest in the gap. Returns the
   /// penalty.
   double update_sparse_noise(double mu) {
-    if (options_.sparse_noise == SparseNoise::none) return 0;
     const SparseProx<T> prox(options_.sparse_noise, options_.lambda / mu);
     if (row_space_) {
       if (row_space_->stays_within(gap_.view(), mu, prox.cutoff())) return 0;
       leave_row_space();
     }
-    if (sparse_.size() == 0) sparse_ = original_zeros();
+    if (sparse_.size() == 0) sparse_ = Tensor<T>(rows_, cols_, domain_.tubes());
 
     const Index positions = rows_ * cols_, chunk = domain_.chunk_size(), tubes = domain_.tubes();
     std::vector<double> penalties(ceil_div(positions, chunk));
@@ -205,7 +203,7 @@ class Admm {
       e -= gap;
       penalties[task] = penalty;
     });
-    return std::accumulate(penalties.begin(), penalties.end(), 0.0);
+    return options_.lambda * std::accumulate(penalties.begin(), penalties.end(), 0.0);
   }
 
   /// The gap holds the residual plus p / mu, and is left holding the residual.
@@ -223,11 +221,7 @@ class Admm {
   }
 
   void leave_row_space() {
-    for (Tensor<S>* state : {&n_, &p_, &gap_}) {
-      Tensor<S> full(rows_, cols_, slices_);
-      parallel_for(slices_, [&](Index k, int) { expand(k, part(*state, k), slice(full, k)); });
-      *state = std::move(full);
-    }
+    for (Tensor<S>* state : {&n_, &p_, &gap_}) *state = expanded(*state);
     parallel_for(slices_, [&](Index k, int) {
       Thin& s = thin_[k];
       for (Matrix<S>* m : {&s.b, &s.z, &s.g, &s.z_gap}) *m = expanded(k, *m);
@@ -264,14 +258,15 @@ class Admm {
 }  // namespace
 
 template <class S>
-void run_admm(Tensor<S> x, const std::vector<Svd<S>>& dictionary, const Domain<S>& domain,
-              const Options& options, const ExecutionScope& scope, Result<RealOf<S>>& result) {
+Solution<S> run_admm(Tensor<S> x, const std::vector<Svd<S>>& dictionary, const Domain<S>& domain,
+                     const Options& options, const ExecutionScope& scope) {
   const Schedule& schedule = options.schedule;
   const double resolution =
       std::numeric_limits<RealOf<S>>::epsilon() * std::max(100.0, 20 * max_abs(x));
   const double tolerance = std::max(schedule.tolerance, resolution);
 
   Admm<S> admm(std::move(x), dictionary, domain, options);
+  Solution<S> result;
   result.summary.reason = StopReason::iteration_limit;
   double mu = schedule.mu;
   for (int count = 1; count <= schedule.max_iterations; ++count) {
@@ -283,12 +278,13 @@ void run_admm(Tensor<S> x, const std::vector<Svd<S>>& dictionary, const Domain<S
     }
     mu = std::min(mu * schedule.rho, schedule.mu_max);
   }
-  admm.write(result);
+  admm.release_into(result);
+  return result;
 }
 
-#define TBTLRR_INSTANTIATE(S)                                                                     \
-  template void run_admm(Tensor<S>, const std::vector<Svd<S>>&, const Domain<S>&, const Options&, \
-                         const ExecutionScope&, Result<RealOf<S>>&);
+#define TBTLRR_INSTANTIATE(S)                                                            \
+  template Solution<S> run_admm(Tensor<S>, const std::vector<Svd<S>>&, const Domain<S>&, \
+                                const Options&, const ExecutionScope&);
 TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE)
 
 }  // namespace tbtlrr

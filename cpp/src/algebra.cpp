@@ -159,17 +159,25 @@ double ttnn(TensorView<T> x, const Transform& transform, const Execution& execut
 }
 
 template <class T>
-Tensor<T> shrink_singular_values(TensorView<T> x, double threshold, const Transform& transform,
-                                 const Execution& execution) {
+Tensor<T> shrink(TensorView<T> x, const Penalty& penalty, double threshold,
+                 const Transform& transform, const Execution& execution) {
   require_non_negative("threshold", threshold);
+  require_valid(penalty, x.tubes);
+  const CoefficientProx prox(penalty, threshold, x.rows * x.cols);
   return with_slices(x, transform, execution, [&](const auto& domain, auto slices) {
     using S = ScalarOf<decltype(domain)>;
     parallel_for(domain.slices(), [&](Index k, int) {
-      const auto shrunk = shrink<S>(slice(slices, k), threshold);
-      Dense<S>::assign(slice(slices, k), shrunk.left, shrunk.right);
+      double value = 0;
+      slice(slices, k) = prox.apply<S>(slice(slices, k), Groups::columns, value);
     });
     return domain.inverse(slices.view());
   });
+}
+
+template <class T>
+Tensor<T> shrink_singular_values(TensorView<T> x, double threshold, const Transform& transform,
+                                 const Execution& execution) {
+  return shrink(x, Penalty{}, threshold, transform, execution);
 }
 
 template <class T>
@@ -194,6 +202,8 @@ Tensor<T> soft_threshold(TensorView<T> x, double alpha) {
   template double ttnn(TensorView<T>, const Transform&, const Execution&);                        \
   template Tensor<T> shrink_singular_values(TensorView<T>, double, const Transform&,              \
                                             const Execution&);                                    \
+  template Tensor<T> shrink(TensorView<T>, const Penalty&, double, const Transform&,              \
+                            const Execution&);                                                    \
   template Tensor<T> half_threshold(TensorView<T>, double);                                       \
   template Tensor<T> soft_threshold(TensorView<T>, double);
 TBTLRR_INSTANTIATE(float)

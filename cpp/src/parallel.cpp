@@ -9,6 +9,9 @@
 #ifdef _OPENMP
 #include <omp.h>
 #endif
+#ifdef __unix__
+#include <pthread.h>
+#endif
 
 namespace tbtlrr {
 namespace {
@@ -31,6 +34,12 @@ ExecutionScope::ExecutionScope(const Execution& execution)
       threads_(execution.threads > 0 ? execution.threads : default_threads()) {
   require(execution.threads >= 0 && execution.threads <= 4096, "threads", execution.threads,
           "be from 0 to 4096");
+#if defined(_OPENMP) && defined(__unix__) && __GNUC__ >= 9 && !defined(__clang__)
+  // GCC's runtime hangs in a forked child if the parent's threads were still pooled.
+  static const int registered =
+      pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+  (void)registered;
+#endif
   current_scope = this;
 }
 

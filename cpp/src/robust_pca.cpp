@@ -33,7 +33,9 @@ class Iteration {
   double update_low_rank(double threshold) {
     std::swap(low_rank_, previous_);
     parallel_for(domain_.slices(), [&](Index k, int) {
-      low_rank_[k] = shrink<S>(slice(work_, k), threshold);
+      low_rank_[k] = map_singular_values<S>(slice(work_, k), threshold, [=](double sigma) {
+        return std::max(sigma - threshold, 0.0);
+      });
       if (rank(k) > 0) expand(k);
     });
     // The learned transform puts the slices that vanish last, where they need not be read.
@@ -43,7 +45,7 @@ class Iteration {
       if (rank(k) == 0) expand(k);
     });
     double norm = 0;
-    for (Index k = 0; k < live_; ++k) norm += domain_.weight(k) * low_rank_[k].nuclear_norm;
+    for (Index k = 0; k < live_; ++k) norm += domain_.weight(k) * low_rank_[k].sigma.sum();
     return norm;
   }
 
@@ -77,7 +79,7 @@ class Iteration {
     SliceProducts<S> product;
     for (std::size_t k = 0; k < change.size(); ++k) {
       const Index now = low_rank_[k].left.cols(), before = previous_[k].left.cols();
-      auto& [left, right, norm] = change[k];
+      auto& [left, right, sigma] = change[k];
       left.resize(x_.rows, now + before);
       left.leftCols(now) = low_rank_[k].left;
       left.rightCols(before) = -previous_[k].left;

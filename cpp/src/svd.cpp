@@ -86,19 +86,20 @@ Leading<S> leading_directions(Operand<S> m, double floor, double range) {
 }  // namespace
 
 template <class S>
-LowRank<S> shrink(Operand<S> m, double threshold) {
+LowRank<S> map_singular_values(Operand<S> m, double floor,
+                               const std::function<double(double)>& map) {
   const bool tall = m.rows > m.cols;
   // The error is about epsilon / range of the largest singular value.
   const double range = sizeof(RealOf<S>) == 4 ? 3e-3 : 1e-5;
-  auto found = leading_directions(tall ? m.adjoint() : m, threshold, range);
-  double nuclear_norm = 0;
+  auto found = leading_directions(tall ? m.adjoint() : m, floor, range);
   for (Index i = 0; i < found.sigma.size(); ++i) {
-    const double shrunk = std::max(found.sigma[i] - threshold, 0.0);
-    found.basis.col(i) *= RealOf<S>(shrunk / found.sigma[i]);
-    nuclear_norm += shrunk;
+    const double mapped = map(found.sigma[i]);
+    found.basis.col(i) *= RealOf<S>(mapped / found.sigma[i]);
+    found.sigma[i] = mapped;
   }
-  if (tall) return {adjoint(found.projection).copy(), adjoint(found.basis).copy(), nuclear_norm};
-  return {std::move(found.basis), std::move(found.projection), nuclear_norm};
+  if (tall)
+    return {adjoint(found.projection).copy(), adjoint(found.basis).copy(), std::move(found.sigma)};
+  return {std::move(found.basis), std::move(found.projection), std::move(found.sigma)};
 }
 
 template <class S>
@@ -143,10 +144,11 @@ std::vector<Svd<S>> slice_svds(TensorView<S> slices, double tolerance) {
   return svds;
 }
 
-#define TBTLRR_INSTANTIATE(S)                     \
-  template struct Svd<S>;                         \
-  template LowRank<S> shrink(Operand<S>, double); \
-  template Svd<S> thin_svd(Operand<S>, double);   \
+#define TBTLRR_INSTANTIATE(S)                                                    \
+  template struct Svd<S>;                                                        \
+  template LowRank<S> map_singular_values(Operand<S>, double,                    \
+                                          const std::function<double(double)>&); \
+  template Svd<S> thin_svd(Operand<S>, double);                                  \
   template std::vector<Svd<S>> slice_svds(TensorView<S>, double);
 TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE)
 

@@ -1,6 +1,8 @@
 // Singular values of one slice, through its smaller Gram matrix.
 #pragma once
 
+#include <functional>
+
 #include "dense.hpp"
 
 namespace tbtlrr {
@@ -9,12 +11,13 @@ namespace tbtlrr {
 template <class S>
 struct LowRank {
   Matrix<S> left, right;
-  double nuclear_norm = 0;
+  Vector<double> sigma = {};
 };
 
-/// argmin over y of threshold * |y|_* + |y - m|^2 / 2.
+/// m with each singular value above `floor` replaced by map(value), and the others by zero.
 template <class S>
-LowRank<S> shrink(Operand<S> m, double threshold);
+LowRank<S> map_singular_values(Operand<S> m, double floor,
+                               const std::function<double(double)>& map);
 
 /// u * diag(sigma) * vh, with sigma falling.
 template <class S>

@@ -4,16 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from . import algebra, metrics
+    from . import algebra, metrics, noise
+    from ._auto import AutoTBTLRR
     from ._config import show_config
     from ._tbtlrr import TBTLRR
 
     __version__: str
 
-__all__ = ["TBTLRR", "algebra", "metrics", "show_config"]
+__all__ = ["TBTLRR", "AutoTBTLRR", "algebra", "metrics", "noise", "show_config"]
 
 # Names load on first use, so that the command line answers --help without importing SciPy.
-_HOMES = {"TBTLRR": "_tbtlrr", "show_config": "_config"}
+_HOMES = {"AutoTBTLRR": "_auto", "TBTLRR": "_tbtlrr", "show_config": "_config"}
 
 
 def __getattr__(name: str) -> Any:

@@ -22,6 +22,19 @@ class SparseNoise(Enum):
 class DenseNoise(Enum):
     none = 0
     frobenius = 1
+    per_image = 2
+
+class PenaltyKind(Enum):
+    nuclear = 0
+    reweighted_frobenius = 1
+    transformed_l1 = 2
+    group = 3
+
+class Penalty:
+    kind: PenaltyKind
+    a: float
+    p: float
+    c: float
 
 class DictionarySource(Enum):
     denoised = 0
@@ -47,6 +60,7 @@ class Options:
     transform: Transform
     lam: float
     beta: float
+    penalty: Penalty
     latent: bool
     sparse_noise: SparseNoise
     dense_noise: DenseNoise
@@ -54,6 +68,34 @@ class Options:
     denoising: TrpcaOptions
     schedule: Schedule
 
+def gradient_features(
+    images: Array,
+    channels: int,
+    cells: int,
+    bins: int,
+    gamma: float,
+    contrast_floor: float | None,
+    threads: int,
+    /,
+) -> Array: ...
+def fit_projection(
+    x: Array, transform: Transform, keep: int, beta: float | None, threads: int, /
+) -> dict[str, Any]: ...
+def project(
+    x: Array, transform: Transform, directions: Array, ranks: Sequence[int], threads: int, /
+) -> Array: ...
+def nearest(points: Array, queries: Array, count: int, threads: int, /) -> tuple[Array, Array]: ...
+def partition(
+    offsets: Array,
+    neighbours: Array,
+    weights: Array,
+    clusters: int,
+    resolution: float,
+    starts: int,
+    seed: int,
+    threads: int,
+    /,
+) -> tuple[Array, float]: ...
 def config() -> dict[str, Any]: ...
 def tube_gram(x: Array, threads: int, /) -> Array: ...
 def t_product(a: Array, b: Array, transform: Transform, threads: int, /) -> Array: ...
@@ -65,8 +107,8 @@ def t_svd(
 def singular_values(x: Array, transform: Transform, threads: int, /) -> Array: ...
 def tubal_rank(x: Array, transform: Transform, tolerance: float | None, threads: int, /) -> int: ...
 def ttnn(x: Array, transform: Transform, threads: int, /) -> float: ...
-def shrink_singular_values(
-    x: Array, threshold: float, transform: Transform, threads: int, /
+def shrink(
+    x: Array, penalty: Penalty, threshold: float, transform: Transform, threads: int, /
 ) -> Array: ...
 def half_threshold(x: Array, alpha: float, /) -> Array: ...
 def soft_threshold(x: Array, alpha: float, /) -> Array: ...

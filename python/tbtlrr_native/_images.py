@@ -1,6 +1,7 @@
 """From users' arrays to tensors in [0, 1], and back."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -125,10 +126,15 @@ class Layout:
     def rows(self) -> int:
         return math.prod(self.image_shape) // self.tubes
 
-    def to_tensor(self, images: Array, scaling: Scaling, dtype: DTypeLike) -> Array:
-        """The scaled (rows, n, tubes) tensor, in Fortran order."""
+    def arrange(
+        self, images: Array, convert: Callable[[Array], Array] = np.ascontiguousarray
+    ) -> Array:
+        """The (rows, n, tubes) tensor, in Fortran order. `convert` makes the C-ordered copy."""
         moved = images if self._axis is None else np.moveaxis(images, self._axis, 0)
-        return scaling.apply(moved, dtype).reshape(self.tubes, len(images), self.rows).T
+        return convert(moved).reshape(self.tubes, len(images), self.rows).T
+
+    def to_tensor(self, images: Array, scaling: Scaling, dtype: DTypeLike) -> Array:
+        return self.arrange(images, lambda values: scaling.apply(values, dtype))
 
     def to_images(self, tensor: Array) -> Array:
         shape = [tensor.shape[1], *self.image_shape]

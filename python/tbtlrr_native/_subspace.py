@@ -12,7 +12,11 @@ from . import _core, algebra
 from ._affinity import SHARPENINGS, choose_sharpening, sharpen, symmetrise
 from ._basis import learned_from, to_basis
 from ._convergence import read_summary
+from ._cut import natural_width
+from ._graph import Neighbourhoods
 from ._images import Layout, Scaling, as_images, check_input, value_range
+from ._predictor import Assignment, PredictMixin, Predictor, View
+from ._preprocess import Preparation
 from ._progress import Progress
 from ._resources import at_most_threads, require_memory, thread_count
 from ._spectral import kmeans_labels, spectral_embedding
@@ -24,17 +28,15 @@ from ._validation import (
     check_dtype,
     check_number,
     check_schedule,
+    check_weight,
 )
+from ._views import Features, Solved
 
 _Self = TypeVar("_Self", bound="SubspaceClustering")
 
 
-def check_weight(name: str, value: object) -> float:
-    return check_number(name, value, 1e-12, 1e12)
-
-
 @dataclass(eq=False, repr=False)
-class SubspaceClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
+class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ignore[misc]
     """Solve for Z, fuse its slices, sharpen, and cut. A subclass chooses the model's parts."""
 
     n_clusters: int
@@ -100,12 +102,15 @@ class SubspaceClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             progress.stage("clustering")
             embedding = spectral_embedding(affinity, n_clusters, random)
             labels = kmeans_labels(embedding, n_clusters, n_init, random)
+            predictor, own = _fit_predictor(images, layout, scaling, labels, threads)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
         check_input(self, X, fitting=True)
         self.__dict__.update(fitted)
         self.slice_weights_ = np.array(weights)
         self.affinity_matrix_, self.embedding_, self.labels_ = affinity, embedding, labels
+        self._predictor = predictor
+        self.confidence_, self.outlier_score_ = own.confidence, own.outlier_score
         return self
 
     def coefficients(self) -> Array:
@@ -153,6 +158,20 @@ class SubspaceClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         }
 
 
+def _fit_predictor(
+    images: Array, layout: Layout, scaling: Scaling, labels: Array, threads: int
+) -> tuple[Predictor, Assignment]:
+    """Z has no column for a new image. Without its sparse term the model is linear in the image,
+    so neighbours are found in that embedding, and vote with the full model's labels."""
+    tensor = layout.to_tensor(images, scaling, np.float32)
+    embedding = Solved.fit(tensor, 150, None, threads).embedding(whitening=0.5)
+    points = embedding.apply(tensor, threads)
+    view = View(Features("plain", tube_axis=layout.tube_axis), embedding, 1.0, points)
+    voters = natural_width(len(labels), labels.max() + 1)
+    predictor = Predictor(Preparation("plain", scaling), (view,), labels, voters)
+    return predictor, predictor.own_assignment([Neighbourhoods(points, threads)])
+
+
 def _require_fit_memory(
     images: Array, layout: Layout, dtype: np.dtype[Any], sharpening: str | None
 ) -> None:
@@ -163,5 +182,6 @@ def _require_fit_memory(
     require_memory(
         transform + max(solving, clustering),
         f"Clustering {n:,} images of shape {images.shape[1:]}",
-        "Use fewer or smaller images, or dtype='float32'.",
+        "Use AutoTBTLRR, which stores nothing of size n x n, or fewer or smaller images, or "
+        "dtype='float32'.",
     )

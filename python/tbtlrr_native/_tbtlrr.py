@@ -2,8 +2,9 @@ from dataclasses import dataclass
 
 from . import _core
 from ._basis import to_transform
-from ._subspace import SubspaceClustering, check_weight
+from ._subspace import SubspaceClustering
 from ._types import Basis
+from ._validation import check_weight
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -58,6 +59,8 @@ class TBTLRR(SubspaceClustering):
     Attributes
     ----------
     labels_ : (n,) array
+    confidence_, outlier_score_ : (n,) arrays
+        As `assign` gives them for new images.
     affinity_matrix_ : (n, n) array
     embedding_ : (n, n_clusters) array
         The spectral embedding that k-means clustered.

@@ -21,6 +21,10 @@ def check_number(name: str, value: object, low: float, high: float = math.inf) -
     raise ValueError(f"{name} is {value!r}, but it must be a finite number {rule}")
 
 
+def check_weight(name: str, value: object) -> float:
+    return check_number(name, value, 1e-12, 1e12)
+
+
 def check_count(name: str, value: object, low: int = 1) -> int:
     if isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) < 2**31:
         return int(value)

@@ -125,7 +125,7 @@ def shrink_singular_values(
     """argmin over y of ``threshold * ttnn(y) + |y - x|^2 / 2``."""
     threshold = check_number("threshold", threshold, 0)
     transform, threads = to_transform(basis), thread_count(n_jobs)
-    return _core.shrink_singular_values(_tensor("x", x), threshold, transform, threads)
+    return _core.shrink(_tensor("x", x), _core.Penalty(), threshold, transform, threads)
 
 
 def _entrywise(operator: Callable[[Array, float], Array], x: ArrayLike, alpha: float) -> Array:

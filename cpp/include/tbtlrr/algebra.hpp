@@ -6,6 +6,7 @@
 
 #include <optional>
 
+#include "tbtlrr/penalty.hpp"
 #include "tbtlrr/transform.hpp"
 
 namespace tbtlrr {
@@ -54,6 +55,11 @@ template <class T>
 TBTLRR_API Tensor<T> shrink_singular_values(TensorView<T> x, double threshold,
                                             const Transform& transform = {},
                                             const Execution& execution = {});
+
+/// The same step for any penalty on Z.
+template <class T>
+TBTLRR_API Tensor<T> shrink(TensorView<T> x, const Penalty& penalty, double threshold,
+                            const Transform& transform = {}, const Execution& execution = {});
 
 /// For each entry, argmin over e of alpha * sqrt(|e|) + (e - x)^2 / 2.
 template <class T>

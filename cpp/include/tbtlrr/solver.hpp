@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "tbtlrr/penalty.hpp"
 #include "tbtlrr/transform.hpp"
 #include "tbtlrr/trpca.hpp"
 
@@ -18,6 +19,7 @@ enum class SparseNoise {
 enum class DenseNoise {
   none,
   frobenius,  ///< The squared Frobenius norm.
+  per_image,  ///< The sum of the images' Frobenius norms.
 };
 
 /// Where the dictionary D comes from, when the caller gives none.
@@ -28,6 +30,7 @@ struct Options {
   Transform transform = {};
   double lambda = 1;
   double beta = 1;
+  Penalty penalty = {};
   bool latent = true;  ///< Whether the term L * D is present.
   SparseNoise sparse_noise = SparseNoise::half;
   DenseNoise dense_noise = DenseNoise::frobenius;
@@ -55,7 +58,7 @@ struct Result {
   Summary summary;  ///< If denoising was cancelled, so is this, and the tensors are empty.
 };
 
-/// Minimises ttnn(Z) + ttnn(L) + lambda * sparse(E) + beta * dense(N)
+/// Minimises penalty(Z) + penalty(L) + lambda * sparse(E) + beta * dense(N)
 /// subject to x = D * Z + L * D + E + N. The defaults suit data in [0, 1].
 template <class T>
 TBTLRR_API Result<T> solve(TensorView<T> x, const Options& options = {},

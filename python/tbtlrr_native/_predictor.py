@@ -1,0 +1,125 @@
+"""Labels for new images, by a vote of their nearest clustered images."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+from sklearn.utils.validation import check_is_fitted
+
+from ._graph import Neighbourhoods, margin_links, nearest
+from ._images import check_input, value_range
+from ._preprocess import Preparation, chunks
+from ._resources import at_most_threads, thread_count
+from ._types import Array
+from ._views import Embedding, Features
+
+_SAME_IMAGE = 1 - 2e-6
+
+
+class Assignment(NamedTuple):
+    """For each image: its cluster; the share of its neighbours' votes for that cluster; and one
+    minus its mean cosine to those neighbours, which is high for an image unlike the rest."""
+
+    labels: Array
+    confidence: Array
+    outlier_score: Array
+
+    @classmethod
+    def join(cls, parts: Sequence["Assignment"]) -> "Assignment":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+@dataclass(frozen=True)
+class View:
+    features: Features
+    embedding: Embedding
+    weight: float
+    points: Array  # The clustered images, embedded.
+
+    def embed(self, prepared: Array, threads: int) -> Array:
+        return self.embedding.apply(self.features.tensor(prepared, threads), threads)
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """All that prediction needs, and so all that a saved model has to hold."""
+
+    preparation: Preparation
+    views: tuple[View, ...]
+    labels: Array
+    voters: int
+
+    def transform(self, images: Array, threads: int) -> Array:
+        parts = []
+        for run in chunks(images):
+            prepared = self.preparation.apply(images[run])
+            parts.append(
+                np.hstack([v.weight**0.5 * v.embed(prepared, threads) for v in self.views])
+            )
+        return np.concatenate(parts)
+
+    def assign(self, images: Array, threads: int) -> Assignment:
+        return Assignment.join([self.assign_run(images[run], threads)[0] for run in chunks(images)])
+
+    def assign_run(self, images: Array, threads: int) -> tuple[Assignment, csr_array]:
+        """The assignment of a few images, and their links to the clustered ones."""
+        count = min(self.voters + 2, len(self.labels))
+        prepared = self.preparation.apply(images)
+        found = [nearest(v.points, v.embed(prepared, threads), count, threads) for v in self.views]
+        # A clustered image keeps its label, and does not vote for itself.
+        known = np.all([cosines[:, 0] > _SAME_IMAGE for _, cosines in found], axis=0)
+        labels = np.where(known, self.labels[found[0][0][:, 0]], -1)
+
+        def others(ranked: Array) -> Array:
+            return np.where(known[:, None], ranked[:, 1:], ranked[:, :-1])
+
+        return self._vote(
+            [(others(indices), others(cosines)) for indices, cosines in found], labels
+        )
+
+    def own_assignment(self, neighbourhoods: Sequence[Neighbourhoods]) -> Assignment:
+        """What `assign` gives for the clustered images, from searches already made."""
+        return self._vote([n.search(self.voters + 1) for n in neighbourhoods], self.labels)[0]
+
+    def _vote(
+        self, found: Sequence[tuple[Array, Array]], known: Array
+    ) -> tuple[Assignment, csr_array]:
+        n, size = len(self.labels), len(known)
+        links, closeness = csr_array((size, n)), np.zeros(size)
+        for view, (indices, cosines) in zip(self.views, found, strict=True):
+            links = links + view.weight * margin_links(indices, cosines, self.voters, n)
+            voting = cosines[:, : self.voters]
+            closeness += (
+                view.weight * voting.sum(axis=1, dtype=np.float64) / max(voting.shape[1], 1)
+            )
+        votes = links @ csr_array((np.ones(n), self.labels, np.arange(n + 1)))
+        labels = np.where(known >= 0, known, np.ravel(votes.argmax(axis=1)))
+        edges = votes.tocoo()
+        confidence = np.bincount(edges.row, edges.data * (edges.col == labels[edges.row]), size)
+        return Assignment(labels, confidence.clip(0, 1), (1 - closeness).clip(min=0)), links
+
+
+class PredictMixin:
+    """Prediction for an estimator that stores a Predictor when it is fitted."""
+
+    _predictor: Predictor
+    n_jobs: int | None
+
+    def assign(self, X: ArrayLike) -> Assignment:
+        """The `labels`, `confidence` and `outlier_score` of new images, without refitting."""
+        images, threads = self._checked(X), thread_count(self.n_jobs)
+        with at_most_threads(threads):
+            return self._predictor.assign(images, threads)
+
+    def predict(self, X: ArrayLike) -> Array:
+        """The cluster of each new image, without refitting."""
+        return self.assign(X).labels
+
+    def _checked(self, X: ArrayLike) -> Array:
+        check_is_fitted(self)
+        images = check_input(self, X, fitting=False)
+        value_range(images)
+        return images
