@@ -59,7 +59,7 @@ class Cutter:
     def cut(self, graph_of: GraphOfWidth, width: int, n_clusters: int) -> Array:
         """Modularity favours clusters of one size. So it is maximised with that preference ever
         weaker, and a less even answer wins if it is clearly better separated."""
-        resolutions = [0.5**i for i in range(6) if i == 0 or 0.5**i >= n_clusters / 96]
+        resolutions = [0.5**i for i in range(6) if i == 0 or 0.5**i >= n_clusters / 64]
         graph, wider = graph_of(width), graph_of(min(2 * width, max(width, 128)))
         answers = [self.partition(graph, n_clusters, 16, r)[0] for r in resolutions]
         costs = [conductance(wider, a) / r**0.13 for a, r in zip(answers, resolutions, strict=True)]

@@ -9,12 +9,13 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted, check_random_state
 
 from . import _core, algebra
-from ._affinity import SHARPENINGS, choose_sharpening, sharpen, symmetrise
-from ._basis import learned_from, to_basis
+from ._affinity import SHARPENINGS, choose_sharpening, sharpen
+from ._basis import to_basis
 from ._convergence import read_summary
 from ._cut import natural_width
 from ._graph import Neighbourhoods
 from ._images import Layout, Scaling, as_images, check_input, value_range
+from ._job import Job
 from ._predictor import Assignment, PredictMixin, Predictor, View
 from ._preprocess import Preparation
 from ._progress import Progress
@@ -62,7 +63,8 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         raise NotImplementedError
 
     def _tube_axis(self) -> str | None:
-        raise NotImplementedError
+        """Matrix methods have no such option."""
+        return getattr(self, "tube_axis", None)
 
     def fit(self: _Self, X: ArrayLike, y: object = None) -> _Self:
         """Cluster the images `X`; `y` is ignored.
@@ -70,44 +72,23 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         `X` has shape (n, height, width), (n, height, width, channels) or (n, features).
         """
         images = as_images(X)
-        n_clusters = check_cluster_count(self.n_clusters, len(images))
-        power = check_number("power", self.power, 1e-3, 1e3)
-        n_init = check_count("n_init", self.n_init)
-        check_choice("fusion", self.fusion, ("diagonal", "mean"))
-        check_choice("sharpening", self.sharpening, SHARPENINGS)
-        sharpening = choose_sharpening(self.sharpening, len(images))
-        layout = Layout(images.shape[1:], self._tube_axis())
-        options = self._options((layout.rows, len(images), layout.tubes))
-        dtype, threads = check_dtype(self.dtype), thread_count(self.n_jobs)
-        random = check_random_state(self.random_state)
-        _require_fit_memory(images, layout, dtype, sharpening)
-        scaling = Scaling(*value_range(images))
-
-        with Progress(self.verbose) as progress, at_most_threads(threads):
-            tensor = layout.to_tensor(images, scaling, dtype)
-            options.transform = learned_from(tensor, options.transform, threads)
-            result = _core.solve(tensor, None, options, threads, progress.solver_callback)
-            del tensor
-            fitted = self._read_result(result, layout, scaling)
+        job, random = self._job(images), check_random_state(self.random_state)
+        with Progress(self.verbose) as progress, at_most_threads(job.threads):
+            result = job.solve(images, None, progress)
+            fitted = self._read_result(result, job.layout, job.scaling)
             progress.stage("fusing")
-            left, right = result["z"]
-            z = (left, right, result["transform"], result["ranks"])
-            weights = [1 / layout.tubes] * layout.tubes
-            if self.fusion == "diagonal" and layout.tubes > 1:
-                weights = _core.diagonal_ratio_weights(*z, threads)
-            fused = _core.fuse(*z, weights, threads)[:, :, 0].T
-            symmetrise(fused)
+            fused, weights = job.fuse(result)
             progress.stage("sharpening")
-            affinity = sharpen(fused, sharpening, power)
+            affinity = sharpen(fused, job.sharpening, self.power)
             progress.stage("clustering")
-            embedding = spectral_embedding(affinity, n_clusters, random)
-            labels = kmeans_labels(embedding, n_clusters, n_init, random)
-            predictor, own = _fit_predictor(images, layout, scaling, labels, threads)
+            embedding = spectral_embedding(affinity, self.n_clusters, random)
+            labels = kmeans_labels(embedding, self.n_clusters, self.n_init, random)
+            predictor, own = _fit_predictor(images, job.layout, job.scaling, labels, job.threads)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
         check_input(self, X, fitting=True)
         self.__dict__.update(fitted)
-        self.slice_weights_ = np.array(weights)
+        self.slice_weights_ = weights
         self.affinity_matrix_, self.embedding_, self.labels_ = affinity, embedding, labels
         self._predictor = predictor
         self.confidence_, self.outlier_score_ = own.confidence, own.outlier_score
@@ -120,6 +101,21 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         needed = 2 * len(left) ** 2 * left.shape[2] * left.itemsize
         require_memory(needed, "Forming Z", "Work with z_factors_ instead.")
         return algebra.t_product(left, right, self.basis_, n_jobs=self.n_jobs)
+
+    def _job(self, images: Array) -> Job:
+        """Checks every option, and the memory, before any work starts."""
+        check_cluster_count(self.n_clusters, len(images))
+        check_number("power", self.power, 1e-3, 1e3)
+        check_count("n_init", self.n_init)
+        check_choice("fusion", self.fusion, ("diagonal", "mean"))
+        check_choice("sharpening", self.sharpening, SHARPENINGS)
+        sharpening = choose_sharpening(self.sharpening, len(images))
+        layout = Layout(images.shape[1:], self._tube_axis())
+        options = self._options((layout.rows, len(images), layout.tubes))
+        dtype, threads = check_dtype(self.dtype), thread_count(self.n_jobs)
+        _require_fit_memory(images, layout, dtype, sharpening)
+        scaling = Scaling(*value_range(images))
+        return Job(layout, scaling, dtype, options, self.fusion, sharpening, threads)
 
     def _options(self, shape: tuple[int, int, int]) -> _core.Options:
         options = _core.Options()

@@ -92,9 +92,6 @@ class TBTLRR(SubspaceClustering):
     basis: Basis = "learned"
     tube_axis: str | None = "width"
 
-    def _tube_axis(self) -> str | None:
-        return self.tube_axis
-
     def _choose_parts(self, options: _core.Options, shape: tuple[int, int, int]) -> None:
         options.transform = to_transform(self.basis)
         if self.lam is None:
