@@ -1,7 +1,8 @@
 """Synthetic data with a known answer."""
 
 import numpy as np
-from scipy.ndimage import zoom
+from PIL import Image
+from scipy.ndimage import gaussian_filter, zoom
 from sklearn.datasets import load_digits
 
 import reference
@@ -37,3 +38,18 @@ def digits(count=600, classes=range(10), scale=1):
     if scale > 1:
         images = zoom(images, (1, scale, scale), order=1)
     return images.clip(0, 1), data.target[chosen]
+
+
+def smooth_images(count=24, shape=(12, 16), seed=0):
+    """8-bit images whose neighbouring pixels are alike, as in photographs."""
+    noise = np.random.default_rng(seed).normal(size=(count, *shape))
+    field = gaussian_filter(noise, (0, 1.2, 1.2, 0)[: noise.ndim])
+    if field.ndim == 4:
+        field += 2 * field[..., :1]
+    return (255 * (field - field.min()) / np.ptp(field)).astype(np.uint8)
+
+
+def save_picture(path, pixels, **options):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    (pixels if isinstance(pixels, Image.Image) else Image.fromarray(pixels)).save(path, **options)
+    return path

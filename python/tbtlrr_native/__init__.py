@@ -4,17 +4,36 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from . import algebra, metrics, noise
+    from . import algebra, metrics, noise, plots
     from ._auto import AutoTBTLRR
+    from ._compared import BTLRR, ESCFE, ETLRR, IRFLLRR, LLRR, TLRR, TS1LLRR
     from ._config import show_config
+    from ._files import ImageSet, load_images
+    from ._model_file import load_model, save_model
+    from ._search import Trial, search_parameters
     from ._tbtlrr import TBTLRR
+    from ._trpca import TRPCA
 
     __version__: str
 
-__all__ = ["TBTLRR", "AutoTBTLRR", "algebra", "metrics", "noise", "show_config"]
+__all__ = [
+    "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
+    "AutoTBTLRR", "ImageSet", "Trial", "algebra", "load_images", "load_model", "metrics", "noise",
+    "plots", "save_model", "search_parameters", "show_config",
+]  # fmt: skip
 
 # Names load on first use, so that the command line answers --help without importing SciPy.
-_HOMES = {"AutoTBTLRR": "_auto", "TBTLRR": "_tbtlrr", "show_config": "_config"}
+_NAMES_BY_MODULE = {
+    "_auto": ["AutoTBTLRR"],
+    "_compared": ["BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TLRR", "TS1LLRR"],
+    "_config": ["show_config"],
+    "_files": ["ImageSet", "load_images"],
+    "_model_file": ["load_model", "save_model"],
+    "_search": ["Trial", "search_parameters"],
+    "_tbtlrr": ["TBTLRR"],
+    "_trpca": ["TRPCA"],
+}
+_HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 
 
 def __getattr__(name: str) -> Any:

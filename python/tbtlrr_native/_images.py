@@ -55,7 +55,7 @@ def check_input(estimator: Any, images: ArrayLike, *, fitting: bool) -> Array:
             f"{fitted_shape}. A single image needs a leading axis: image[None]."
         )
     if fitting:
-        estimator.image_shape_ = fitted_shape
+        estimator.image_shape_, estimator.image_dtype_ = fitted_shape, array.dtype.name
     return array
 
 

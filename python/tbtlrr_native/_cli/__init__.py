@@ -1,22 +1,28 @@
-"""The `tbtlrr` command. Heavy imports wait until a command runs."""
+"""The `tbtlrr` command. Heavy imports wait until the arguments are parsed."""
 
-import argparse
+import signal
 import sys
+import threading
+import warnings
 from collections.abc import Sequence
+
+from .arguments import parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="tbtlrr", description="Cluster images.")
-    commands = parser.add_subparsers(dest="command", required=True)
-    commands.add_parser("demo", help="cluster scikit-learn's digits and print the scores")
-    parser.parse_args(argv)
+    args = parser().parse_args(argv)
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that cleaning up runs.
+    try:
+        from . import commands
 
-    from sklearn.datasets import load_digits
-
-    from .. import TBTLRR, metrics
-
-    digits = load_digits()
-    model = TBTLRR(10, random_state=0, verbose=sys.stderr.isatty()).fit(digits.images)
-    for name, value in metrics.scores(digits.target, model.labels_).items():
-        print(f"{name} {100 * value:.1f}")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
+            getattr(commands, args.command)(args)
+    except (ValueError, OSError, MemoryError) as error:
+        print(f"tbtlrr: error: {str(error) or 'out of memory'}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("tbtlrr: interrupted", file=sys.stderr)
+        return 130
     return 0

@@ -1,0 +1,56 @@
+"""Outputs that appear whole or not at all."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+
+class Staged:
+    """A temporary file or folder beside `target`, which `commit` renames into place.
+
+    Making one proves that the place is writable. Leaving the `with` block removes what is left.
+    """
+
+    def __init__(self, target: str | os.PathLike[str], *, folder: bool = False) -> None:
+        given = Path(target)
+        if folder and given.exists() and (not given.is_dir() or any(given.iterdir())):
+            raise FileExistsError(f"cannot write {given}: it exists, and is not an empty folder")
+        if not folder and given.is_dir():
+            raise IsADirectoryError(f"cannot write {given}: it is a folder")
+        if given.exists() and not os.access(given, os.W_OK):
+            raise PermissionError(f"cannot write {given}: it is read-only")
+        self.target = self.path = given
+        if given.exists() and not (given.is_file() or given.is_dir()):
+            return  # A device or a pipe is written directly.
+        self.target = given.resolve()
+        self.path = self.target.with_name(f".tbtlrr-{secrets.token_hex(6)}{given.suffix[:10]}")
+        try:
+            self.path.mkdir() if folder else self.path.touch(exist_ok=False)
+        except OSError as error:
+            missing = isinstance(error, FileNotFoundError) and not given.parent.exists()
+            reason = f"the folder {given.parent} does not exist" if missing else error.strerror
+            raise type(error)(f"cannot write {given}: {reason}") from None
+
+    def commit(self) -> None:
+        if self.path == self.target:
+            return
+        if self.path.is_file():
+            with self.path.open("r+b") as stream:
+                os.fsync(stream.fileno())
+        if self.target.exists():
+            shutil.copymode(self.target, self.path)
+        if self.target.is_dir():
+            self.target.rmdir()
+        self.path.replace(self.target)
+
+    def __enter__(self) -> "Staged":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.path == self.target:
+            return
+        if self.path.is_dir():
+            shutil.rmtree(self.path)
+        else:
+            self.path.unlink(missing_ok=True)

@@ -1,0 +1,105 @@
+import argparse
+import re
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+
+METHODS = ("auto", "tbtlrr", "tlrr", "etlrr", "btlrr", "llrr", "irfllrr", "ts1llrr", "escfe")
+_INPUT = "a folder or zip of pictures, a TIFF stack, or a .mat, .npy, .npz, IDX, CSV or TSV file"
+
+
+def _sides(text: str, counts: tuple[int, ...], example: str) -> tuple[int, ...]:
+    parts = re.split("[xX,]", text)
+    if len(parts) not in counts or not all(part.isdecimal() and int(part) for part in parts):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like {example}")
+    return tuple(map(int, parts))
+
+
+def _size(text: str) -> tuple[int, ...]:
+    return (_sides(text, (1, 2), "64 or 64x48") * 2)[:2]
+
+
+def _shape(text: str) -> tuple[int, ...] | str:
+    return text if text == "table" else _sides(text, (2, 3), "32x32, 32x32x3 or table")
+
+
+def _cluster_count(text: str) -> int | str:
+    return text if text == "auto" else _sides(text, (1,), "10 or auto")[0]
+
+
+def _add_reading(command: argparse.ArgumentParser) -> None:
+    command.add_argument("input", type=Path, metavar="INPUT", help=_INPUT)
+    add = command.add_argument_group("reading the input (all worked out by default)").add_argument
+    add("--size", type=_size, metavar="HxW", help="resize the images, as in 64 or 64x48")
+    add("--variable", metavar="NAME", help="the variable that holds the images")
+    add("--labels", metavar="NAME", help="variable or column of true labels; first, last or none")
+    add("--sample-axis", type=int, metavar="N", help="the axis that counts the images, from 0")
+    add("--shape", type=_shape, metavar="HxW[xC]", help="shape of flattened images, or 'table'")
+    add("--order", choices=("row", "column"), help="how the images were flattened")
+    add("--encoding", help="a CSV file's text encoding")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="a CSV file's decimal mark: . or ,")
+    add("--skip-unreadable", action="store_true", help="list damaged pictures and go on")
+
+
+def _add_command(commands: Any, name: str, purpose: str, example: str) -> argparse.ArgumentParser:
+    command: argparse.ArgumentParser = commands.add_parser(
+        name, help=purpose, description=purpose, epilog=f"example: tbtlrr {name} {example}"
+    )
+    command.add_argument("--json", action="store_true", help="print the summary as JSON")
+    command.add_argument("-j", "--jobs", type=int, metavar="N", help="threads (default: all cores)")
+    return command
+
+
+def _add_labelling(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="CSV", help="where the labels go")
+    add("--export", type=Path, metavar="DIR", help="copy the images into a folder for each cluster")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="tbtlrr",
+        description="Cluster images by tensor low-rank representation.",
+        epilog="'tbtlrr COMMAND --help' lists a command's options.",
+    )
+    top.add_argument("--version", action="version", version=f"tbtlrr {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    cluster = _add_command(
+        commands,
+        "cluster",
+        "group images into clusters",
+        "photos -k 8 -o labels.csv --report r.html",
+    )
+    add = cluster.add_argument
+    add("-k", "--clusters", type=_cluster_count, required=True, metavar="K",
+        help="how many clusters, or 'auto' for an estimate")  # fmt: skip
+    _add_labelling(cluster)
+    add("--report", type=Path, metavar="HTML", help="write a picture of the result")
+    add("--model", type=Path, metavar="FILE", help="save the model, for 'tbtlrr predict'")
+    add("--method", type=lambda text: text.lower().replace("-", ""), choices=METHODS, default="auto",
+        metavar="NAME", help=f"{', '.join(METHODS)} (default: auto, which needs no tuning)")  # fmt: skip
+    add("--lam", type=float, help="weight of the sparse noise (not for auto)")
+    add("--beta", type=float, help="weight of the dense noise (auto, tbtlrr and etlrr)")
+    add("--power", type=float, help="exponent that sharpens the affinity (not for auto)")
+    add("--seed", type=int, default=0, help="one seed gives one answer (default: 0)")
+    _add_reading(cluster)
+
+    predict = _add_command(
+        commands, "predict", "label new images with a saved model", "model.npz new -o labels.csv"
+    )
+    predict.add_argument("model", type=Path, metavar="MODEL", help="from 'cluster --model'")
+    _add_labelling(predict)
+    _add_reading(predict)
+
+    denoise = _add_command(
+        commands, "denoise", "remove sparse noise from a set of similar images", "scans -o clean"
+    )
+    denoise.add_argument("-o", "--output", type=Path, required=True,
+                         help="a .npy, .npz, .mat or .tif file; otherwise a new folder of pictures")  # fmt: skip
+    denoise.add_argument("--lam", type=float, help="TRPCA's weight; a smaller one removes more")
+    _add_reading(denoise)
+
+    _add_command(commands, "demo", "cluster scikit-learn's digits and print the scores", "")
+    return top

@@ -1,0 +1,112 @@
+"""The files that the commands write."""
+
+import csv
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+from PIL import Image
+
+from .._display import to_picture
+from .._files import ImageSet
+from .._files.pictures import SUFFIXES
+from .._files.sources import files_in
+from .._images import Scaling, value_range
+from .._predictor import Assignment
+from .._types import Array
+
+ARRAY_SUFFIXES = (".npy", ".npz", ".mat", ".tif", ".tiff")
+
+
+def _as_text(cell: object) -> object:
+    """An apostrophe stops a spreadsheet from running a name as a formula."""
+    risky = isinstance(cell, str) and re.match(r"[\t\r\n]|\s*[=+\-@]", cell)
+    return f"'{cell}" if risky else cell
+
+
+def write_labels(path: Path, data: ImageSet, found: Assignment) -> None:
+    columns: dict[str, Any] = {
+        "name": map(_as_text, data.names),
+        "cluster": found.labels.tolist(),
+        "confidence": (f"{value:.3f}" for value in found.confidence),
+        "outlier_score": (f"{value:.4f}" for value in found.outlier_score),
+    }
+    if data.labels is not None:
+        columns["label"] = map(_as_text, data.labels.tolist())
+    with path.open("w", newline="", encoding="utf-8", errors="backslashreplace") as stream:
+        csv.writer(stream).writerows([list(columns), *zip(*columns.values(), strict=True)])
+
+
+def require_pictures(data: ImageSet, purpose: str) -> None:
+    if data.images.ndim == 2:
+        raise ValueError(f"{purpose} needs images, but the input is a table of features")
+
+
+def _safe_part(text: str) -> str:
+    """One short path component, which cannot be hidden or lead out of its folder."""
+    safe = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", text).lstrip(".") or "_"
+    while len(safe.encode(errors="replace")) > 200:
+        safe = safe[1:]
+    return safe
+
+
+def _free_path(wanted: Path) -> Path:
+    wanted.parent.mkdir(parents=True, exist_ok=True)
+    path, copy = wanted, 1
+    while path.exists():
+        copy += 1
+        path = wanted.with_stem(f"{wanted.stem}-{copy}")
+    return path
+
+
+def _picture(image: Array, scaling: Scaling) -> Image.Image:
+    """With its values unchanged, where a picture can hold them."""
+    if image.dtype == np.uint16 and image.ndim == 2:
+        return Image.fromarray(np.ascontiguousarray(image))
+    return to_picture(image, Scaling(0, 255) if image.dtype == np.uint8 else scaling)
+
+
+def export_clusters(folder: Path, source: Path, data: ImageSet, labels: Array) -> None:
+    """Picture files are copied as they are; pages and array rows are written as PNG."""
+    scaling, digits = Scaling(*value_range(data.images)), len(str(labels.max()))
+    with files_in(source) as files:
+        for name, image, label in zip(data.names, data.images, labels, strict=True):
+            place = folder / f"cluster_{label:0{digits}}"
+            if name in files and name.lower().endswith(SUFFIXES):
+                with (
+                    files[name]() as original,
+                    _free_path(place / _safe_part(name)).open("xb") as copy,
+                ):
+                    shutil.copyfileobj(original, copy)
+            else:
+                _picture(image, scaling).save(_free_path(place / f"{_safe_part(name)}.png"))
+
+
+def write_images(path: Path, suffix: str, data: ImageSet) -> None:
+    scaling = Scaling(*value_range(data.images))
+    if suffix in (".tif", ".tiff"):
+        floating = data.images.dtype.kind == "f" and data.images.ndim == 3
+        first, *rest = (
+            Image.fromarray(image.astype(np.float32)) if floating else _picture(image, scaling)
+            for image in data.images
+        )
+        first.save(path, "TIFF", save_all=True, append_images=rest)
+    elif suffix in ARRAY_SUFFIXES:
+        arrays: dict[str, Any] = {"images": data.images, "names": np.array(data.names)}
+        if data.labels is not None:
+            arrays["labels"] = data.labels
+        with path.open("wb") as stream:
+            if suffix == ".npy":
+                np.save(stream, data.images)
+            elif suffix == ".npz":
+                np.savez_compressed(stream, **arrays)
+            else:
+                scipy.io.savemat(stream, arrays, oned_as="column")
+    else:
+        for name, image in zip(data.names, data.images, strict=True):
+            stem = name.rsplit(".", 1)[0] if name.lower().endswith(SUFFIXES) else name
+            wanted = path.joinpath(*map(_safe_part, f"{stem}.png".split("/")))
+            _picture(image, scaling).save(_free_path(wanted))

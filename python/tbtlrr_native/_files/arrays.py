@@ -1,0 +1,202 @@
+"""Decides which variable holds the images, which the labels, and how the images are laid out."""
+
+import math
+
+import numpy as np
+
+from .._types import Array
+from .._validation import check_count
+from . import limits
+from .geometry import Folding, find_folding, guess_folding, roughness
+from .image_set import ImageSet, Request, reading, shape_text
+from .pictures import resize
+from .variables import Variables
+
+LABEL_NAMES = {
+    "label", "labels", "gnd", "y", "target", "targets", "class", "classes", "truth", "gt",
+    "category", "digit",
+}  # fmt: skip
+_IMAGE_NAMES = {"images", "image", "img", "imgs", "fea", "x", "data", "faces"}
+
+
+def load_arrays(variables: Variables, request: Request) -> ImageSet:
+    notes = list(variables.notes)
+    name = _image_variable(variables, request)
+    array = variables.arrays[name]
+    label_name = _label_variable(variables, name, request)
+    labels = None if label_name is None else _as_labels(variables.arrays[label_name])
+    axis = _sample_axis(array, labels, variables, request)
+    if labels is not None and len(labels) != array.shape[axis]:
+        raise request.error(
+            f"'{label_name}' has {len(labels)} labels for {array.shape[axis]} images", "labels"
+        )
+    notes.append(f"Images are '{name}' ({shape_text(array.shape)}), counted along axis {axis}.")
+    if label_name is not None:
+        notes.append(f"Labels are '{label_name}'.")
+    stack = np.moveaxis(array, axis, 0)
+    with reading(request.path):
+        limits.check_image_count(len(stack))
+    given = variables.arrays.get("names", np.empty(0))
+    named = given.dtype.kind == "U" and given.shape == (len(stack),) and label_name != "names"
+    names = given.tolist() if named else [str(index) for index in range(len(stack))]
+    return ImageSet(as_image_stack(stack, variables.matlab, request, notes), labels, names, notes)
+
+
+def _listing(arrays: dict[str, Array]) -> str:
+    shown = [f"'{name}' ({shape_text(array.shape)})" for name, array in arrays.items()]
+    return ", ".join(shown[:12]) + (", ..." if shown[12:] else "") or "nothing"
+
+
+def _short(name: str) -> str:
+    return name.rsplit(".", 1)[-1].lower()
+
+
+def _image_variable(variables: Variables, request: Request) -> str:
+    usable = {
+        name: array
+        for name, array in variables.arrays.items()
+        if array.dtype.kind in "biuf" and 2 <= array.ndim <= 4 and array.size > 0
+    }
+    if request.variable in usable:
+        return str(request.variable)
+    if request.variable is not None or not usable:
+        wanted = "no variable holds" if request.variable is None else f"'{request.variable}' is not"
+        found = " ".join([f"it has {_listing(variables.arrays)}.", *variables.notes])[:-1]
+        raise request.error(f"{wanted} a numeric array of 2 to 4 axes; {found}")
+    largest = max(array.size for array in usable.values())
+    large = {n: a for n, a in usable.items() if a.size > largest / 50 and _as_labels(a).ndim > 1}
+    known = [name for name in large if _short(name) in _IMAGE_NAMES]
+    if len(large) > 1 and len(known) != 1:
+        raise request.error(f"the images could be any of {_listing(large)}", "variable")
+    return known[0] if known else max(large or usable, key=lambda name: usable[name].size)
+
+
+def _as_labels(array: Array) -> Array:
+    """A vector, if `array` is one or is one-hot. Whole numbers become integers."""
+    array = array.ravel() if array.size == max(array.shape, default=1) else array
+    if array.dtype.kind in "SU":
+        return np.char.strip(
+            np.char.decode(array, errors="replace") if array.dtype.kind == "S" else array
+        )
+    if array.dtype.kind not in "biuf":
+        return array
+    if array.ndim == 2:
+        rows = array if len(array) >= array.shape[1] else array.T
+        if np.isin(rows[:50], (0, 1)).all() and (rows.sum(axis=1) == 1).all():
+            return np.asarray(rows.argmax(axis=1))
+    whole = array.ndim == 1 and bool(
+        np.all((np.abs(array) < 2**53) & (array == np.floor(array + 0.0)))
+    )
+    return array.astype(np.int64) if whole else array
+
+
+def _label_variable(variables: Variables, images: str, request: Request) -> str | None:
+    if request.labels == "none":
+        return None
+    others = {name: _as_labels(a) for name, a in variables.arrays.items() if name != images}
+    vectors = {n: v for n, v in others.items() if v.ndim == 1 and v.dtype.kind in "iU"}
+    if request.labels is not None:
+        if request.labels not in vectors:
+            problem = f"'{request.labels}' is not among the possible labels: {_listing(vectors)}"
+            raise request.error(problem, "labels")
+        return request.labels
+    shape = variables.arrays[images].shape
+    fitting = {name: vector for name, vector in vectors.items() if len(vector) in shape}
+    known = {name: vector for name, vector in fitting.items() if _short(name) in LABEL_NAMES}
+    found = known or {n: v for n, v in fitting.items() if 2 <= len(np.unique(v)) <= len(v) / 2}
+    first = next(iter(found.values()), np.empty(0))
+    if not all(np.array_equal(first, vector) for vector in found.values()):
+        raise request.error(f"the labels could be any of {_listing(found)}, or none", "labels")
+    # Labels of the wrong length are returned too, to be reported and not silently dropped.
+    plainly_named = (name for name in vectors if _short(name) in ("labels", "label", "gnd"))
+    return next(iter(found), None) or next(plainly_named, None)
+
+
+def _sample_axis(array: Array, labels: Array | None, variables: Variables, request: Request) -> int:
+    if request.sample_axis is not None:
+        if request.sample_axis not in range(-array.ndim, array.ndim):
+            raise request.error(f"an array of {array.ndim} axes has no axis {request.sample_axis}")
+        return request.sample_axis % array.ndim
+    if variables.sample_axis is not None:
+        return variables.sample_axis
+    axes = list(range(array.ndim))
+    if labels is not None:
+        axes = [axis for axis in axes if array.shape[axis] == len(labels)] or axes
+    if array.ndim == 4 and len(axes) > 1:
+        axes = [a for a in axes if a != _channel_axis(array.shape)]
+    if len(axes) > 1 and array.ndim == 2:
+        axes = _flat_sample_axes(array, request) or axes
+    elif len(axes) > 1:
+        axes = _stack_sample_axes(array, axes)
+    if len(axes) == 1 or (axes[0] == 0 and not variables.matlab):  # NumPy's habit is settled.
+        return axes[0]
+    counts = " or ".join(f"{array.shape[axis]} images (axis {axis})" for axis in axes)
+    raise request.error(f"the {shape_text(array.shape)} array could hold {counts}", "sample_axis")
+
+
+def _channel_axis(shape: tuple[int, ...]) -> int | None:
+    return next((axis for axis in (3, 1, 2) if shape[axis] in (1, 3, 4)), None)
+
+
+def _flat_sample_axes(array: Array, request: Request) -> list[int]:
+    if isinstance(request.shape, tuple | list):
+        return [axis for axis in (0, 1) if array.shape[1 - axis] == math.prod(request.shape)]
+    axes = [axis for axis in (0, 1) if find_folding(np.moveaxis(array, axis, 0))]
+    # Samples in a regular order can mimic lines of pixels, but seldom a square of them.
+    square = [a for a in axes if math.isqrt(array.shape[1 - a]) ** 2 == array.shape[1 - a]]
+    return square if len(axes) == 2 and square else axes
+
+
+def _stack_sample_axes(array: Array, axes: list[int]) -> list[int]:
+    steps = {axis: roughness(array, axis) for axis in axes}
+    roughest, second = sorted(axes, key=lambda axis: -steps[axis])[:2]
+    sizes = [array.shape[axis] for axis in axes]
+    odd = [a for a, size in zip(axes, sizes, strict=True) if sizes.count(size) == 1]
+    clear = steps[roughest] > 1.5 * steps[second]
+    if len(axes) == 3 and len(odd) == 1 and (odd[0] == 0 or not clear):
+        return odd  # The other two make a square.
+    # Frames of a video are smooth along the sample axis, so roughness alone does not overrule.
+    return [roughest] if clear and (roughest == 0 or array.shape[roughest] == max(sizes)) else axes
+
+
+def as_image_stack(stack: Array, matlab: bool, request: Request, notes: list[str]) -> Array:
+    """From samples along the first axis to images, or to a table if they are not images."""
+    if stack.ndim == 2:
+        stack = _unflatten(
+            stack, (request.order or ("column" if matlab else "row")), request, notes
+        )
+    elif request.shape not in (None, stack.shape[1:]):
+        raise request.error("a shape was given, but these images are not flattened")
+    elif stack.ndim == 4:
+        stack = np.moveaxis(stack, _channel_axis(stack.shape) or 3, 3)
+        stack = stack[..., 0] if stack.shape[3] == 1 else stack
+    if request.size is not None and stack.ndim > 2 and stack.shape[1:3] != request.size:
+        notes.append(f"Resized from {shape_text(stack.shape[1:3])} to {shape_text(request.size)}.")
+        stack = np.stack([resize(image, request.size) for image in stack])
+    return stack
+
+
+def _unflatten(rows: Array, order: str, request: Request, notes: list[str]) -> Array:
+    folding = None
+    if request.shape is None:
+        folding = guess_folding(rows)
+    elif request.shape != "table":
+        if isinstance(request.shape, str) or len(request.shape) not in (2, 3):
+            raise ValueError(f"shape is {request.shape!r}, but it must be 2 or 3 sizes, or 'table'")
+        height, width, channels = (check_count("shape", side) for side in (*request.shape, 1)[:3])
+        if height * width * channels != rows.shape[1]:
+            problem = f"{shape_text(request.shape)} does not make {rows.shape[1]} values"
+            raise request.error(problem, "shape")
+        seen = find_folding(rows)
+        planar = seen.planar if seen and seen.channels > 1 else order == "column"
+        lines, length = (width, height) if order == "column" else (height, width)
+        folding = Folding(lines, length, channels, planar)
+    if folding is None:
+        hint = "" if request.shape else ", which do not look like pixels (--shape says otherwise)"
+        notes.append(f"Read as a table of {rows.shape[1]} features{hint}.")
+        return rows
+    images = folding.apply(rows, by_column=order == "column")
+    notes.append(
+        f"Each sample is a {shape_text(images.shape[1:])} image, stored {order} by {order}."
+    )
+    return images

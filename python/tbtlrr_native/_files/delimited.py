@@ -1,0 +1,98 @@
+"""From the bytes of a CSV or TSV file, as people save them, to rows of cells and to numbers."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from . import limits
+from .image_set import Request, reading
+
+Row = tuple[int, list[str]]  # A line number, and the cells.
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+]  # fmt: skip
+_SPACES = "[ \u00a0\u202f']"
+
+
+def read_text(request: Request, notes: list[str]) -> str:
+    with reading(request.path):
+        content = limits.read_bytes(request.path)
+    encoding = request.encoding or next((e for mark, e in _MARKS if content.startswith(mark)), None)
+    if encoding is None and 0 in content[:200]:  # UTF-16 without its mark.
+        zero_first = content[:200:2].count(0) > content[1:200:2].count(0)
+        encoding = "utf-16-be" if zero_first else "utf-16-le"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except (UnicodeError, LookupError) as error:
+        if encoding is not None:
+            raise request.error(f"it is not {encoding} text ({error})", "encoding") from None
+        text = content.decode("cp1252", errors="replace")
+        notes.append("The text is not UTF-8, and was read as Windows-1252 (--encoding chooses).")
+    return text.lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def _split(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    for cells in reader:
+        if any(map(str.strip, cells)) and not (
+            reader.line_num == 1 and cells[0].startswith("sep=")
+        ):
+            yield reader.line_num, cells
+
+
+def read_rows(text: str, request: Request) -> Iterator[Row]:
+    """Rows that are not blank, split at the delimiter that most of the first ones have."""
+    with reading(request.path):
+        for delimiter in "\t;|, ":  # A comma may be a decimal mark, so it is tried late.
+            try:
+                widths = Counter(
+                    len(cells) for _, cells in islice(_split(text[:4_000_000], delimiter), 30)
+                )
+            except csv.Error:  # A whole line is too long for one cell.
+                continue
+            if widths[1] < widths.total() / 2:
+                break
+        else:
+            delimiter = ","
+        yield from _split(text, delimiter)
+
+
+def to_number(cell: str, decimal: str) -> float:
+    """Raises ValueError for anything but a number with that decimal mark."""
+    text, group = cell.strip().replace("\u2212", "-"), "," if decimal == "." else r"\."
+    if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(({group}|{_SPACES})\d{{3}})+([{decimal}]\d*)?", text):
+        text = re.sub(f"{group}|{_SPACES}", "", text)
+    elif re.search(f"{group}|_", text):
+        raise ValueError(cell)
+    return float(text.replace(",", "."))
+
+
+def is_number(cell: str) -> bool:
+    for decimal in ".,":
+        try:
+            to_number(cell, decimal)
+        except ValueError:
+            continue
+        return True
+    return False
+
+
+def choose_decimal(cells: list[str], request: Request) -> str:
+    if request.decimal:
+        return request.decimal
+    marked = [cell.strip() for cell in cells if ("," in cell or "." in cell) and is_number(cell)]
+    telling = [cell for cell in marked if not re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell)]
+    if telling:
+        last = max(".,", key=telling[0].rfind)
+        return last if telling[0].count(last) == 1 else ".,".replace(last, "")
+    if doubtful := [cell for cell in marked if "," in cell]:
+        raise request.error(
+            f"the comma in {doubtful[0]!r} may mark decimals or thousands", "decimal"
+        )
+    return "."

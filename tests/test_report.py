@@ -1,0 +1,84 @@
+import os
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import tbtlrr_native as tb
+from samples import digits, save_picture
+from tbtlrr_native._cli import main
+
+IMAGES, TRUTH = digits(45, classes=(0, 6, 7))
+HOSTILE = '"><img src=x onerror=alert(1)> $\\frac{$ 猫 &'
+BROWSER = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    for index, (image, label) in enumerate(zip(IMAGES, TRUTH, strict=True)):
+        save_picture(
+            folder / f"in/{label}{HOSTILE[10:]}/{index}{HOSTILE}.png", (255 * image).astype("u1")
+        )
+    arguments = [folder / "in", "-k", 3, "-o", folder / "l.csv", "--report", folder / "r.html"]
+    assert main(["cluster", *map(str, arguments)]) == 0
+    return folder / "r.html"
+
+
+def test_report_is_self_contained_and_escaped(report):
+    page = report.read_text(encoding="utf-8")
+    assert "&quot;&gt;&lt;img src=x" in page
+    assert {source[:11] for source in re.findall(r'<img src="?([^" ]+)', page)} == {"data:image/"}
+    for part in (
+        "Cluster 2",
+        "Affinity",
+        "t-SNE",
+        "outliers",
+        "Convergence",
+        "Classes against",
+        "NMI",
+    ):
+        assert part in page
+
+
+@pytest.mark.skipif(not BROWSER and not os.environ.get("TBTLRR_NEED_BROWSER"), reason="no Chromium")
+def test_report_loads_in_a_browser(report, tmp_path):
+    probe = """<iframe src="r.html" width=1200 onload="const page = this.contentDocument;
+        document.title = [page.images.length, [...page.images].filter(i => i.naturalWidth).length,
+        page.querySelectorAll('.cluster').length, page.body.scrollWidth <= 1200]"></iframe>"""
+    report.with_name("probe.html").write_text(probe)
+    flags = "--headless --no-sandbox --allow-file-access-from-files --disable-background-networking"
+    command = [BROWSER, *flags.split(), f"--user-data-dir={tmp_path}", "--dump-dom"]
+    dom = subprocess.run(
+        [*command, report.with_name("probe.html").as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=120,
+    ).stdout
+    pictures = 3 * 13 + 4 + 12
+    assert f"<title>{pictures},{pictures},3,true</title>" in dom
+
+
+@pytest.mark.parametrize("estimator", [tb.AutoTBTLRR, tb.TBTLRR])
+def test_plots_show_the_model(estimator):
+    model = estimator(3, random_state=0).fit(IMAGES)
+
+    def draw(plot, *arguments):
+        return plot(*arguments, ax=Figure().subplots())
+
+    matrix = draw(tb.plots.affinity, model).images[0].get_array()
+    order = np.sort(model.labels_)
+    same = order == order[:, None]
+    assert matrix[same].mean() > 1.2 * matrix[~same].mean()
+    counts = draw(tb.plots.confusion, TRUTH, model.labels_).images[0].get_array()
+    assert np.trace(counts) / 45 == tb.metrics.accuracy(TRUTH, model.labels_)
+    assert len(draw(tb.plots.cluster_map, model).collections[0].get_offsets()) == 45
+    assert len(draw(tb.plots.contact_sheet, model, IMAGES, 1).images) == 16
+    worst = draw(tb.plots.outliers, model, IMAGES).images[0].get_array()[..., 0]
+    assert np.abs(worst / 255 - IMAGES[model.outlier_score_.argmax()]).max() < 0.01
+    assert draw(tb.plots.convergence, model).lines[0].get_ydata()[-1] < 1e-3
