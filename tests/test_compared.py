@@ -125,7 +125,7 @@ def test_search_equals_separate_fits_and_denoises_once(monkeypatch):
     calls, trpca = [], _core.trpca
     monkeypatch.setattr(_core, "trpca", lambda *a: calls.append(1) or trpca(*a))
     model = tb.TBTLRR(3, random_state=0)
-    grid = {"beta": [1, 10], "lam": [0.01, None], "power": [1, 8]}
+    grid = {"beta": [1, 10], "lam": [0.2, None], "power": [1, 8]}
     trials = tb.search_parameters(model, images, grid, truth=truth, n_runs=2, n_jobs=2)
     assert (len(trials), len(calls)) == (8, 1)
     assert len({trial.scores["NMI"][0] for trial in trials}) > 1

@@ -34,6 +34,7 @@ class Trial:
     params: dict[str, Any]
     labels: Array
     scores: dict[str, Array]  # "ACC" and "NMI"; empty without true labels.
+    embedding: Array  # What k-means clustered.
     converged: bool
     solver_seconds: float  # For the ADMM and the fusion, which points may share.
 
@@ -108,5 +109,5 @@ def _run(
             if truth is not None:
                 for name, measure in (("ACC", metrics.accuracy), ("NMI", metrics.nmi)):
                     scores[name] = np.array([measure(truth, labels) for labels in runs])
-            trials[index] = Trial(params, np.array(runs), scores, converged, seconds)
+            trials[index] = Trial(params, np.array(runs), scores, embedding, converged, seconds)
     return trials

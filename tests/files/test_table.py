@@ -36,6 +36,7 @@ VARIANTS = {
     "padded title": "Scans" + "," * 64 + "\n" + BODY,
     "code page": ("Größen\n" + CLEAN).encode("cp1252"),
     "line ends and blanks": CLEAN.replace("\n", "\r\n,,\r\n"),
+    "totals": CLEAN + ",".join(["Total", *map(str, IMAGES.sum(axis=0).flat)]),
     "old Mac": CLEAN.replace("\n", "\r"),
     "spaces": CLEAN.replace(",", " , ").replace("\n", ",\n"),
     "quoted": "".join('"' + line.replace(",", '","') + '"\n' for line in CLEAN.split()),
@@ -63,6 +64,18 @@ def test_text_columns_become_names_and_labels(tmp_path):
     assert data.images.tolist() == [[1, 2], [3, 4], [5, 6]]
 
 
+def test_encodings_of_labels(tmp_path):
+    content = "label,a,b\n{},1,2\nx,3,4\n"
+    mixed = content.format("Zoë").encode().replace(b"x", "café".encode("cp1252"))
+    assert read(tmp_path, mixed).labels.tolist() == ["Zoë", "café"]
+    with pytest.raises(ValueError, match=r"line 2.*--encoding"):
+        read(tmp_path, content.format("动物猫").encode("gbk"))
+    assert (
+        read(tmp_path, content.format("动物猫").encode("gbk"), encoding="gbk").labels[0] == "动物猫"
+    )
+    assert read(tmp_path, content.format("")).labels is None
+
+
 def test_doubtful_comma_is_asked_about(tmp_path):
     with pytest.raises(ValueError, match=r"'1,234'.*--decimal"):
         read(tmp_path, "1,234;5\n7;8\n")
@@ -74,6 +87,7 @@ def test_doubtful_comma_is_asked_about(tmp_path):
     ("content", "message"),
     [
         ("", "empty"),
+        ("1.044;987\n5;6\n", "'1.044' may be for decimals or thousands"),
         (HEADER, "no data"),
         (CLEAN + "1,2,3\n", "line 22 has 3 cells"),
         ("1,2,3\n4,,6\n7,8,9\n", "line 2, column 2 has an empty cell"),

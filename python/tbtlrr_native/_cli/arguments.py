@@ -28,6 +28,10 @@ def _cluster_count(text: str) -> int | str:
     return text if text == "auto" else _sides(text, (1,), "10 or auto")[0]
 
 
+def _method(text: str) -> str:
+    return text.lower().replace("-", "")
+
+
 def _add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("input", type=Path, metavar="INPUT", help=_INPUT)
     add = command.add_argument_group("reading the input (all worked out by default)").add_argument
@@ -73,13 +77,25 @@ def parser() -> argparse.ArgumentParser:
         "photos -k 8 -o labels.csv --report r.html",
     )
     add = cluster.add_argument
-    add("-k", "--clusters", type=_cluster_count, required=True, metavar="K",
-        help="how many clusters, or 'auto' for an estimate")  # fmt: skip
+    add(
+        "-k",
+        "--clusters",
+        type=_cluster_count,
+        required=True,
+        metavar="K",
+        help="how many clusters, or 'auto' for an estimate",
+    )
     _add_labelling(cluster)
     add("--report", type=Path, metavar="HTML", help="write a picture of the result")
     add("--model", type=Path, metavar="FILE", help="save the model, for 'tbtlrr predict'")
-    add("--method", type=lambda text: text.lower().replace("-", ""), choices=METHODS, default="auto",
-        metavar="NAME", help=f"{', '.join(METHODS)} (default: auto, which needs no tuning)")  # fmt: skip
+    add(
+        "--method",
+        type=_method,
+        choices=METHODS,
+        default="auto",
+        metavar="NAME",
+        help=f"{', '.join(METHODS)} (default: auto, which needs no tuning)",
+    )
     add("--lam", type=float, help="weight of the sparse noise (not for auto)")
     add("--beta", type=float, help="weight of the dense noise (auto, tbtlrr and etlrr)")
     add("--power", type=float, help="exponent that sharpens the affinity (not for auto)")
@@ -96,8 +112,13 @@ def parser() -> argparse.ArgumentParser:
     denoise = _add_command(
         commands, "denoise", "remove sparse noise from a set of similar images", "scans -o clean"
     )
-    denoise.add_argument("-o", "--output", type=Path, required=True,
-                         help="a .npy, .npz, .mat or .tif file; otherwise a new folder of pictures")  # fmt: skip
+    denoise.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        help="a .npy, .npz, .mat or .tif file; otherwise a new folder of pictures",
+    )
     denoise.add_argument("--lam", type=float, help="TRPCA's weight; a smaller one removes more")
     _add_reading(denoise)
 

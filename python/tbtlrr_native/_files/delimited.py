@@ -17,6 +17,7 @@ _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 ]  # fmt: skip
+_STRAY_BYTE = "[\udc80-\udcff]"
 _SPACES = "[ \u00a0\u202f']"
 
 
@@ -32,9 +33,20 @@ def read_text(request: Request, notes: list[str]) -> str:
     except (UnicodeError, LookupError) as error:
         if encoding is not None:
             raise request.error(f"it is not {encoding} text ({error})", "encoding") from None
-        text = content.decode("cp1252", errors="replace")
-        notes.append("The text is not UTF-8, and was read as Windows-1252 (--encoding chooses).")
+        text = _with_western_bytes(content.decode(errors="surrogateescape"), request)
+        notes.append("Bytes that are not UTF-8 were read as Windows-1252 (--encoding chooses).")
     return text.lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def _with_western_bytes(text: str, request: Request) -> str:
+    """Western text has its accented letters one or two at a time; other code pages have runs."""
+    for run in re.finditer("[^\x00-\x7f]{3,}", text):
+        if re.search(_STRAY_BYTE, run[0]):
+            line = text.count("\n", 0, run.start()) + 1
+            raise request.error(f"line {line} is neither UTF-8 nor Western text", "encoding")
+    return re.sub(
+        _STRAY_BYTE, lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text
+    )
 
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:
@@ -91,8 +103,10 @@ def choose_decimal(cells: list[str], request: Request) -> str:
     if telling:
         last = max(".,", key=telling[0].rfind)
         return last if telling[0].count(last) == 1 else ".,".replace(last, "")
-    if doubtful := [cell for cell in marked if "," in cell]:
+    # Among whole numbers such as 987, even a point may mark thousands.
+    among_whole = any(re.fullmatch(r"[-+]?\d{3}", cell.strip()) for cell in cells)
+    if doubtful := [cell for cell in marked if "," in cell or among_whole]:
         raise request.error(
-            f"the comma in {doubtful[0]!r} may mark decimals or thousands", "decimal"
+            f"the mark in {doubtful[0]!r} may be for decimals or thousands", "decimal"
         )
     return "."

@@ -45,6 +45,10 @@ def load_table(request: Request) -> ImageSet:
     decimal = choose_decimal([c[i] for _, c in start for i in numeric if i < len(c)], request)
     values, texts = _read_body(chain(start, rows), width, numeric, list(roles), decimal, request)
 
+    if _ends_with_totals(values):
+        notes.append("Passed over the last line, which is the sum of the others.")
+        values, texts = values[:-1], {column: cells[:-1] for column, cells in texts.items()}
+
     names, labels = [str(index) for index in range(len(values))], None
     for column, role in roles.items():
         title = f"'{header[column]}'" if header and header[column] else f"column {column + 1}"
@@ -54,6 +58,10 @@ def load_table(request: Request) -> ImageSet:
             if not taken and role == "labels" and labels is not None:
                 raise request.error(f"{title} and an earlier column could be the labels", "labels")
             role = "" if taken else role
+        if role == "labels" and "" in texts[column]:
+            notes.append(f"No labels, because {title} has empty cells.")
+            roles[column] = ""
+            continue
         if role == "names":
             names = texts[column]
         elif role == "labels":
@@ -62,6 +70,11 @@ def load_table(request: Request) -> ImageSet:
     if labels is None and "" not in roles.values() and request.labels in (None, "none"):
         values, labels = _split_off_labels(values, request, notes)
     return ImageSet(as_image_stack(values, False, request, notes), labels, names, notes)
+
+
+def _ends_with_totals(values: Array) -> bool:
+    varied = np.count_nonzero(values[:-1].any(axis=1)) > 1 and values.shape[1] > 3
+    return bool(varied and np.allclose(values[-1], values[:-1].sum(axis=0), rtol=1e-6, atol=0))
 
 
 def _filled(cells: list[str]) -> int:
