@@ -1,6 +1,5 @@
 """AutoTBTLRR with its defaults. Figures are ACC in per cent, the mean of three seeds."""
 
-import gzip
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -14,7 +13,7 @@ import numpy as np
 from sklearn.cluster import KMeans, SpectralClustering
 
 import tbtlrr_native as tb
-from common import SEEDS, Array, header, load, parser, peak_memory_gb, row, timed
+from common import SEEDS, Array, header, load, parser, peak_memory_gb, read_fashion, row, timed
 from tbtlrr_native import _cut, _views
 
 SETS = [
@@ -132,16 +131,6 @@ def ablation(folder: Path, sets: list[str]) -> None:
             data = (load(folder, name) for name in sets)
             scores = [100 * tb.metrics.accuracy(y, auto(x, k, 0, **options)) for x, y, k in data]
         row([title, *scores, np.mean(scores)])
-
-
-def read_fashion(folder: Path) -> tuple[Array, Array]:
-    def read(kind: str, offset: int) -> Array:
-        files = (folder / f"{part}-{kind}-ubyte.gz" for part in ("train", "t10k"))
-        return np.frombuffer(
-            b"".join(gzip.decompress(f.read_bytes())[offset:] for f in files), "u1"
-        )
-
-    return read("images-idx3", 16).reshape(-1, 28, 28), read("labels-idx1", 8)
 
 
 def _fashion_run(folder: Path, size: int) -> tuple[float, float, float]:

@@ -1,6 +1,7 @@
 """What the benchmark scripts share. A data folder holds NAME.npz with `images` and `labels`."""
 
 import argparse
+import gzip
 import resource
 import sys
 import time
@@ -28,6 +29,16 @@ def load(folder: Path, name: str) -> tuple[Array, Array, int]:
     """The images, the labels and the number of classes."""
     with np.load(folder / f"{name}.npz") as data:
         return data["images"], data["labels"], len(np.unique(data["labels"]))
+
+
+def read_fashion(folder: Path) -> tuple[Array, Array]:
+    def read(kind: str, offset: int) -> Array:
+        files = (folder / f"{part}-{kind}-ubyte.gz" for part in ("train", "t10k"))
+        return np.frombuffer(
+            b"".join(gzip.decompress(f.read_bytes())[offset:] for f in files), "u1"
+        )
+
+    return read("images-idx3", 16).reshape(-1, 28, 28), read("labels-idx1", 8)
 
 
 def timed(work: Callable[..., T], *args: Any, **kwargs: Any) -> tuple[T, float]:

@@ -20,6 +20,8 @@ add_library(tbtlrr
   src/svd.cpp
   src/symmetric_eigen.cpp)
 add_library(tbtlrr::tbtlrr ALIAS tbtlrr)
+set_target_properties(tbtlrr PROPERTIES VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 tbtlrr_compile_options(tbtlrr)
 target_include_directories(tbtlrr PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                   PRIVATE src)
@@ -44,6 +46,9 @@ if(TBTLRR_OPENMP)
 endif()
 if(TBTLRR_OPENMP AND OpenMP_CXX_FOUND)
   target_link_libraries(tbtlrr PRIVATE OpenMP::OpenMP_CXX)
+  if(NOT BUILD_SHARED_LIBS)
+    set(TBTLRR_CONSUMER_LINKS_OPENMP ON PARENT_SCOPE)
+  endif()
 endif()
 
 function(tbtlrr_add_kernels isa)

@@ -150,7 +150,10 @@ Eigenpairs<double> leading(const Matrix<double>& gram, double floor, double rela
   slice(storage, 0).topLeftCorner(n, n) = gram;
   const auto column = [&](Index j) { return storage.data() + j * stride; };
   const kernels::Tridiagonal t{n, stride, column(2 * n), column(2 * n + 1), column(n)};
-  kernel.tridiagonalise(column(0), t, column(2 * n + 2));
+  for (Index first = 0; first < n; first += 32) {
+    poll();
+    kernel.tridiagonalise(column(0), t, column(2 * n + 2), first, std::min(first + 32, n));
+  }
 
   Index count = count_above(t, floor);
   if (count == 0) return {Vector<double>(0), Matrix<double>(n, 0)};

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ._resources import interruptible
 from ._types import Array
 
 SHARPENINGS = ("auto", "exact", "cosine", None)
@@ -36,13 +37,17 @@ def inverse_root(values: Array) -> Array:
     return result
 
 
+def whole_spectrum(symmetric: Array) -> tuple[Array, Array]:
+    return interruptible(lambda: np.linalg.eigh(symmetric))
+
+
 def sharpen(fused: Array, sharpening: str | None, power: float) -> Array:
     """Raise the cosines between the images to `power`. Overwrites the symmetric `fused`."""
     if sharpening is None:
         return fused
     if sharpening == "exact":
         unused = ~fused.any(axis=1)
-        values, vectors = np.linalg.eigh(fused)
+        values, vectors = whole_spectrum(fused)
         sizes = np.abs(values)
         vectors *= np.sqrt(np.where(sizes > 1e-5 * sizes.max(), sizes, 0))
         vectors[unused] = 0

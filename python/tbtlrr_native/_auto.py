@@ -96,9 +96,10 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
     def fit(self, X: ArrayLike, y: object = None) -> "AutoTBTLRR":
         """Cluster the images `X`; `y` is ignored.
 
-        `X` has shape (n, height, width), (n, height, width, channels) or (n, features).
+        `X` has shape (n, height, width), (n, height, width, channels) or (n, features). It may
+        be a Dask array, of which only the landmarks are ever gathered.
         """
-        images = as_images(X)
+        images = as_images(X, lazy=True)
         wanted = None
         if not _is_auto(self.n_clusters):
             wanted = check_cluster_count(self.n_clusters, len(images))
@@ -119,7 +120,7 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
             )
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
-        check_input(self, X, fitting=True)
+        check_input(self, X, fitting=True, lazy=True)
         self.__dict__.update(fitted)
         self.labels_, self.confidence_, self.outlier_score_ = assignment
         self.affinity_matrix_ = affinity

@@ -16,14 +16,28 @@ TUBE_AXES = ("width", "height", "channels", None)
 _SHAPES = "(n, height, width), (n, height, width, channels) or (n, features)"
 
 
-def as_images(images: ArrayLike) -> Array:
-    """Check the type and shape, without copying an array or reading its values."""
+def is_lazy(images: object) -> bool:
+    """Whether this is a Dask array."""
+    return hasattr(images, "to_delayed") and hasattr(images, "chunks")
+
+
+def as_images(images: Any, *, lazy: bool = False) -> Array:
+    """Check the type and shape, without copying an array or reading its values.
+
+    With `lazy`, a Dask array stays one.
+    """
     refuse_masked("the input", images)
     if isinstance(images, list | tuple) and len({np.shape(image) for image in images}) > 1:
         raise ValueError("the images differ in shape: resize them to one size first")
-    array: Array = check_array(
-        images, ensure_2d=False, allow_nd=True, ensure_all_finite=False, ensure_min_samples=0
-    )
+    array: Array = images
+    if not is_lazy(images):
+        array = check_array(
+            images, ensure_2d=False, allow_nd=True, ensure_all_finite=False, ensure_min_samples=0
+        )
+    elif not lazy:
+        raise ValueError("only AutoTBTLRR works on a Dask array: use it, or call .compute() first")
+    elif np.isnan(images.shape).any():
+        raise ValueError("the Dask array's size is unknown: call .compute_chunk_sizes() first")
     if array.dtype.kind not in "biuf":
         raise ValueError(f"the input has dtype {array.dtype}, but it must hold real numbers")
     if not 2 <= array.ndim <= 4:
@@ -39,9 +53,9 @@ def as_images(images: ArrayLike) -> Array:
     return array
 
 
-def check_input(estimator: Any, images: ArrayLike, *, fitting: bool) -> Array:
+def check_input(estimator: Any, images: ArrayLike, *, fitting: bool, lazy: bool = False) -> Array:
     """`as_images`, which also records the shape at fit time and holds later input to it."""
-    array = as_images(images)
+    array = as_images(images, lazy=lazy)
     fitted_shape = array.shape[1:] if fitting else estimator.image_shape_
     if array.ndim == 2 and len(fitted_shape) == 1:
         validate_data(estimator, images if hasattr(images, "columns") else array,
@@ -59,13 +73,13 @@ def check_input(estimator: Any, images: ArrayLike, *, fitting: bool) -> Array:
     return array
 
 
-def value_range(images: Array) -> tuple[float, float]:
+def value_range(images: Array, first_index: int = 0) -> tuple[float, float]:
     """The minimum and maximum, which must be finite."""
     low, high = float(images.min()), float(images.max())
     if not (math.isfinite(low) and math.isfinite(high)):
         index = next(i for i, image in enumerate(images) if not np.isfinite(image).all())
         found = "NaN" if np.isnan(images[index]).any() else "infinity"
-        raise ValueError(f"the input contains {found}, first in image {index}")
+        raise ValueError(f"the input contains {found}, first in image {first_index + index}")
     return low, high
 
 

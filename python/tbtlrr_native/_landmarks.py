@@ -1,14 +1,16 @@
 """The bounded sample that is clustered directly, and the way back from it to all the images."""
 
 import hashlib
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ._images import Scaling, value_range
+from . import _blocks as blocks
+from ._images import Scaling
 from ._predictor import Assignment, Predictor
-from ._preprocess import WORKING_SIDE, Preparation, chunks
+from ._preprocess import WORKING_SIDE, Preparation
 from ._progress import Progress
 from ._resources import require_memory
 from ._types import Array
@@ -27,14 +29,12 @@ class Landmarks:
         """Copies of one image count once, unless that would leave fewer than `fewest`."""
         _require_memory(images, min(limit, len(images)))
         drawn = random.permutation(len(images))[:limit]
-        scaling = Scaling(*value_range(images))
+        scaling = Scaling(*blocks.overall_range(images))
         if images.ndim == 2:
-            preparation = Preparation.for_table(images[drawn], scaling)
+            preparation = Preparation.for_table(blocks.take(images, drawn, np.asarray), scaling)
         else:
             preparation = Preparation("images", scaling)
-        prepared = np.concatenate(
-            [preparation.apply(images[drawn[run]]) for run in chunks(images, len(drawn))]
-        )
+        prepared = blocks.take(images, drawn, preparation.apply)
         first: dict[bytes, int] = {}
         for position, image in enumerate(prepared):
             first.setdefault(hashlib.blake2b(image.tobytes()).digest(), position)
@@ -59,8 +59,7 @@ class Landmarks:
         others = np.setdiff1d(np.arange(n), self.indices)
         assignments, links = [own], [graph]
         progress.step(len(self.indices))
-        for run in chunks(images, len(others)):
-            assignment, new_links = predictor.assign_run(images[others[run]], threads)
+        for assignment, new_links in blocks.apply(images, others, predictor.assign_run, threads):
             assignments.append(assignment)
             links.append(new_links)
             progress.step(len(assignment.labels))
@@ -76,7 +75,7 @@ class Landmarks:
 def _require_memory(images: Array, count: int) -> None:
     size = images.shape[1]
     if images.ndim > 2:
-        size = min(size * images.shape[2], WORKING_SIDE**2) * images[0, 0, 0].size
+        size = min(size * images.shape[2], WORKING_SIDE**2) * math.prod(images.shape[3:])
     require_memory(
         count * (32 * size + 60_000) + 2000 * len(images),
         f"Clustering {len(images):,} images of shape {images.shape[1:]}",

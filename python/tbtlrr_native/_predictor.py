@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from sklearn.utils.validation import check_is_fitted
 
+from . import _blocks as blocks
 from ._graph import Neighbourhoods, margin_links, nearest
-from ._images import check_input, value_range
-from ._preprocess import Preparation, chunks
+from ._images import check_input
+from ._preprocess import Preparation
 from ._resources import at_most_threads, thread_count
 from ._types import Array
 from ._views import Embedding, Features
@@ -53,16 +54,16 @@ class Predictor:
     voters: int
 
     def transform(self, images: Array, threads: int) -> Array:
-        parts = []
-        for run in chunks(images):
-            prepared = self.preparation.apply(images[run])
-            parts.append(
-                np.hstack([v.weight**0.5 * v.embed(prepared, threads) for v in self.views])
-            )
-        return np.concatenate(parts)
+        every = np.arange(len(images))
+        return np.concatenate(list(blocks.apply(images, every, self._transform_run, threads)))
 
     def assign(self, images: Array, threads: int) -> Assignment:
-        return Assignment.join([self.assign_run(images[run], threads)[0] for run in chunks(images)])
+        runs = blocks.apply(images, np.arange(len(images)), self.assign_run, threads)
+        return Assignment.join([assignment for assignment, _ in runs])
+
+    def _transform_run(self, images: Array, threads: int) -> Array:
+        prepared = self.preparation.apply(images)
+        return np.hstack([view.weight**0.5 * view.embed(prepared, threads) for view in self.views])
 
     def assign_run(self, images: Array, threads: int) -> tuple[Assignment, csr_array]:
         """The assignment of a few images, and their links to the clustered ones."""
@@ -120,6 +121,6 @@ class PredictMixin:
 
     def _checked(self, X: ArrayLike) -> Array:
         check_is_fitted(self)
-        images = check_input(self, X, fitting=False)
-        value_range(images)
+        images = check_input(self, X, fitting=False, lazy=True)
+        blocks.overall_range(images)
         return images

@@ -1,5 +1,6 @@
 """Working copies of the input for AutoTBTLRR: scaled, reduced or smoothed."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,9 +12,14 @@ from ._types import Array
 WORKING_SIDE = 112
 
 
+def run_length(image_shape: tuple[int, ...]) -> int:
+    """How many images are few enough to copy."""
+    return int(np.clip(4_000_000 // math.prod(image_shape), 1, 2000))
+
+
 def chunks(images: Array, total: int | None = None) -> Iterator[slice]:
-    """Splits the images, or `total` like them, into runs that are small enough to copy."""
-    step = int(np.clip(4_000_000 // images[0].size, 1, 2000))
+    """Splits the images, or `total` like them, into runs of that length."""
+    step = run_length(images.shape[1:])
     return (
         slice(start, start + step)
         for start in range(0, len(images) if total is None else total, step)

@@ -3,17 +3,20 @@
 import base64
 import io
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from html import escape
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from . import _blocks as blocks
 from . import plots
 from ._display import by_outlier_score, by_typicality, encoded, to_picture
 from ._files import ImageSet
+from ._types import Array
 
 # These keep the page under about 10 MB, however many images there are.
 _MOST_THUMBNAILS = 1800
@@ -44,10 +47,11 @@ def render(model: Any, data: ImageSet, title: str, facts: Mapping[str, str]) -> 
     )
     notes = [*data.notes, *(f"Skipped {name}: {why}" for name, why in data.skipped.items())]
     items = "".join(f"<li>{escape(note)}</li>" for note in notes[:200])
+    sheets, outliers = _sheets(model), by_outlier_score(model)[:12]
+    tags = _thumbnails(model, data, np.unique(np.concatenate([outliers, *chain(*sheets)])))
     worst = "".join(
-        f"<figure>{_thumbnails(model, data, [index])}"
-        f"<figcaption>{escape(data.names[index])}</figcaption></figure>"
-        for index in by_outlier_score(model)[:12]
+        f"<figure>{tags[index]}<figcaption>{escape(data.names[index])}</figcaption></figure>"
+        for index in outliers
     )
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -59,7 +63,7 @@ def render(model: Any, data: ImageSet, title: str, facts: Mapping[str, str]) -> 
 <h2>Clusters</h2>
 <p>The most typical images come first; the least typical follow the orange line.
 Point at an image for its name.</p>
-{_clusters(model, data)}
+{_clusters(model, data, sheets, tags)}
 <h2>Overview</h2><div class="plots">{_plots(model, data)}</div>
 <h2>Likeliest outliers</h2><p>The images least like their nearest neighbours.</p>
 <div class="sheet">{worst}</div>
@@ -73,38 +77,47 @@ def _image(content: bytes, kind: str, text: str) -> str:
     return f'<img src="{source}" alt="{escape(text)}" title="{escape(text)}">'
 
 
-def _thumbnails(model: Any, data: ImageSet, indices: Iterable[Any]) -> str:
-    tags = []
-    for index in indices:
-        picture = to_picture(data.images[index], model._predictor.preparation.scaling, 64)
+def _thumbnails(model: Any, data: ImageSet, indices: Array) -> dict[int, str]:
+    """Fetched together, because the images may be on disk or on other machines."""
+    tags = {}
+    for index, image in zip(indices, blocks.take(data.images, indices, np.asarray), strict=True):
+        picture = to_picture(image, model._predictor.preparation.scaling, 64)
         versions = {"png": encoded(picture, "png"), "jpeg": encoded(picture, "jpeg", quality=80)}
         kind = min(versions, key=lambda name: len(versions[name]))
-        tags.append(_image(versions[kind], kind, data.names[index][-200:]))
-    return "".join(tags)
+        tags[index] = _image(versions[kind], kind, data.names[index][-200:])
+    return tags
 
 
-def _clusters(model: Any, data: ImageSet) -> str:
-    total = int(model.labels_.max()) + 1
-    shown = min(total, _MOST_CLUSTERS)
-    each, sections = min(13, _MOST_THUMBNAILS // shown), []
+def _sheets(model: Any) -> list[tuple[Array, Array]]:
+    """The most and the least typical images of each cluster that is shown."""
+    shown = min(int(model.labels_.max()) + 1, _MOST_CLUSTERS)
+    sheets = []
     for cluster in range(shown):
         members = by_typicality(model, cluster)
-        least = min(each, len(members)) // 3
-        most = min(each, len(members)) - least
-        about = f"{len(members):,} images, confidence {model.confidence_[members].mean():.0%}"
+        count = min(13, _MOST_THUMBNAILS // shown, len(members))
+        sheets.append((members[: count - count // 3], members[::-1][: count // 3]))
+    return sheets
+
+
+def _clusters(
+    model: Any, data: ImageSet, sheets: list[tuple[Array, Array]], tags: dict[int, str]
+) -> str:
+    sections = []
+    for cluster, sheet in enumerate(sheets):
+        members = model.labels_ == cluster
+        about = f"{members.sum():,} images, confidence {model.confidence_[members].mean():.0%}"
         if data.labels is not None:
             classes, counts = np.unique(data.labels[members], return_counts=True)
-            about += (
-                f"<br>{counts.max() / len(members):.0%} are {escape(str(classes[counts.argmax()]))}"
-            )
+            commonest = escape(str(classes[counts.argmax()]))
+            about += f"<br>{counts.max() / members.sum():.0%} are {commonest}"
+        most, least = ("".join(tags[index] for index in part) for part in sheet)
         sections.append(
             f'<section class="cluster"><header><h3>Cluster {cluster}</h3><small>{about}</small>'
-            f'</header><div class="sheet">{_thumbnails(model, data, members[:most])}</div>'
-            f'<div class="sheet least">{_thumbnails(model, data, members[::-1][:least])}</div>'
+            f'</header><div class="sheet">{most}</div><div class="sheet least">{least}</div>'
             "</section>"
         )
-    if shown < total:
-        sections.append(f"<p>The other {total - shown:,} clusters are in the labels file.</p>")
+    if others := int(model.labels_.max()) + 1 - len(sheets):
+        sections.append(f"<p>The other {others:,} clusters are in the labels file.</p>")
     return "\n".join(sections)
 
 

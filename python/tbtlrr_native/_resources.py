@@ -1,11 +1,14 @@
 """The cores and the memory that this process may use."""
 
 import os
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from functools import cache
 from numbers import Integral
 from pathlib import Path
+from typing import TypeVar
 
 import joblib
 import psutil
@@ -13,6 +16,7 @@ from threadpoolctl import ThreadpoolController
 
 from . import _core
 
+_T = TypeVar("_T")
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -44,6 +48,23 @@ def at_most_threads(threads: int, api: str = "blas") -> Iterator[None]:
     larger = [pool["filepath"] for pool in pools.info() if pool["num_threads"] > threads]
     with pools.select(filepath=larger).limit(limits=threads):
         yield
+
+
+def interruptible(work: Callable[[], _T]) -> _T:
+    """Runs one long LAPACK call on a helper thread, so that this one still hears Ctrl-C."""
+    outcome: Future[_T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    # Not a daemon: Python must not shut LAPACK down under an abandoned call.
+    threading.Thread(target=run).start()
+    while not wait([outcome], timeout=0.1).done:
+        pass
+    return outcome.result()
 
 
 def memory_limit() -> int:

@@ -8,10 +8,11 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
-from ._affinity import inverse_root
+from ._affinity import inverse_root, whole_spectrum
 from ._resources import at_most_threads
 from ._types import Array
 
+_BRIEF_UP_TO = 1500  # SciPy's subset search is faster, but cannot be interrupted.
 _DIRECT_UP_TO = 3000
 
 
@@ -28,9 +29,11 @@ def spectral_embedding(affinity: Array, size: int, random: np.random.RandomState
         return np.zeros((n, size), affinity.dtype)
     if n <= _DIRECT_UP_TO or size > n // 4:
         normalised = affinity * scale * scale[:, None]
-        vectors = eigh(normalised, subset_by_index=[n - size, n - 1])[1]
-        if vectors.shape[1] < size:  # LAPACK's subset search can lose a much-repeated value.
-            vectors = np.linalg.eigh(normalised)[1][:, n - size :]
+        vectors = np.empty((n, 0))
+        if n <= _BRIEF_UP_TO:
+            vectors = eigh(normalised, subset_by_index=[n - size, n - 1])[1]
+        if vectors.shape[1] < size:  # The subset search can also lose a much-repeated value.
+            vectors = whole_spectrum(normalised)[1][:, n - size :]
     else:
         operator = LinearOperator(
             (n, n), lambda x: scale * (affinity @ (scale * x.ravel())), dtype=affinity.dtype

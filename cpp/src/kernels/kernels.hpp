@@ -73,8 +73,10 @@ struct Table {
   const char* name;
   RealKernels<float> f32;
   RealKernels<double> f64;
-  /// Destroys `symmetric` (stride x size, zero-padded). `work` holds 4 * stride zeros.
-  void (*tridiagonalise)(double* symmetric, const Tridiagonal&, double* work);
+  /// Reduces the columns from `first` up to `last` of `symmetric` (stride x size, zero-padded), and
+  /// destroys it. `work` starts as 4 * stride zeros.
+  void (*tridiagonalise)(double* symmetric, const Tridiagonal&, double* work, Index first,
+                         Index last);
   /// The eigenvalues first, first + 1, ... (counted from the largest) that fill one panel.
   void (*bisect)(const Tridiagonal&, Index first, double low, double high, double* values);
   /// Turns a kPanel x size block of the tridiagonal's eigenvectors into the original matrix's.

@@ -18,14 +18,14 @@ inline double dot(const double* a, const double* b, Index from, Index to) {
 
 /// Householder reduction. One sweep over the lower triangle applies the previous reflection and
 /// multiplies by the next. Blocks on the diagonal are kept whole, so that no loop has a remainder.
-inline void tridiagonalise(double* a, const Tridiagonal& t, double* work) {
+inline void tridiagonalise(double* a, const Tridiagonal& t, double* work, Index first, Index last) {
   using D = Doubles;
   const Index n = t.size, stride = t.stride;
-  const double* v = work;
+  const double* v = first == 0 ? work : t.reflectors + (first - 1) * stride;
   double* w = work + stride;
   double* product = work + 2 * stride;
   double* from_above = work + 3 * stride;
-  for (Index k = 0; k < n; ++k) {
+  for (Index k = first; k < last; ++k) {
     const double* pivot = a + k * stride;
     double* next = t.reflectors + k * stride;
     t.diagonal[k] = pivot[k] - 2 * v[k] * w[k];

@@ -59,6 +59,11 @@ def _add_labelling(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("-o", "--output", type=Path, required=True, metavar="CSV", help="where the labels go")
     add("--export", type=Path, metavar="DIR", help="copy the images into a folder for each cluster")
+    add(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="read and label on the workers of this Dask scheduler",
+    )
 
 
 def parser() -> argparse.ArgumentParser:

@@ -2,7 +2,7 @@ import json
 import sys
 import time
 from argparse import Namespace
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 import tbtlrr_native as tb
 
 from .._atomic import Staged
+from .._blocks import import_dask, overall_range
 from .._files import ImageSet
 from .._files.image_set import shape_text
 from .._predictor import Assignment
@@ -53,7 +54,8 @@ def _tell(message: str) -> None:
 def _read(args: Namespace, **defaults: Any) -> ImageSet:
     options = {name: getattr(args, name) for name in _READING}
     options |= {name: value for name, value in defaults.items() if options[name] is None}
-    data = tb.load_images(args.input, verbose=sys.stderr.isatty(), **options)
+    lazy = getattr(args, "scheduler", None) is not None
+    data = tb.load_images(args.input, lazy=lazy, verbose=sys.stderr.isatty(), **options)
     _tell(f"Read {len(data.images):,} images of {shape_text(data.images.shape[1:])}.")
     for note in data.notes:
         _tell(note)
@@ -62,13 +64,20 @@ def _read(args: Namespace, **defaults: Any) -> ImageSet:
     return data
 
 
+def _workers(args: Namespace) -> AbstractContextManager[Any]:
+    if args.scheduler is None:
+        return nullcontext()
+    client: AbstractContextManager[Any] = import_dask().distributed.Client(args.scheduler)
+    return client
+
+
 def _estimator(args: Namespace) -> Any:
     kind = tb.AutoTBTLRR if args.method == "auto" else getattr(tb, args.method.upper())
     model = kind(
         args.clusters, random_state=args.seed, n_jobs=args.jobs, verbose=sys.stderr.isatty()
     )
-    if args.clusters == "auto" and args.method != "auto":
-        raise ValueError("-k auto needs --method auto")
+    if args.method != "auto" and (args.clusters == "auto" or args.scheduler):
+        raise ValueError("-k auto and --scheduler need --method auto")
     for name in ("lam", "beta", "power"):
         if getattr(args, name) is not None:
             if name not in model.get_params():
@@ -105,7 +114,7 @@ def _print(args: Namespace, summary: dict[str, Any]) -> None:
 
 def cluster(args: Namespace) -> None:
     started, model = time.perf_counter(), _estimator(args)
-    with Outputs(args.input) as outputs:
+    with Outputs(args.input) as outputs, _workers(args):
         table = outputs.reserve(args.output)
         report, saved = (path and outputs.reserve(path) for path in (args.report, args.model))
         export = args.export and outputs.reserve(args.export, folder=True)
@@ -131,7 +140,7 @@ def cluster(args: Namespace) -> None:
 
 def predict(args: Namespace) -> None:
     started = time.perf_counter()
-    with Outputs(args.input, args.model) as outputs:
+    with Outputs(args.input, args.model) as outputs, _workers(args):
         table = outputs.reserve(args.output)
         export = args.export and outputs.reserve(args.export, folder=True)
         model = tb.load_model(args.model).set_params(n_jobs=args.jobs)
@@ -162,8 +171,8 @@ def _like_fitted(images: Any, model: Any) -> Any:
         images = images @ np.array([0.299, 0.587, 0.114], np.float32)
     elif images.ndim == 3 and shape[2:]:
         images = np.broadcast_to(images[..., None], (*images.shape, shape[2]))
-    scaling, low, high = model._predictor.preparation.scaling, images.min(), images.max()
-    if not 0.02 < (float(high) - float(low)) / (scaling.high - scaling.low or 1) < 4:
+    scaling, (low, high) = model._predictor.preparation.scaling, overall_range(images)
+    if not 0.02 < (high - low) / (scaling.high - scaling.low or 1) < 4:
         _tell(
             f"warning: these values run from {low:g} to {high:g}, but the model's ran from "
             f"{scaling.low:g} to {scaling.high:g}. Are they on the same scale?"

@@ -10,12 +10,14 @@ import numpy as np
 import scipy.io
 from PIL import Image
 
+from .. import _blocks as blocks
 from .._display import to_picture
 from .._files import ImageSet
 from .._files.pictures import SUFFIXES
 from .._files.sources import files_in
 from .._images import Scaling, value_range
 from .._predictor import Assignment
+from .._preprocess import chunks
 from .._types import Array
 
 ARRAY_SUFFIXES = (".npy", ".npz", ".mat", ".tif", ".tiff")
@@ -71,10 +73,10 @@ def _picture(image: Array, scaling: Scaling) -> Image.Image:
 
 def export_clusters(folder: Path, source: Path, data: ImageSet, labels: Array) -> None:
     """Picture files are copied as they are; pages and array rows are written as PNG."""
-    scaling, digits = Scaling(*value_range(data.images)), len(str(labels.max()))
+    digits = len(str(labels.max()))
+    places, rest = [folder / f"cluster_{label:0{digits}}" for label in labels], []
     with files_in(source) as files:
-        for name, image, label in zip(data.names, data.images, labels, strict=True):
-            place = folder / f"cluster_{label:0{digits}}"
+        for index, (name, place) in enumerate(zip(data.names, places, strict=True)):
             if name in files and name.lower().endswith(SUFFIXES):
                 with (
                     files[name]() as original,
@@ -82,7 +84,15 @@ def export_clusters(folder: Path, source: Path, data: ImageSet, labels: Array) -
                 ):
                     shutil.copyfileobj(original, copy)
             else:
-                _picture(image, scaling).save(_free_path(place / f"{_safe_part(name)}.png"))
+                rest.append(index)
+    if not rest:
+        return
+    scaling = Scaling(*blocks.overall_range(data.images))
+    for run in chunks(data.images, len(rest)):
+        images = blocks.take(data.images, np.array(rest[run]), np.asarray)
+        for index, image in zip(rest[run], images, strict=True):
+            wanted = places[index] / f"{_safe_part(data.names[index])}.png"
+            _picture(image, scaling).save(_free_path(wanted))
 
 
 def write_images(path: Path, suffix: str, data: ImageSet) -> None:

@@ -1,8 +1,10 @@
 """Reading images from the files that people have."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from .._blocks import in_blocks
 from .._validation import check_choice
 from .arrays import load_arrays
 from .collection import load_collection
@@ -26,6 +28,7 @@ def load_images(
     encoding: str | None = None,
     decimal: str | None = None,
     skip_unreadable: bool = False,
+    lazy: bool = False,
     verbose: bool = False,
 ) -> ImageSet:
     """Read a folder, zip archive, picture, TIFF stack, or a MATLAB, NumPy, IDX or CSV file.
@@ -52,6 +55,8 @@ def load_images(
         A CSV file's text encoding, and its decimal mark ("." or ",").
     skip_unreadable : bool
         Leave out damaged pictures, and list them in `skipped`.
+    lazy : bool
+        Give `images` as a Dask array. Pictures are then decoded by the workers when needed.
     verbose : bool
         Show progress on stderr.
     """
@@ -65,7 +70,9 @@ def load_images(
     if not file.exists():
         raise FileNotFoundError(f"{file} does not exist")
     if file.is_dir() or name.endswith((".zip", *SUFFIXES)):
-        return load_collection(request)
+        return load_collection(request, lazy)
     if name.removesuffix(".gz").endswith((".csv", ".tsv", ".txt", ".tab")):
-        return load_table(request)
-    return load_arrays(reader_for(file)(file), request)
+        data = load_table(request)
+    else:
+        data = load_arrays(reader_for(file)(file), request)
+    return replace(data, images=in_blocks(data.images)) if lazy else data

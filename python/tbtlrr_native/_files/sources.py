@@ -4,7 +4,7 @@ import io
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -73,9 +73,14 @@ def _members(archive: ZipFile, file: Path) -> dict[str, Opener]:
 
 
 @contextmanager
-def files_in(path: Path) -> Iterator[dict[str, Opener]]:
-    """Every file that is not hidden, by its name within `path`. A lone file stands for itself."""
-    if path.is_dir():
+def files_in(path: Path, known: Iterable[str] | None = None) -> Iterator[dict[str, Opener]]:
+    """Every file that is not hidden, by its name within `path`. A lone file stands for itself.
+
+    Names that are `known` spare the walk through a folder.
+    """
+    if path.is_dir() and known is not None:
+        yield {name: partial(_open_regular, path / name) for name in known}
+    elif path.is_dir():
         with reading(path):
             found = _walk(path)
         yield found

@@ -1,0 +1,154 @@
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+#include <future>
+#include <random>
+#include <tbtlrr/tbtlrr.hpp>
+
+using namespace tbtlrr;
+
+namespace {
+
+template <class T = double>
+Tensor<T> random_tensor(Index rows, Index cols, Index tubes) {
+  std::mt19937 random;
+  Tensor<T> x(rows, cols, tubes);
+  std::generate_n(x.data(), x.size(), [&] { return T(random() % 1000) / 1000; });
+  return x;
+}
+
+template <class T>
+double distance(const Tensor<T>& a, const Tensor<T>& b) {
+  EXPECT_EQ(a.size(), b.size());
+  double largest = 0;
+  for (Index i = 0; i < a.size(); ++i) {
+    const double gap = std::abs(a.data()[i] - b.data()[i]);
+    if (std::isnan(gap)) return gap;
+    largest = std::max(largest, gap);
+  }
+  return largest;
+}
+
+template <class T>
+class Precision : public testing::Test {};
+using Precisions = testing::Types<float, double>;
+TYPED_TEST_SUITE(Precision, Precisions, );
+
+constexpr Index kShapes[][3] = {{1, 1, 1}, {3, 37, 4}, {35, 9, 5}, {17, 26, 1}};
+
+TYPED_TEST(Precision, TSvdRebuildsTheTensor) {
+  for (const auto kind : {TransformKind::learned, TransformKind::dct, TransformKind::fourier}) {
+    for (const auto& [rows, cols, tubes] : kShapes) {
+      const auto x = random_tensor<TypeParam>(rows, cols, tubes);
+      const auto svd = t_svd(x.view(), {kind});
+      const auto us = t_product(svd.u.view(), svd.s.view(), svd.transform);
+      const auto vt = t_transpose(svd.v.view(), svd.transform);
+      EXPECT_LT(distance(t_product(us.view(), vt.view(), svd.transform), x), 1e-4);
+    }
+  }
+}
+
+TYPED_TEST(Precision, SolutionMeetsItsConstraintWhenRecomputedFromTheFactors) {
+  for (const auto kind : {TransformKind::learned, TransformKind::fourier}) {
+    for (const auto dense : {DenseNoise::frobenius, DenseNoise::per_image}) {
+      for (const auto& [rows, cols, tubes] : kShapes) {
+        const auto x = random_tensor<TypeParam>(rows, cols, tubes);
+        Options options;
+        options.transform = {kind};
+        options.lambda = 0.05;
+        options.dense_noise = dense;
+        const auto d = trpca(x.view(), options.transform).low_rank;
+        const auto r = solve(x.view(), d.view(), options);
+        const auto z = t_product(r.z.left.view(), r.z.right.view(), r.transform);
+        const auto l = t_product(r.l.left.view(), r.l.right.view(), r.transform);
+        auto sum = t_product(d.view(), z.view(), r.transform);
+        const auto latent = t_product(l.view(), d.view(), r.transform);
+        for (Index i = 0; i < x.size(); ++i) {
+          sum.data()[i] += latent.data()[i] + r.sparse_noise.data()[i] + r.dense_noise.data()[i];
+        }
+        EXPECT_LT(distance(sum, x), sizeof(TypeParam) == 4 ? 1e-3 : 1e-5);
+      }
+    }
+  }
+}
+
+TEST(Solve, CallbackCancelsEitherStage) {
+  const auto x = random_tensor(6, 20, 4);
+  for (const Stage stage : {Stage::denoising, Stage::representation}) {
+    Execution execution;
+    execution.callback = [&](const Progress& p) { return p.stage != stage || p.iteration < 3; };
+    const auto result = solve(x.view(), {}, execution);
+    EXPECT_EQ(result.summary.reason, StopReason::cancelled);
+    EXPECT_EQ((stage == Stage::denoising ? result.denoising : result.summary).history.size(), 3u);
+  }
+}
+
+TEST(Solve, ExceptionFromPollPassesThroughAParallelRegion) {
+  Execution execution;
+  execution.threads = 2;
+  execution.poll = [] { throw std::bad_alloc(); };
+  const auto x = random_tensor(40, 200, 30);
+  EXPECT_THROW(solve(x.view(), {}, execution), std::bad_alloc);
+}
+
+TEST(Solve, MisuseThrowsAndNamesTheOption) {
+  auto x = random_tensor(3, 4, 2);
+  Options options;
+  options.schedule.rho = 0.5;
+  try {
+    solve(x.view(), options);
+    FAIL();
+  } catch (const std::invalid_argument& error) {
+    EXPECT_STREQ(error.what(), "options.schedule.rho is 0.5, but it must be from 1 to 100");
+  }
+  EXPECT_THROW(solve(TensorView<double>{nullptr, 1, 1, 1}), std::invalid_argument);
+  x(1, 1, 1) = NAN;
+  EXPECT_THROW(solve(x.view()), std::invalid_argument);
+}
+
+TEST(Solve, ConcurrentCallsAgreeAndPrintNothing) {
+  const auto x = random_tensor(12, 40, 6);
+  testing::internal::CaptureStdout();
+  testing::internal::CaptureStderr();
+  std::vector<std::future<Result<double>>> runs;
+  for (int threads = 1; threads <= 3; ++threads) {
+    runs.push_back(
+        std::async(std::launch::async, [&, threads] { return solve(x.view(), {}, {threads}); }));
+  }
+  const auto expected = solve(x.view());
+  for (auto& run : runs) EXPECT_EQ(distance(run.get().recovered, expected.recovered), 0);
+  EXPECT_EQ(testing::internal::GetCapturedStdout() + testing::internal::GetCapturedStderr(), "");
+}
+
+TEST(Fusion, WeighsTheSlicesOfTheWholeProduct) {
+  const auto left = random_tensor(101, 3, 2), right = random_tensor(3, 101, 2);
+  const CoefficientView<double> z{left.view(), right.view(), {TransformKind::dct}};
+  const auto whole = t_product(z.left, z.right, z.transform);
+  const auto w = diagonal_ratio_weights(z);
+  EXPECT_NEAR(fuse(z, w)(100, 99, 0),
+              w[0] * std::abs(whole(100, 99, 0)) + w[1] * std::abs(whole(100, 99, 1)), 1e-12);
+}
+
+TEST(Views, EachImageIsItsOwnNearestNeighbourAfterProjection) {
+  const auto pixels = random_tensor<float>(11 * 3, 9, 30);
+  const auto features = gradient_features({pixels.data(), 30, 9, 11, 3}, {4, 6, 0.5, 0.1});
+  const auto fit = fit_projection(features.view());
+  const auto points = project(features.view(), fit.transform, fit.directions.view(), fit.ranks);
+  const auto found = nearest(points.view(), points.view(), 2);
+  for (Index j = 0; j < 30; ++j) EXPECT_EQ(found.indices(0, j, 0), j);
+}
+
+TEST(Partition, GivesExactlyTheCountFromADisconnectedGraph) {
+  const std::int64_t offsets[] = {0, 1, 2, 3, 4, 4};
+  const std::int32_t neighbours[] = {1, 0, 3, 2};
+  const double weights[] = {1, 1, 1, 1};
+  const GraphView graph{5, offsets, neighbours, weights};
+  EXPECT_EQ(partition(graph, 3).labels, (std::vector<std::int32_t>{0, 0, 1, 1, 2}));
+  for (int count = 1; count <= 5; ++count) {
+    const auto labels = partition(graph, count).labels;
+    EXPECT_EQ(*std::max_element(labels.begin(), labels.end()), count - 1);
+  }
+}
+
+}  // namespace
