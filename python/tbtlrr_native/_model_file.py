@@ -19,6 +19,7 @@ from ._files import limits
 from ._images import Scaling
 from ._predictor import Predictor, View
 from ._preprocess import Preparation
+from ._resources import thread_count
 from ._subspace import SubspaceClustering
 from ._tbtlrr import TBTLRR
 from ._types import Array
@@ -88,9 +89,16 @@ def _restore(manifest: dict[str, Any], archive: Any) -> Model:
         if not name.endswith("_") or name.startswith("_"):
             raise ValueError(f"{name!r} is not a fitted attribute")
         setattr(model, name, value.astype(object) if name == "feature_names_in_" else value)
-    predictor = model._predictor = _decode(manifest["predictor"], archive)
+    model._predictor = _decode(manifest["predictor"], archive)
+    _check_usable(model)
+    return model
 
-    labels, shape = predictor.labels, model.image_shape_
+
+def _check_usable(model: Model) -> None:
+    """Damage should show now, with the file's name, and not at the first prediction."""
+    thread_count(model.n_jobs)
+    predictor, shape = model._predictor, model.image_shape_
+    labels = predictor.labels
     consistent = (
         labels.ndim == 1
         and labels.dtype.kind == "i"
@@ -100,15 +108,19 @@ def _restore(manifest: dict[str, Any], archive: Any) -> Model:
             0 <= view.weight <= 1 and 0 <= view.features.cells <= 64 for view in predictor.views
         )
         and 1 <= predictor.voters <= 1000
+        and model.labels_.ndim == 1
+        and model.labels_.dtype.kind == "i"
+        and model.labels_.max() == labels.max()
+        and isinstance(shape, tuple)
         and 1 <= len(shape) <= 3
-        and math.prod(shape) <= 4 * limits.MAX_PIXELS
+        and all(type(size) is int and size > 0 for size in shape)
+        and math.prod(shape) == model.n_features_in_ <= 4 * limits.MAX_PIXELS
     )
     if not consistent:
         raise ValueError("its parts do not fit together")
     if math.prod(shape) <= 10**7:  # Whatever else is wrong shows in a trial run.
         with np.errstate(all="raise", under="ignore"):
             predictor.assign(np.zeros((1, *shape)), 1)
-    return model
 
 
 def _encode(value: Any, arrays: dict[str, Any]) -> Any:
