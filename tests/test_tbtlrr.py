@@ -128,3 +128,16 @@ def test_progress_goes_to_stderr_only_when_asked(capsys):
     assert not out
     assert "denoising" in err
     assert "solving" in err
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+@pytest.mark.parametrize("direct_up_to", [0, 3000])
+def test_links_far_weaker_than_the_diagonal_still_decide(dtype, direct_up_to, monkeypatch):
+    monkeypatch.setattr(_spectral, "_DIRECT_UP_TO", direct_up_to)
+    truth, random = np.arange(60) % 3, np.random.RandomState(0)
+    affinity = np.where(truth == truth[:, None], 1e-18, 1e-20).astype(dtype)
+    np.fill_diagonal(affinity, 1)
+    before = affinity.copy()
+    embedding = _spectral.spectral_embedding(affinity, 3, random)
+    assert tb.metrics.accuracy(truth, _spectral.kmeans_labels(embedding, 3, 1, random)) == 1
+    assert np.array_equal(affinity, before)

@@ -22,25 +22,54 @@ def unit_rows(rows: Array) -> Array:
 
 
 def spectral_embedding(affinity: Array, size: int, random: np.random.RandomState) -> Array:
-    """The leading eigenvectors of D^-1/2 W D^-1/2, with rows of unit length."""
-    n = len(affinity)
-    scale = inverse_root(affinity.sum(axis=1))
-    if not scale.any():
-        return np.zeros((n, size), affinity.dtype)
-    if n <= _DIRECT_UP_TO or size > n // 4:
-        normalised = affinity * scale * scale[:, None]
-        vectors = np.empty((n, 0))
-        if n <= _BRIEF_UP_TO:
-            vectors = eigh(normalised, subset_by_index=[n - size, n - 1])[1]
-        if vectors.shape[1] < size:  # The subset search can also lose a much-repeated value.
-            vectors = whole_spectrum(normalised)[1][:, n - size :]
-    else:
-        operator = LinearOperator(
-            (n, n), lambda x: scale * (affinity @ (scale * x.ravel())), dtype=affinity.dtype
-        )
-        start = random.uniform(-1, 1, n).astype(affinity.dtype)
-        vectors = eigsh(operator, size, which="LA", v0=start, tol=1e-6, ncv=2 * size + 20)[1]
-    return unit_rows(vectors[:, ::-1])
+    """The leading eigenvectors of D^-1/2 W D^-1/2, with rows of unit length.
+
+    A high power leaves W so near the identity that rounding would lose the links. So the diagonal
+    is kept apart, and the eigenvalues' distances from 1 are stretched, which keeps the vectors.
+    """
+    n, own = len(affinity), affinity.diagonal().copy()
+    np.fill_diagonal(affinity, 0)  # In place, because there may be no room for a copy.
+    try:
+        linked = affinity.sum(axis=1, dtype=np.float64)
+        scale = inverse_root(linked + own)
+        if not scale.any():
+            return np.zeros((n, size), affinity.dtype)
+        leaving = linked * scale**2
+        stretch = 1 / max(leaving.max(), 1e-30)
+        diagonal = np.where(scale > 0, 1 - stretch * leaving, 0)
+        scale *= stretch**0.5
+        if n <= _DIRECT_UP_TO or size > n // 4:
+            vectors = _by_factorising(affinity, scale, diagonal, size)
+        else:
+            vectors = _by_lanczos(affinity, scale, diagonal, size, random)
+    finally:
+        np.fill_diagonal(affinity, own)
+    return unit_rows(vectors[:, ::-1]).astype(affinity.dtype)
+
+
+def _by_factorising(links: Array, scale: Array, diagonal: Array, size: int) -> Array:
+    n, matrix = len(links), links * scale * scale[:, None]
+    np.fill_diagonal(matrix, diagonal)
+    vectors: Array = np.empty((n, 0))
+    if n <= _BRIEF_UP_TO:
+        vectors = eigh(matrix, subset_by_index=[n - size, n - 1])[1]
+    if vectors.shape[1] < size:  # The subset search can also lose a much-repeated value.
+        vectors = whole_spectrum(matrix)[1][:, n - size :]
+    return vectors
+
+
+def _by_lanczos(
+    links: Array, scale: Array, diagonal: Array, size: int, random: np.random.RandomState
+) -> Array:
+    def product(x: Array) -> Array:
+        x = x.ravel()
+        result: Array = scale * (links @ (scale * x).astype(links.dtype)) + diagonal * x
+        return result
+
+    operator = LinearOperator(links.shape, product, dtype=np.float64)
+    start = random.uniform(-1, 1, len(links))
+    vectors: Array = eigsh(operator, size, which="LA", v0=start, tol=1e-6, ncv=2 * size + 20)[1]
+    return vectors
 
 
 def fill_empty_clusters(labels: Array, n_clusters: int) -> Array:

@@ -137,7 +137,7 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         reason, history = read_summary(
             result["summary"],
             type(self).__name__,
-            "Raise max_iter, rho or tol. With no noise term, an exact fit may not exist.",
+            "Raise max_iter, rho or tol. With no noise term, set denoise=False.",
         )
         return {
             "basis_": to_basis(result["transform"]),
