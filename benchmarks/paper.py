@@ -20,6 +20,7 @@ def main() -> None:
     add("--sets", nargs="+", metavar="NAME")
     add("--methods", nargs="+", choices=plan.SETTINGS, default=list(plan.SETTINGS))
     add("--only", nargs="+", choices=EXPERIMENTS, default=EXPERIMENTS)
+    add("--levels", nargs="+", type=float, help="of noise; default: 0.05 to 0.35, or 0.2 if quick")
     add("--output", type=Path, help="default: results/quick or results/full")
     add("--jobs", type=int, default=-1, help="worker processes, each on one thread")
     args = options.parse_args()
@@ -31,7 +32,7 @@ def main() -> None:
     cases: dict[str, Any] = {
         "table": product(sets, [*args.methods, "AutoTBTLRR"]),
         "ablation": product(studied, plan.ABLATIONS),
-        "noise": product(studied, args.methods, NOISES, run.plan.noise_levels),
+        "noise": product(studied, args.methods, NOISES, args.levels or run.plan.noise_levels),
         "surface": product(sets),
         "affinity": product({"umist"} & set(sets), args.methods, (0.1, 0.35)),
         "decay": product(studied),

@@ -33,7 +33,8 @@ SETTINGS: dict[str, list[Setting]] = {
 
 # Each changes TBTLRR's settings in one way.
 ABLATIONS: dict[str, Setting] = {
-    "I: no noise terms": {"lam": None, "beta": None},
+    # Without a noise term, the images cannot be written exactly in a denoised dictionary.
+    "I: no noise terms": {"lam": None, "beta": None, "denoise": False},
     "II: no sparse term": {"lam": None},
     "III: no Gaussian term": {"beta": None},
     "IV: the whole model": {},
@@ -58,4 +59,4 @@ _POWERS = (0.1, 1, 2, 4, 8, 16)
 FULL = Plan(
     4, _POWERS, (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35), tuple(10.0**e for e in range(-5, 4))
 )
-QUICK = Plan(2, _POWERS, (0.15, 0.35), (1e-5, 1e-3, 0.1, 10, 1e3))
+QUICK = Plan(2, _POWERS, (0.2,), (1e-5, 1e-3, 0.1, 10, 1e3))

@@ -53,6 +53,12 @@ def _fifty_starts(trials: Sequence[tb.Trial], truth: Array) -> Rows:
         return [about | _scores(truth, kmeans.fit_predict(best.embedding)) for kmeans in starts]
 
 
+def _tune(method: str, images: Array, truth: Array, settings: list[Setting], plan: Plan) -> Rows:
+    return _fifty_starts(
+        _search(method, images, truth, settings[: plan.settings], plan.powers), truth
+    )
+
+
 @dataclass(frozen=True)
 class Experiments:
     data: Path
@@ -71,8 +77,7 @@ class Experiments:
                 models = (tb.AutoTBTLRR(len(set(truth)), random_state=seed) for seed in SEEDS)
                 about = {"settings": "{}", "converged": True}
                 return [about | _scores(truth, model.fit_predict(images)) for model in models]
-            settings = SETTINGS[method][: plan.settings]
-            return _fifty_starts(_search(method, images, truth, settings, plan.powers), truth)
+            return _tune(method, images, truth, SETTINGS[method], plan)
 
         return once(self.output, "table", {"set": name, "method": method}, work)
 
@@ -91,22 +96,17 @@ class Experiments:
 
     def ablation(self, name: str, case: str) -> None:
         images, truth, plan = self._load(name)
-        settings = [s | ABLATIONS[case] for s in SETTINGS["TBTLRR"][: plan.settings]]
+        settings = [s | ABLATIONS[case] for s in SETTINGS["TBTLRR"]]
         key: dict[str, object] = {"set": name, "case": case}
-        once(
-            self.output,
-            "ablation",
-            key,
-            lambda: _fifty_starts(_search("TBTLRR", images, truth, settings, plan.powers), truth),
-        )
+        once(self.output, "ablation", key, lambda: _tune("TBTLRR", images, truth, settings, plan))
 
     def noise(self, name: str, method: str, kind: str, level: float) -> None:
-        """With the settings that were best on the clean images."""
-        images, truth, _ = self._load(name)
+        """Searched again at each level, because the best noise weights follow the noise."""
+        images, truth, plan = self._load(name)
 
         def work() -> Rows:
-            tuned, noisy = self._tuned(name, method), NOISES[kind](images, level, random_state=0)
-            return _fifty_starts(_search(method, noisy, truth, [tuned], [tuned["power"]]), truth)
+            noisy = NOISES[kind](images, level, random_state=0)
+            return _tune(method, noisy, truth, SETTINGS[method], plan)
 
         once(
             self.output,
