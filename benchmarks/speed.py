@@ -79,12 +79,15 @@ def main() -> None:
     options = parser(__doc__)
     options.add_argument("--set", default="yaleb28")
     options.add_argument("--repeats", type=int, default=3)
+    options.add_argument("--only", choices=("fits", "solver"))
     baselines.add_option(options)
     args = options.parse_args()
     images, truth, k = load(args.data, args.set)
     tb.show_config()
-    whole_fits(images, truth, k, baselines.load(args.also), args.repeats)
-    solver(images, args.repeats)
+    if args.only != "solver":
+        whole_fits(images, truth, k, baselines.load(args.also), args.repeats)
+    if args.only != "fits":
+        solver(images, 3 * args.repeats)  # Shorter jobs vary more.
 
 
 if __name__ == "__main__":
