@@ -16,7 +16,7 @@ EXPERIMENTS = ("table", "ablation", "noise", "surface", "affinity", "decay", "de
 def main() -> None:
     options = parser(__doc__)
     add = options.add_argument
-    add("--quick", action="store_true", help="orl and umist only, with smaller grids")
+    add("--quick", action="store_true", help="orl and umist, smaller grids, noise on orl")
     add("--sets", nargs="+", metavar="NAME")
     add("--methods", nargs="+", choices=plan.SETTINGS, default=list(plan.SETTINGS))
     add("--only", nargs="+", choices=EXPERIMENTS, default=EXPERIMENTS)
@@ -28,11 +28,12 @@ def main() -> None:
     run = Experiments(args.data, output, plan.QUICK if args.quick else plan.FULL)
     sets = args.sets or (plan.SETS[:2] if args.quick else plan.SETS)
     studied = [name for name in sets if name in plan.STUDY_SETS]
+    noisy = studied[:1] if args.quick else studied
 
     cases: dict[str, Any] = {
         "table": product(sets, [*args.methods, "AutoTBTLRR"]),
         "ablation": product(studied, plan.ABLATIONS),
-        "noise": product(studied, args.methods, NOISES, args.levels or run.plan.noise_levels),
+        "noise": product(noisy, args.methods, NOISES, args.levels or run.plan.noise_levels),
         "surface": product(sets),
         "affinity": product({"umist"} & set(sets), args.methods, (0.1, 0.35)),
         "decay": product(studied),

@@ -3,7 +3,7 @@
 import json
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -106,7 +106,9 @@ class Experiments:
 
         def work() -> Rows:
             noisy = NOISES[kind](images, level, random_state=0)
-            return _tune(method, noisy, truth, SETTINGS[method], plan)
+            # TBTLRR's third setting is its first that expects much Gaussian noise.
+            wide = replace(plan, settings=max(plan.settings, 3))
+            return _tune(method, noisy, truth, SETTINGS[method], wide)
 
         once(
             self.output,
