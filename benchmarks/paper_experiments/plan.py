@@ -57,6 +57,6 @@ class Plan:
 
 _POWERS = (0.1, 1, 2, 4, 8, 16)
 FULL = Plan(
-    4, _POWERS, (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35), tuple(10.0**e for e in range(-5, 4))
+    4, (*_POWERS, 32), (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35), tuple(10.0**e for e in range(-5, 4))
 )
 QUICK = Plan(2, _POWERS, (0.2,), (1e-5, 1e-3, 0.1, 10, 1e3))
