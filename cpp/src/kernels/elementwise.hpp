@@ -48,11 +48,18 @@ double sum_abs(const T* x, Index count) {
   return sum_terms(x, count, [](auto value) { return larger(value, -value); });
 }
 
+/// In explicit vectors, because clang will not vectorise a floating-point maximum.
 template <class T>
 T max_abs(const T* x, Index count) {
-  T peak = 0;
-#pragma omp simd reduction(max : peak)
-  for (Index i = 0; i < count; ++i) peak = larger(peak, magnitude(x[i]));
+  using S = Simd<T>;
+  typename S::Vector peaks = {};
+  Index i = 0;
+  for (; i + S::lanes <= count; i += S::lanes) {
+    const auto values = S::load(x + i);
+    peaks = larger(peaks, larger(values, -values));
+  }
+  T peak = S::max(peaks);
+  for (; i < count; ++i) peak = larger(peak, magnitude(x[i]));
   return peak;
 }
 
@@ -138,8 +145,7 @@ void trpca_step(const TrpcaStep<T>& step, const T* x, T* state, T* work, Index c
     std::memcpy(state + i, padded[1], bytes);
     std::memcpy(work + i, padded[2], bytes);
   }
-  S::store(padded[0], peak);
-  for (const T lane : padded[0]) totals.peak = larger<double>(totals.peak, lane);
+  totals.peak = larger<double>(totals.peak, S::max(peak));
   totals.residual_squares += S::sum(squares);
   totals.sparse_sum += S::sum(sparse_sum);
 }

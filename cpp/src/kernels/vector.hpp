@@ -28,6 +28,16 @@ constexpr int kVectorBytes = 16;
 #endif
 
 template <class T>
+T smaller(T a, T b) {
+  return b < a ? b : a;
+}
+
+template <class T>
+T larger(T a, T b) {
+  return a < b ? b : a;
+}
+
+template <class T>
 struct Simd {
 #ifdef __GNUC__
   typedef T Vector __attribute__((vector_size(kVectorBytes)));
@@ -52,22 +62,18 @@ struct Simd {
     }
     return parts[0];
   }
+  static T max(Vector value) {
+    T parts[lanes];
+    store(parts, value);
+    for (int i = 1; i < lanes; ++i) parts[0] = larger(parts[0], parts[i]);
+    return parts[0];
+  }
 };
 
 /// An integer, because a prefetch may point past the end of its array.
 template <class T>
 std::intptr_t address(const T* data, Index offset) {
   return reinterpret_cast<std::intptr_t>(data) + offset * Index(sizeof(T));
-}
-
-template <class T>
-T smaller(T a, T b) {
-  return b < a ? b : a;
-}
-
-template <class T>
-T larger(T a, T b) {
-  return a < b ? b : a;
 }
 
 }  // namespace
