@@ -108,7 +108,7 @@ def test_data_files(name, tmp_path):
     path = tmp_path / name
     path.write_bytes(FILES[name])
     assert tb.load_images(path).images.shape == IMAGES.shape
-    for seed in range(ROUNDS):
+    for seed in range(ROUNDS // 6 if name == "a.mat" else ROUNDS):  # Each of those is a process.
         path.write_bytes(mutated_bytes(FILES[name], random.Random(seed)))
         if (data := outcome_of(tb.load_images, path)) is not None:
             assert len(data.images) == len(data.names) > 0, seed

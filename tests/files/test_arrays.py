@@ -139,3 +139,13 @@ def test_truncated_file_is_named(tmp_path, name, share):
     (tmp_path / name).write_bytes(content[: int(share * len(content))])
     with pytest.raises(ValueError, match=f"cannot read .*{name}"):
         load_images(tmp_path / name)
+
+
+@pytest.mark.parametrize("type_code", [0, 14, 200])
+def test_matlab_damage_that_crashes_scipy_is_an_error(tmp_path, type_code):
+    savemat(file := tmp_path / "faces.mat", {"fea": BY_COLUMN, "gnd": LABELS})
+    content = bytearray(file.read_bytes())
+    content[content.index(b"fea") + 4] = type_code
+    file.write_bytes(content)
+    with pytest.raises(ValueError, match=r"cannot read .*faces\.mat"):
+        load_images(file)

@@ -25,6 +25,8 @@ def read(tmp_path, content, **options):
 VARIANTS = {
     "clean": CLEAN,
     "no header": BODY,
+    "row names as R writes them": HEADER
+    + "".join(f'"{i}",{s}\n' for i, s in enumerate(BODY.split())),
     "label last": "".join(f"{line[2:]},{line[0]}\n" for line in BODY.split()),
     "numbered header": ",".join(map(str, range(65))) + "\n" + BODY,
     "byte-order mark": CLEAN.encode("utf-8-sig"),
@@ -89,6 +91,8 @@ def test_doubtful_comma_is_asked_about(tmp_path):
         ("", "empty"),
         ("1.044;987\n5;6\n", "'1.044' may be for decimals or thousands"),
         (HEADER, "no data"),
+        ("a,b,c,d\n1,2,3,4,5,x\n6,7,8,9,0,y\n", "header has 4 cells, but the rows have 6"),
+        (HEADER.replace(",p63", "") + BODY, "header has 64 cells, but the rows have 65"),
         (CLEAN + "1,2,3\n", "line 22 has 3 cells"),
         ("1,2,3\n4,,6\n7,8,9\n", "line 2, column 2 has an empty cell"),
         ("1,2,3\n4,nan,6\n7,8,9\n", "line 2, column 2 has 'nan'"),

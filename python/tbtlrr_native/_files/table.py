@@ -36,6 +36,10 @@ def load_table(request: Request) -> ImageSet:
     start = start[1:] if header else start
     if not start:
         raise request.error("it has a header and no data")
+    if len(header) == width - 1 > 0 and len({cells[0] for _, cells in start}) == len(start):
+        header = ["", *header]  # R gives its column of row names no heading.
+    if 0 < len(header) < width:
+        raise request.error(f"the header has {len(header)} cells, but the rows have {width}")
     width = max(width, len(header))
 
     roles = _text_columns(header, [cells for _, cells in start], width, request)

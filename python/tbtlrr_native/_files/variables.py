@@ -3,6 +3,8 @@
 import math
 import re
 import struct
+import subprocess
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -86,12 +88,24 @@ def _flatten(name: str, value: Any, file: Path) -> Iterator[tuple[str, Array]]:
                 yield from _flatten(f"{name}{{{index}}}", cell, file)
 
 
+def _rehearse_loadmat(file: Path) -> None:
+    """Some damage crashes SciPy's reader, so a child process meets the file first."""
+    code = "import sys; sys.path[:] = sys.argv[2:]; import scipy.io; scipy.io.loadmat(sys.argv[1])"
+    if sys.executable and not getattr(sys, "frozen", False):
+        command = [sys.executable, "-c", code, str(file), *map(str, sys.path)]
+        child = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
+        if child.returncode:
+            reason = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            raise ValueError(reason if child.returncode == 1 else "it is damaged")
+
+
 def _read_matlab(file: Path) -> Variables:
     with reading(file):
         listed = scipy.io.whosmat(file)
         limits.check_array_bytes(
             file, sum(math.prod(s) for _, s, kind in listed if kind != "sparse")
         )
+        _rehearse_loadmat(file)
         content = scipy.io.loadmat(file, simplify_cells=True)
         named = {name: value for name, value in content.items() if not name.startswith("__")}
         return Variables(dict(_flatten("", named, file)), matlab=True)
