@@ -18,6 +18,21 @@ namespace {
 
 thread_local ExecutionScope* current_scope = nullptr;
 
+/// OpenMP runtimes hang in a forked child if the parent's threads were still pooled. GCC's can
+/// release them first. With any other, the child keeps to one thread.
+bool threads_are_usable() {
+  static bool usable = true;
+#if defined(_OPENMP) && defined(__unix__)
+  [[maybe_unused]] static const int registered =
+#if __GNUC__ >= 9 && !defined(__clang__)
+      pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+#else
+      pthread_atfork(nullptr, nullptr, [] { usable = false; });
+#endif
+#endif
+  return usable;
+}
+
 }  // namespace
 
 int default_threads() {
@@ -34,12 +49,7 @@ ExecutionScope::ExecutionScope(const Execution& execution)
       threads_(execution.threads > 0 ? execution.threads : default_threads()) {
   require(execution.threads >= 0 && execution.threads <= 4096, "threads", execution.threads,
           "be from 0 to 4096");
-#if defined(_OPENMP) && defined(__unix__) && __GNUC__ >= 9 && !defined(__clang__)
-  // GCC's runtime hangs in a forked child if the parent's threads were still pooled.
-  static const int registered =
-      pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
-  (void)registered;
-#endif
+  if (!threads_are_usable()) threads_ = 1;
   current_scope = this;
 }
 
