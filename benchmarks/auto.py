@@ -110,20 +110,38 @@ def _raw_features(_: object, tensor: Array, threads: int) -> Array:
     )
 
 
+def _even_cut(self: _cut.Cutter, graph_of: Any, width: int, k: int) -> Array:
+    return self.partition(graph_of(width), k, 16)[0].astype(np.int64)
+
+
+def _plain_modularity(images: Array, k: int, seed: int) -> Array:
+    with patch.object(_cut.Cutter, "cut", _even_cut):
+        return auto(images, k, seed)
+
+
+def uneven(folder: Path, sets: list[str]) -> None:
+    """The classes keep from all down to a tenth of their images, and at least three."""
+    header("set", "AutoTBTLRR", "plain modularity", "k-means", "Spectral")
+    for name in sets:
+        images, truth, k = load(folder, name)
+        shares = np.random.default_rng(0).permutation(np.geomspace(1, 0.1, k))
+        classes = (np.flatnonzero(truth == label) for label in np.unique(truth))
+        parts = [c[: max(3, round(len(c) * s))] for c, s in zip(classes, shares, strict=True)]
+        kept = np.sort(np.concatenate(parts))
+        methods = auto, _plain_modularity, kmeans, spectral
+        row([name, *(score(method, images[kept], truth[kept], k)[0] for method in methods)])
+
+
 def ablation(folder: Path, sets: list[str]) -> None:
     """Seed 0 only."""
     equal = dict.fromkeys(_views.IMAGE_VIEWS, 1.0)
-
-    def even_cut(self: _cut.Cutter, graph_of: Any, width: int, k: int) -> Array:
-        return self.partition(graph_of(width), k, 16)[0].astype(np.int64)
-
     variants: dict[str, tuple[dict[str, Any], AbstractContextManager[Any]]] = {
         "everything": ({}, nullcontext()),
         "same features, no solver": ({}, patch.object(_views.Embedding, "apply", _raw_features)),
         "pixels only": ({"views": ["pixels"]}, nullcontext()),
         "equal view weights": ({"views": equal}, nullcontext()),
         "always 8 neighbours": ({"n_neighbors": 8}, nullcontext()),
-        "plain modularity": ({}, patch.object(_cut.Cutter, "cut", even_cut)),
+        "plain modularity": ({}, patch.object(_cut.Cutter, "cut", _even_cut)),
     }
     header("variant", *sets, "mean")
     for title, (options, change) in variants.items():
@@ -147,7 +165,8 @@ def scale(folder: Path, sets: list[str]) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (accuracy, noise, predict, count, ablation, scale)}
+    every = accuracy, noise, predict, count, uneven, ablation, scale
+    parts = {part.__name__: part for part in every}
     options = parser(__doc__, SETS)
     options.add_argument("part", choices=parts, nargs="?", default="accuracy")
     args = options.parse_args()
