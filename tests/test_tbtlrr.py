@@ -51,6 +51,19 @@ def test_iterative_and_direct_eigensolvers_agree(monkeypatch):
     assert_allclose(iterative @ iterative.T, direct @ direct.T, atol=1e-5)
 
 
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_iterative_eigensolver_resolves_a_graph_in_loose_pieces(dtype, monkeypatch):
+    random = np.random.RandomState(0)
+    weights = np.triu(10.0 ** random.uniform(-12, -9, (600, 600)), 1)
+    weights[np.arange(599), np.arange(1, 600)] = 10.0 ** random.uniform(-7, 0, 599)
+    affinity = (weights + weights.T + np.eye(600)).astype(dtype)
+    affinity[0] = affinity[:, 0] = 0  # A blank image.
+    direct = _spectral.spectral_embedding(affinity, 5, random)[1:]
+    monkeypatch.setattr(_spectral, "_DIRECT_UP_TO", 0)
+    iterative = _spectral.spectral_embedding(affinity, 5, random)[1:]
+    assert_allclose(iterative @ iterative.T, direct @ direct.T, atol=1e-3)
+
+
 IMAGES, TRUTH = grouped_images()
 
 

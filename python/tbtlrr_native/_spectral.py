@@ -1,19 +1,22 @@
 """Normalised spectral clustering of a dense affinity matrix."""
 
 import warnings
+from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import eigh
-from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy.linalg import cho_solve, eigh
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
-from ._affinity import inverse_root, whole_spectrum
-from ._resources import at_most_threads
+from ._affinity import inverse_root, symmetrise, whole_spectrum
+from ._resources import at_most_threads, interruptible, require_memory
 from ._types import Array
 
 _BRIEF_UP_TO = 1500  # SciPy's subset search is faster, but cannot be interrupted.
 _DIRECT_UP_TO = 3000
+_RESTARTS = 50
+_SHIFT = 1e-12  # Just enough to make the Laplacian definite in float64.
 
 
 def unit_rows(rows: Array) -> Array:
@@ -66,10 +69,38 @@ def _by_lanczos(
         result: Array = scale * (links @ (scale * x).astype(links.dtype)) + diagonal * x
         return result
 
-    operator = LinearOperator(links.shape, product, dtype=np.float64)
     start = random.uniform(-1, 1, len(links))
-    vectors: Array = eigsh(operator, size, which="LA", v0=start, tol=1e-6, ncv=2 * size + 20)[1]
-    return vectors
+
+    def leading(apply: Callable[[Array], Array], restarts: int | None) -> Array:
+        operator = LinearOperator(links.shape, apply, dtype=np.float64)
+        ncv = 2 * size + 20
+        vectors: Array
+        _, vectors = eigsh(
+            operator, size, which="LA", v0=start, tol=1e-6, ncv=ncv, maxiter=restarts
+        )
+        return vectors
+
+    try:
+        return leading(product, _RESTARTS)
+    except ArpackNoConvergence:
+        # A graph in loose pieces has its eigenvalues crowded at 1. Inverting spreads them out.
+        return leading(_inverse_laplacian(links, scale), None)
+
+
+def _inverse_laplacian(links: Array, scale: Array) -> Callable[[Array], Array]:
+    require_memory(
+        links.nbytes + 3 * 8 * links.size,
+        f"Clustering an almost disconnected graph of {len(links):,} images",
+        "Lower `power`, or use AutoTBTLRR.",
+    )
+    laplacian = links.astype(np.float64)
+    symmetrise(laplacian)
+    diagonal = np.where(scale > 0, laplacian.sum(axis=1) * scale**2 + _SHIFT, 1)
+    laplacian *= -scale
+    laplacian *= scale[:, None]
+    np.fill_diagonal(laplacian, diagonal)
+    upper = interruptible(lambda: np.linalg.cholesky(laplacian)).T
+    return lambda x: cho_solve((upper, False), x, check_finite=False)
 
 
 def fill_empty_clusters(labels: Array, n_clusters: int) -> Array:
