@@ -1,6 +1,5 @@
 """The paper's experiments. Writes CSV files and figures; run it again to resume."""
 
-from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -21,16 +20,15 @@ def main() -> None:
     add("--sets", nargs="+", metavar="NAME")
     add("--methods", nargs="+", choices=plan.SETTINGS, default=list(plan.SETTINGS))
     add("--only", nargs="+", choices=EXPERIMENTS, default=EXPERIMENTS)
-    add("--settings", type=int, choices=range(1, 5), help="per method; default: 4, or 2 if quick")
-    add("--powers", nargs="+", type=float, help="of the affinity, in place of the usual ones")
+    add("--settings", type=int, choices=range(1, 5), help="solver settings to try per method")
+    add("--powers", nargs="+", type=float, default=(), help="of the affinity, to try")
     add("--levels", nargs="+", type=float, help="of noise; default: 0.05 to 0.35, or 0.2 if quick")
     add("--output", type=Path, help="default: results/quick or results/full")
     add("--jobs", type=int, default=-1, help="worker processes, each on one thread")
     args = options.parse_args()
     output = args.output or Path("results", "quick" if args.quick else "full")
     grid = plan.QUICK if args.quick else plan.FULL
-    grid = replace(grid, settings=args.settings or grid.settings, powers=args.powers or grid.powers)
-    run = Experiments(args.data, output, grid)
+    run = Experiments(args.data, output, grid, args.settings, args.powers)
     sets = args.sets or (plan.SETS[:2] if args.quick else plan.SETS)
     studied = [name for name in sets if name in plan.STUDY_SETS]
     noisy = studied[:1] if args.quick else studied

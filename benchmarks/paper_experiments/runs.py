@@ -64,10 +64,15 @@ class Experiments:
     data: Path
     output: Path
     plan: Plan
+    # The user's choices, which hold on sets of any size.
+    settings: int | None = None
+    powers: Sequence[float] = ()
 
     def _load(self, name: str) -> tuple[Array, Array, Plan]:
         images, truth, _ = load(self.data, name)
-        return images, truth, self.plan.for_size(len(images))
+        plan = self.plan.for_size(len(images))
+        settings, powers = self.settings or plan.settings, tuple(self.powers) or plan.powers
+        return images, truth, replace(plan, settings=settings, powers=powers)
 
     def table(self, name: str, method: str) -> Rows:
         images, truth, plan = self._load(name)
