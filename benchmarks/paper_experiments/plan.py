@@ -52,7 +52,7 @@ class Plan:
     surface: tuple[float, ...]
 
     def for_size(self, n_images: int) -> "Plan":
-        return self if n_images <= LARGE else Plan(1, (4, 8), (), (1e-3, 1))
+        return self if n_images <= LARGE else Plan(1, (1, 2, 4, 8), (), (1e-3, 1))
 
 
 _POWERS = (0.1, 1, 2, 4, 8, 16)
