@@ -14,7 +14,9 @@ from sklearn.cluster import KMeans, SpectralClustering
 
 import tbtlrr_native as tb
 from common import SEEDS, Array, header, load, parser, peak_memory_gb, read_fashion, row, timed
-from tbtlrr_native import _cut, _views
+from tbtlrr_native._features import IMAGE_VIEWS
+from tbtlrr_native._graph import Cutter
+from tbtlrr_native._solver import Embedding, unit_vectors
 
 SETS = [
     "orl",
@@ -105,17 +107,15 @@ def count(folder: Path, sets: list[str]) -> None:
 
 
 def _raw_features(_: object, tensor: Array, threads: int) -> Array:
-    return _views.unit_vectors(
-        np.ascontiguousarray(tensor.swapaxes(0, 1)).reshape(tensor.shape[1], -1)
-    )
+    return unit_vectors(np.ascontiguousarray(tensor.swapaxes(0, 1)).reshape(tensor.shape[1], -1))
 
 
-def _even_cut(self: _cut.Cutter, graph_of: Any, width: int, k: int) -> Array:
+def _even_cut(self: Cutter, graph_of: Any, width: int, k: int) -> Array:
     return self.partition(graph_of(width), k, 16)[0].astype(np.int64)
 
 
 def _plain_modularity(images: Array, k: int, seed: int) -> Array:
-    with patch.object(_cut.Cutter, "cut", _even_cut):
+    with patch.object(Cutter, "cut", _even_cut):
         return auto(images, k, seed)
 
 
@@ -134,14 +134,14 @@ def uneven(folder: Path, sets: list[str]) -> None:
 
 def ablation(folder: Path, sets: list[str]) -> None:
     """Seed 0 only."""
-    equal = dict.fromkeys(_views.IMAGE_VIEWS, 1.0)
+    equal = dict.fromkeys(IMAGE_VIEWS, 1.0)
     variants: dict[str, tuple[dict[str, Any], AbstractContextManager[Any]]] = {
         "everything": ({}, nullcontext()),
-        "same features, no solver": ({}, patch.object(_views.Embedding, "apply", _raw_features)),
+        "same features, no solver": ({}, patch.object(Embedding, "apply", _raw_features)),
         "pixels only": ({"views": ["pixels"]}, nullcontext()),
         "equal view weights": ({"views": equal}, nullcontext()),
         "always 8 neighbours": ({"n_neighbors": 8}, nullcontext()),
-        "plain modularity": ({}, patch.object(_cut.Cutter, "cut", _even_cut)),
+        "plain modularity": ({}, patch.object(Cutter, "cut", _even_cut)),
     }
     header("variant", *sets, "mean")
     for title, (options, change) in variants.items():

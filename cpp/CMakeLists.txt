@@ -1,24 +1,25 @@
 add_library(tbtlrr
-  src/admm.cpp
-  src/algebra.cpp
-  src/checks.cpp
-  src/dense.cpp
-  src/dispatch.cpp
-  src/domain.cpp
-  src/fusion.cpp
-  src/gradient_features.cpp
-  src/learn_transform.cpp
-  src/memory.cpp
-  src/neighbours.cpp
-  src/parallel.cpp
-  src/partition.cpp
-  src/projection.cpp
-  src/proximal.cpp
-  src/robust_pca.cpp
-  src/row_space.cpp
-  src/solver.cpp
-  src/svd.cpp
-  src/symmetric_eigen.cpp)
+  src/features/gradient_features.cpp
+  src/graph/neighbours.cpp
+  src/graph/partition.cpp
+  src/kernels/dispatch.cpp
+  src/linalg/dense.cpp
+  src/linalg/svd.cpp
+  src/linalg/symmetric_eigen.cpp
+  src/solver/admm.cpp
+  src/solver/fusion.cpp
+  src/solver/projection.cpp
+  src/solver/robust_pca.cpp
+  src/solver/row_space.cpp
+  src/solver/solver.cpp
+  src/support/checks.cpp
+  src/support/config.cpp
+  src/support/memory.cpp
+  src/support/parallel.cpp
+  src/tensor/algebra.cpp
+  src/tensor/domain.cpp
+  src/tensor/learn_transform.cpp
+  src/tensor/proximal.cpp)
 add_library(tbtlrr::tbtlrr ALIAS tbtlrr)
 set_target_properties(tbtlrr PROPERTIES VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

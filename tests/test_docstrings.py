@@ -5,7 +5,13 @@ import pytest
 
 
 @pytest.mark.parametrize(
-    "name", ["algebra", "metrics", "_tbtlrr", "_auto", "_trpca", "_search", "noise"]
+    "name",
+    [
+        "algebra",
+        "metrics",
+        "noise",
+        *(f"_estimators.{name}" for name in ("tbtlrr", "auto", "trpca", "search")),
+    ],
 )
 def test_examples_run(name):
     result = doctest.testmod(importlib.import_module(f"tbtlrr_native.{name}"))

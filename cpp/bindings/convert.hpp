@@ -10,6 +10,10 @@ namespace tbtlrr::python {
 
 namespace py = pybind11;
 
+void bind_solver(py::module_& m);
+void bind_views(py::module_& m);
+void bind_graph(py::module_& m);
+
 template <class T>
 using Array = py::array_t<T, py::array::f_style>;
 
@@ -25,15 +29,6 @@ Array<T> to_python(Tensor<T>&& tensor) {
   const py::capsule owner(owned.get(), [](void* p) { delete static_cast<Tensor<T>*>(p); });
   const Tensor<T>* kept = owned.release();
   return Array<T>({kept->rows(), kept->cols(), kept->tubes()}, kept->data(), owner);
-}
-
-inline py::tuple to_python(const Summary& summary) {
-  constexpr const char* reasons[] = {"converged", "iteration_limit", "cancelled"};
-  py::list history;
-  for (const Progress& step : summary.history) {
-    history.append(py::make_tuple(step.mu, step.residual, step.objective));
-  }
-  return py::make_tuple(reasons[static_cast<int>(summary.reason)], history);
 }
 
 /// Runs `work(execution)` without the GIL, taking it back for the callback and for Ctrl-C.

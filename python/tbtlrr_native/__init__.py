@@ -5,14 +5,23 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import algebra, metrics, noise, plots
-    from ._auto import AutoTBTLRR
-    from ._compared import BTLRR, ESCFE, ETLRR, IRFLLRR, LLRR, TLRR, TS1LLRR
-    from ._config import show_config
+    from ._estimators import (
+        BTLRR,
+        ESCFE,
+        ETLRR,
+        IRFLLRR,
+        LLRR,
+        TBTLRR,
+        TLRR,
+        TRPCA,
+        TS1LLRR,
+        AutoTBTLRR,
+        Trial,
+        search_parameters,
+    )  # fmt: skip
     from ._files import ImageSet, load_images
-    from ._model_file import load_model, save_model
-    from ._search import Trial, search_parameters
-    from ._tbtlrr import TBTLRR
-    from ._trpca import TRPCA
+    from ._store import load_model, save_model
+    from ._support import show_config
 
     __version__: str
 
@@ -24,15 +33,14 @@ __all__ = [
 
 # Names load on first use, so that the command line answers --help without importing SciPy.
 _NAMES_BY_MODULE = {
-    "_auto": ["AutoTBTLRR"],
-    "_compared": ["BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TLRR", "TS1LLRR"],
-    "_config": ["show_config"],
+    "_estimators": [
+        "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
+        "AutoTBTLRR", "Trial", "search_parameters",
+    ],
     "_files": ["ImageSet", "load_images"],
-    "_model_file": ["load_model", "save_model"],
-    "_search": ["Trial", "search_parameters"],
-    "_tbtlrr": ["TBTLRR"],
-    "_trpca": ["TRPCA"],
-}
+    "_store": ["load_model", "save_model"],
+    "_support": ["show_config"],
+}  # fmt: skip
 _HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 
 

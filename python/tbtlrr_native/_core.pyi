@@ -1,11 +1,10 @@
 from collections.abc import Callable, Sequence
 from enum import Enum
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from ._types import Array
+from ._support import Array
 
 _Callback: TypeAlias = Callable[[str, float], None] | None
-_Summary: TypeAlias = tuple[str, list[tuple[float, float, float]]]
 
 class TransformKind(Enum):
     learned = 0
@@ -68,6 +67,55 @@ class Options:
     denoising: TrpcaOptions
     schedule: Schedule
 
+class StopReason(Enum):
+    converged = 0
+    iteration_limit = 1
+    cancelled = 2
+
+class Progress:
+    mu: float
+    residual: float
+    objective: float
+
+class Summary:
+    reason: StopReason
+    history: list[Progress]
+
+class Split:
+    low_rank: Array
+    sparse: Array
+    transform: Transform
+    summary: Summary
+
+class Solution:
+    z_factors: tuple[Array, Array]
+    l_factors: tuple[Array, Array]
+    ranks: list[int]
+    recovered: Array
+    sparse_noise: Array
+    dense_noise: Array
+    transform: Transform
+    denoising: Summary
+    summary: Summary
+
+class Projection:
+    transform: Transform
+    directions: Array
+    ranks: list[int]
+    sigma: list[float]
+    coefficients: list[float]
+    beta: float
+    summary: Summary
+
+class Config:
+    version: str
+    compiler: str
+    eigen: str
+    instruction_set: str
+    supported_instruction_sets: list[str]
+    openmp: bool
+    default_threads: int
+
 def gradient_features(
     images: Array,
     channels: int,
@@ -80,7 +128,7 @@ def gradient_features(
 ) -> Array: ...
 def fit_projection(
     x: Array, transform: Transform, keep: int, beta: float | None, threads: int, /
-) -> dict[str, Any]: ...
+) -> Projection: ...
 def project(
     x: Array, transform: Transform, directions: Array, ranks: Sequence[int], threads: int, /
 ) -> Array: ...
@@ -96,7 +144,7 @@ def partition(
     threads: int,
     /,
 ) -> tuple[Array, float]: ...
-def config() -> dict[str, Any]: ...
+def config() -> Config: ...
 def tube_gram(x: Array, threads: int, /) -> Array: ...
 def t_product(a: Array, b: Array, transform: Transform, threads: int, /) -> Array: ...
 def t_transpose(x: Array, transform: Transform, /) -> Array: ...
@@ -114,10 +162,10 @@ def half_threshold(x: Array, alpha: float, /) -> Array: ...
 def soft_threshold(x: Array, alpha: float, /) -> Array: ...
 def trpca(
     x: Array, transform: Transform, options: TrpcaOptions, threads: int, callback: _Callback, /
-) -> tuple[Array, Array, Transform, _Summary]: ...
+) -> Split: ...
 def solve(
     x: Array, dictionary: Array | None, options: Options, threads: int, callback: _Callback, /
-) -> dict[str, Any]: ...
+) -> Solution: ...
 def diagonal_ratio_weights(
     left: Array, right: Array, transform: Transform, ranks: Sequence[int], threads: int, /
 ) -> list[float]: ...

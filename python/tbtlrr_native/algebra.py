@@ -21,10 +21,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _core
-from ._basis import learned_from, to_basis, to_transform
-from ._resources import thread_count
-from ._types import Array, Basis
-from ._validation import check_count, check_dtype, check_number, real_array
+from ._solver import learned_from, to_basis, to_transform
+from ._support import Array, Basis, check_count, check_dtype, check_number, real_array, thread_count
 
 __all__ = [
     "TSVD",

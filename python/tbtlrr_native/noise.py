@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_random_state
 
 from ._images import as_images, value_range
-from ._types import Array, Seed
-from ._validation import check_number
+from ._support import Array, Seed, check_number
 
 __all__ = ["add_gaussian_noise", "add_sparse_noise"]
 

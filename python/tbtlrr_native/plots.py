@@ -13,10 +13,9 @@ from sklearn.manifold import TSNE
 from sklearn.metrics.cluster import contingency_matrix
 from sklearn.utils.validation import check_is_fitted
 
-from ._display import by_outlier_score, by_typicality, to_picture
-from ._images import as_images
-from ._resources import at_most_threads
-from ._types import Array
+from ._estimators import by_outlier_score, by_typicality, fitted_scaling, landmark_vectors
+from ._images import as_images, to_picture
+from ._support import Array, at_most_threads
 
 __all__ = ["affinity", "cluster_map", "confusion", "contact_sheet", "convergence", "outliers"]
 
@@ -36,7 +35,7 @@ def _sheet(model: Any, images: ArrayLike, rows: list[Array], ax: Axes) -> Axes:
         raise ValueError(f"got {len(array)} images, but the model has {len(model.labels_)}")
     for y, indices in enumerate(rows):
         for x, index in enumerate(indices):
-            picture = to_picture(array[index], model._predictor.preparation.scaling, 96)
+            picture = to_picture(array[index], fitted_scaling(model), 96)
             half_width, half_height = 0.47 * np.array(picture.size) / max(picture.size)
             extent = x - half_width, x + half_width, y + half_height, y - half_height
             ax.imshow(picture.convert("RGB"), extent=extent)
@@ -84,10 +83,7 @@ def affinity(model: Any, *, ax: Axes | None = None) -> Axes:
 def cluster_map(model: Any, *, count: int = 1000, ax: Axes | None = None) -> Axes:
     """A t-SNE map of at most `count` of the images, with each cluster's number on it."""
     check_is_fitted(model)
-    predictor = model._predictor
-    chosen = np.random.default_rng(0).permutation(len(predictor.labels))[:count]
-    points = np.hstack([view.weight**0.5 * view.points[chosen] for view in predictor.views])
-    labels = predictor.labels[chosen]
+    points, labels = landmark_vectors(model, count)
     places = np.column_stack([np.arange(len(labels)), labels])
     if len(points) > 4 and points.shape[1] > 2 and np.ptp(points, axis=0).any():
         tsne = TSNE(perplexity=min(30, len(points) / 5), max_iter=500, random_state=0)
@@ -105,7 +101,7 @@ def cluster_map(model: Any, *, count: int = 1000, ax: Axes | None = None) -> Axe
 
 
 def convergence(model: Any, *, ax: Axes | None = None) -> Axes:
-    """The residual of each solver run, by iteration."""
+    """The residual of each solver run, by iteration. `AutoTBTLRR` has none to show."""
     check_is_fitted(model)
     runs = model.history_
     if "residual" in runs:
@@ -118,6 +114,8 @@ def convergence(model: Any, *, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if ax.lines:
         ax.legend()
+    else:
+        ax.text(0.5, 0.5, "Solved without iterating", ha="center", transform=ax.transAxes)
     return ax
 
 

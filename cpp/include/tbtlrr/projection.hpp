@@ -17,13 +17,14 @@ struct ProjectionOptions {
 
 /// TBTLRR without its sparse term and with x as the dictionary. Each transformed slice of Z is
 /// then V diag(coefficients) V' with L = 0, and V' = diag(1 / sigma) directions' x is linear in x.
+/// The optimum has a closed form: a coefficient is 1 - 1 / (2 beta sigma^2) where that is positive.
 struct Projection {
   Transform transform;
   Tensor<float> directions;  ///< rows x kept x 1: the left singular vectors, slice after slice.
   std::vector<Index> ranks;  ///< How many of them belong to each slice.
   std::vector<double> sigma, coefficients;
   double beta = 0;
-  Summary summary;
+  Summary summary;  ///< One entry, with the optimum's objective.
 };
 
 TBTLRR_API Projection fit_projection(TensorView<float> x, const ProjectionOptions& options = {},

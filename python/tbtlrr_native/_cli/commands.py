@@ -11,11 +11,11 @@ import numpy as np
 
 import tbtlrr_native as tb
 
-from .._atomic import Staged
-from .._blocks import import_dask, overall_range
-from .._files import ImageSet
-from .._files.image_set import shape_text
-from .._predictor import Assignment
+from .._estimators import fitted_scaling
+from .._files import ImageSet, shape_text
+from .._images import import_dask, overall_range
+from .._pipeline import Assignment
+from .._support import Staged
 from . import writers
 
 _READING = (
@@ -126,7 +126,7 @@ def cluster(args: Namespace) -> None:
         found = Assignment(model.labels_, model.confidence_, model.outlier_score_)
         writers.write_labels(table, data, found)
         if report:
-            from .._report import render
+            from .._report import render  # Matplotlib is slow to import.
 
             page = render(model, data, args.input.resolve().name, _facts(summary))
             report.write_text(page, encoding="utf-8", errors="backslashreplace")
@@ -171,7 +171,7 @@ def _like_fitted(images: Any, model: Any) -> Any:
         images = images @ np.array([0.299, 0.587, 0.114], np.float32)
     elif images.ndim == 3 and shape[2:]:
         images = np.broadcast_to(images[..., None], (*images.shape, shape[2]))
-    scaling, (low, high) = model._predictor.preparation.scaling, overall_range(images)
+    scaling, (low, high) = fitted_scaling(model), overall_range(images)
     if not 0.02 < (high - low) / (scaling.high - scaling.low or 1) < 4:
         _tell(
             f"warning: these values run from {low:g} to {high:g}, but the model's ran from "

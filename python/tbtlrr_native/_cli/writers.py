@@ -10,15 +10,10 @@ import numpy as np
 import scipy.io
 from PIL import Image
 
-from .. import _blocks as blocks
-from .._display import to_picture
-from .._files import ImageSet
-from .._files.pictures import SUFFIXES
-from .._files.sources import files_in
-from .._images import Scaling, value_range
-from .._predictor import Assignment
-from .._preprocess import chunks
-from .._types import Array
+from .._files import SUFFIXES, ImageSet, files_in
+from .._images import Scaling, chunks, overall_range, take, to_picture, value_range
+from .._pipeline import Assignment
+from .._support import Array
 
 ARRAY_SUFFIXES = (".npy", ".npz", ".mat", ".tif", ".tiff")
 
@@ -87,9 +82,9 @@ def export_clusters(folder: Path, source: Path, data: ImageSet, labels: Array) -
                 rest.append(index)
     if not rest:
         return
-    scaling = Scaling(*blocks.overall_range(data.images))
+    scaling = Scaling(*overall_range(data.images))
     for run in chunks(data.images, len(rest)):
-        images = blocks.take(data.images, np.array(rest[run]), np.asarray)
+        images = take(data.images, np.array(rest[run]), np.asarray)
         for index, image in zip(rest[run], images, strict=True):
             wanted = places[index] / f"{_safe_part(data.names[index])}.png"
             _picture(image, scaling).save(_free_path(wanted))

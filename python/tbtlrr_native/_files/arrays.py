@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from .._types import Array
-from .._validation import check_count
+from .._images import resize
+from .._support import Array, check_count
 from . import limits
 from .geometry import Folding, find_folding, guess_folding, roughness
 from .image_set import ImageSet, Request, reading, shape_text
-from .pictures import resize
 from .variables import Variables
 
 LABEL_NAMES = {

@@ -12,11 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from .._blocks import import_dask
-from .._preprocess import fitted_within, run_length
-from .._progress import Progress
-from .._resources import require_memory
-from .._types import Array
+from .._images import fitted_within, import_dask, run_length
+from .._support import Array, Progress, require_memory
 from . import limits
 from .image_set import ImageSet, Request, UnreadableError, reading, shape_text
 from .pictures import SUFFIXES, Page, decode, read_headers

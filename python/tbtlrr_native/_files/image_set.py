@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._types import Array
-from .._validation import check_count
+from .._support import Array, check_count
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 import numpy as np
 
-from .._resources import memory_limit
+from .._support import memory_limit
 
 MAX_PIXELS = 300_000_000
 MAX_IMAGES = 5_000_000

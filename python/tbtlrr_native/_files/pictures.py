@@ -9,7 +9,8 @@ from typing import IO
 import numpy as np
 from PIL import ExifTags, Image, ImageOps, ImageSequence, UnidentifiedImageError
 
-from .._types import Array
+from .._images import resize, resize_picture
+from .._support import Array
 from . import limits
 
 SUFFIXES = (
@@ -88,7 +89,7 @@ def decode(stream: IO[bytes], size: tuple[int, int], out: Array) -> None:
             page.draft(None, (2 * max(size),) * 2)  # A JPEG then decodes at a fraction of its size.
             upright = ImageOps.exif_transpose(page)
             if dtype == np.uint8:
-                values = np.asarray(_resized(_opaque(upright), size))
+                values = np.asarray(resize_picture(_opaque(upright), size))
                 values = values * np.uint16(257) if out.dtype == np.uint16 else values
             else:
                 values = resize(np.asarray(upright).astype(dtype), size)
@@ -102,17 +103,3 @@ def _opaque(picture: Image.Image) -> Image.Image:
         white = Image.new("RGBA", picture.size, "white")
         picture = Image.alpha_composite(white, picture.convert("RGBA"))
     return picture if picture.mode == mode else picture.convert(mode)
-
-
-def _resized(picture: Image.Image, size: tuple[int, int]) -> Image.Image:
-    return picture.resize(size[::-1], Image.Resampling.BILINEAR, reducing_gap=3)
-
-
-def resize(image: Array, size: tuple[int, int]) -> Array:
-    """One (height, width) or (height, width, channels) array, keeping an integer dtype."""
-    if image.shape[:2] == size:
-        return image
-    if image.ndim == 3:
-        return np.stack([resize(plane, size) for plane in np.moveaxis(image, 2, 0)], axis=2)
-    result = np.asarray(_resized(Image.fromarray(image.astype(np.float32)), size))
-    return result.round().astype(image.dtype) if image.dtype.kind in "iu" else result

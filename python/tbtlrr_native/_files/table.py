@@ -9,7 +9,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from .._types import Array
+from .._support import Array
 from . import limits
 from .arrays import LABEL_NAMES, as_image_stack
 from .delimited import Row, choose_decimal, is_number, read_rows, read_text, to_number

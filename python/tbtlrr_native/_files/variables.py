@@ -14,7 +14,7 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
-from .._types import Array
+from .._support import Array
 from . import limits
 from .image_set import UnreadableError, reading
 

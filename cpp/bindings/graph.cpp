@@ -1,0 +1,24 @@
+#include "convert.hpp"
+
+namespace tbtlrr::python {
+
+void bind_graph(py::module_& m) {
+  m.def("nearest",
+        [](const Array<float>& points, const Array<float>& queries, Index count, int threads) {
+          const auto p = view(points), q = view(queries);
+          auto found = run(threads, [&](auto& e) { return nearest(p, q, count, e); });
+          return py::make_tuple(to_python(std::move(found.indices)),
+                                to_python(std::move(found.similarities)));
+        });
+  m.def("partition", [](const Array<std::int64_t>& offsets, const Array<std::int32_t>& neighbours,
+                        const Array<double>& weights, Index clusters, double resolution, int starts,
+                        std::uint32_t seed, int threads) {
+    const GraphView graph{offsets.size() - 1, offsets.data(), neighbours.data(), weights.data()};
+    const PartitionOptions options{resolution, starts, seed};
+    const auto found =
+        run(threads, [&](auto& e) { return partition(graph, clusters, options, e); });
+    return py::make_tuple(Array<std::int32_t>(graph.nodes, found.labels.data()), found.modularity);
+  });
+}
+
+}  // namespace tbtlrr::python

@@ -1,0 +1,36 @@
+#include "convert.hpp"
+
+namespace tbtlrr::python {
+
+void bind_views(py::module_& m) {
+  using A = const Array<float>&;
+  m.def("gradient_features", [](A images, Index channels, Index cells, Index bins, double gamma,
+                                std::optional<double> contrast_floor, int threads) {
+    const auto v = view(images);
+    const ImagesView stack{v.data, v.tubes, v.cols, v.rows / channels, channels};
+    const GradientOptions options{cells, bins, gamma, contrast_floor};
+    return to_python(run(threads, [&](auto& e) { return gradient_features(stack, options, e); }));
+  });
+  py::class_<Projection>(m, "Projection")
+      .def_readonly("transform", &Projection::transform)
+      .def_readonly("ranks", &Projection::ranks)
+      .def_readonly("sigma", &Projection::sigma)
+      .def_readonly("coefficients", &Projection::coefficients)
+      .def_readonly("beta", &Projection::beta)
+      .def_readonly("summary", &Projection::summary)
+      .def_property_readonly("directions", [](const Projection& fit) {
+        return Array<float>({fit.directions.rows(), fit.directions.cols()}, fit.directions.data());
+      });
+  m.def("fit_projection",
+        [](A x, const Transform& t, Index keep, std::optional<double> beta, int threads) {
+          const ProjectionOptions options{t, keep, beta};
+          return run(threads, [&, v = view(x)](auto& e) { return fit_projection(v, options, e); });
+        });
+  m.def("project", [](A x, const Transform& t, A directions, const std::vector<Index>& ranks,
+                      int threads) {
+    const auto data = view(x), columns = view(directions);
+    return to_python(run(threads, [&](auto& e) { return project(data, t, columns, ranks, e); }));
+  });
+}
+
+}  // namespace tbtlrr::python

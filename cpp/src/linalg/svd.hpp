@@ -1,0 +1,42 @@
+// Singular values of one slice, through its smaller Gram matrix.
+#pragma once
+
+#include <functional>
+
+#include "linalg/dense.hpp"
+
+namespace tbtlrr {
+
+/// The matrix left * right.
+template <class S>
+struct LowRank {
+  Matrix<S> left, right;
+  Vector<double> sigma = {};
+};
+
+/// m with each singular value above `floor` replaced by map(value), and the others by zero.
+template <class S>
+LowRank<S> map_singular_values(Operand<S> m, double floor,
+                               const std::function<double(double)>& map);
+
+/// u * diag(sigma) * vh, with sigma falling.
+template <class S>
+struct Svd {
+  Matrix<S> u;
+  Vector<double> sigma;
+  Matrix<S> vh;
+
+  Index rank() const { return sigma.size(); }
+  /// Drops the singular values up to `floor`.
+  void truncate(double floor);
+};
+
+/// The singular triplets above `floor`, computed in double precision.
+template <class S>
+Svd<S> thin_svd(Operand<S> m, double floor);
+
+/// The thin SVD of each slice, less the values up to `tolerance` times the largest of all.
+template <class S>
+std::vector<Svd<S>> slice_svds(TensorView<S> slices, double tolerance);
+
+}  // namespace tbtlrr

@@ -1,0 +1,82 @@
+#include "solver/row_space.hpp"
+
+#include <cmath>
+
+#include "support/parallel.hpp"
+
+namespace tbtlrr {
+
+template <class S>
+RowSpace<S>::RowSpace(TensorView<S> x, const std::vector<Svd<S>>& dictionary,
+                      const Domain<S>& domain)
+    : domain_(domain), bases_(x.tubes), leverage_(x.tubes) {
+  using D = Dense<S>;
+  std::vector<Matrix<S>> coordinates(x.tubes);
+  parallel_for(x.tubes, [&](Index k, int) {
+    const Matrix<S>& vh = dictionary[k].vh;
+    Matrix<S> outside = slice(x, k).copy();
+    const double noise =
+        4 * std::numeric_limits<RealOf<S>>::epsilon() * std::sqrt(sum_squares(outside));
+    Matrix<S> inside = Matrix<S>::Zero(x.rows, vh.rows());
+    for (int pass = 0; pass < 2; ++pass) {  // The second removes what rounding left.
+      const Matrix<S> along = D::product(outside, adjoint(vh));
+      D::subtract(outside, along, vh);
+      inside += along;
+    }
+    const Svd<S> rest = thin_svd<S>(outside, noise);
+
+    bases_[k].resize(vh.rows() + rest.rank(), x.cols);
+    bases_[k].topRows(vh.rows()) = vh;
+    bases_[k].bottomRows(rest.rank()) = rest.vh;
+    coordinates[k].resize(x.rows, width(k));
+    coordinates[k].leftCols(vh.rows()) = inside;
+    for (Index i = 0; i < rest.rank(); ++i) {
+      coordinates[k].col(vh.rows() + i) = rest.u.col(i) * RealOf<S>(rest.sigma[i]);
+    }
+    for (Index j = 0; j < x.cols; ++j) {
+      leverage_[k] = std::max(leverage_[k], sum_squares(bases_[k].col(j)));
+    }
+  });
+  Index widest = 0;
+  for (Index k = 0; k < x.tubes; ++k) widest = std::max(widest, width(k));
+  coordinates_ = Tensor<S>(x.rows, widest, x.tubes);
+  checked_ = Tensor<S>(x.rows, widest, x.tubes);
+  parallel_for(x.tubes,
+               [&](Index k, int) { slice(coordinates_, k).leftCols(width(k)) = coordinates[k]; });
+}
+
+template <class S>
+bool RowSpace<S>::stays_within(TensorView<S> y, double scale, double limit) {
+  using T = RealOf<S>;
+  const auto coordinates = [&](Index k) {
+    return Eigen::Map<const Matrix<S>>(slice(y, k).data, y.rows, width(k));
+  };
+  // An entry is at most its tube's length, which Cauchy-Schwarz bounds row by row.
+  Matrix<T> squares = Matrix<T>::Zero(y.rows, y.tubes);
+  parallel_for(y.tubes, [&](Index k, int) {
+    for (Index j = 0; j < width(k); ++j) {
+      squares.col(k) +=
+          (coordinates(k).col(j) - slice(checked_, k).col(j) * T(1 / scale)).cwiseAbs2();
+    }
+    squares.col(k) *= T(domain_.weight(k) * leverage_[k]);
+  });
+  const double drift = std::sqrt(double(squares.rowwise().sum().maxCoeff()));
+  if (checked_peak_ / scale + drift <= limit) return true;
+
+  SliceProducts<S> product;
+  for (Index k = 0; k < y.tubes; ++k) {
+    product.left.push_back(slice(y, k).block(0, 0, y.rows, width(k)));
+    product.right.push_back(bases_[k]);
+  }
+  parallel_for(y.tubes, [&](Index k, int) {
+    slice(checked_, k).leftCols(width(k)) = coordinates(k) * T(scale);
+  });
+  const double peak = domain_.peak(product);
+  checked_peak_ = peak * scale;
+  return peak <= limit;
+}
+
+#define TBTLRR_INSTANTIATE(S) template class RowSpace<S>;
+TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE)
+
+}  // namespace tbtlrr

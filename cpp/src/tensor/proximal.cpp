@@ -1,0 +1,81 @@
+#include "tensor/proximal.hpp"
+
+#include "linalg/svd.hpp"
+#include "support/checks.hpp"
+
+namespace tbtlrr {
+
+void require_valid(const Penalty& penalty, Index tubes) {
+  require_positive("penalty.a", penalty.a);
+  require_positive("penalty.c", penalty.c);
+  require(penalty.p > 0 && penalty.p <= 2, "penalty.p", penalty.p, "be above 0 and at most 2");
+  require(penalty.kind != PenaltyKind::group || tubes == 1, "the tube length", double(tubes),
+          "be 1 for the group penalty");
+}
+
+CoefficientProx::CoefficientProx(const Penalty& penalty, double step, Index entries)
+    : penalty_(penalty), step_(step), scale_(penalty.c * std::sqrt(double(entries))), floor_(step) {
+  const double a = penalty.a;
+  if (penalty.kind == PenaltyKind::transformed_l1) {
+    // Past this step the problem is not convex, and the operator jumps.
+    const bool convex = step <= a * a / (2 * (a + 1));
+    floor_ = convex ? step * (a + 1) / a : std::sqrt(2 * step * (a + 1)) - a / 2;
+  } else if (penalty.kind == PenaltyKind::reweighted_frobenius) {
+    // Nothing becomes exactly zero, but values that all but vanish need not be computed.
+    floor_ = 1e15;
+    while (shrunk(floor_) > 1e-15) floor_ /= 1.25;
+  }
+}
+
+double CoefficientProx::weight(double sigma) const {
+  return scale_ * std::pow(sigma + std::numeric_limits<double>::epsilon(), penalty_.p - 2);
+}
+
+double CoefficientProx::shrunk(double sigma) const {
+  if (penalty_.kind == PenaltyKind::reweighted_frobenius) {
+    for (int round = 0; round < 3; ++round) sigma /= 1 + step_ * weight(sigma);
+    return sigma;
+  }
+  if (penalty_.kind == PenaltyKind::transformed_l1) {
+    // The largest root of the cubic (s - sigma) (a + s)^2 + step a (a + 1) = 0, written so that
+    // nothing cancels when a is large.
+    const double a = penalty_.a, sum = a + sigma;
+    const double sine = std::sqrt(6.75 * step_ * (a / sum) * ((a + 1) / sum) / sum);
+    const double third = std::sin(std::asin(std::min(sine, 1.0)) / 3);
+    return std::max(sigma - 4 * sum * third * third / 3, 0.0);
+  }
+  return std::max(sigma - step_, 0.0);
+}
+
+double CoefficientProx::cost(double sigma) const {
+  if (penalty_.kind == PenaltyKind::reweighted_frobenius) return weight(sigma) * sigma * sigma / 2;
+  if (penalty_.kind == PenaltyKind::transformed_l1)
+    return (penalty_.a + 1) * sigma / (penalty_.a + sigma);
+  return sigma;
+}
+
+template <class S>
+Matrix<S> CoefficientProx::apply(Matrix<S> target, Groups groups, double& value) const {
+  if (penalty_.kind != PenaltyKind::group) {
+    const auto parts =
+        map_singular_values<S>(target, floor_, [this](double s) { return shrunk(s); });
+    for (const double sigma : parts.sigma) value += cost(sigma);
+    Dense<S>::assign(target, parts.left, parts.right);
+    return target;
+  }
+  if (groups == Groups::rows) {
+    return adjoint(apply<S>(adjoint(target).copy(), Groups::columns, value)).copy();
+  }
+  for (Index j = 0; j < target.cols(); ++j) {
+    const double norm = std::sqrt(sum_squares(target.col(j))), share = group_share(norm, step_);
+    target.col(j) *= RealOf<S>(share);
+    value += share * norm;
+  }
+  return target;
+}
+
+#define TBTLRR_INSTANTIATE(S) \
+  template Matrix<S> CoefficientProx::apply(Matrix<S>, Groups, double&) const;
+TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE)
+
+}  // namespace tbtlrr

@@ -1,0 +1,15 @@
+"""The public estimators: thin fronts that validate options and record results."""
+
+from .auto import AutoTBTLRR
+from .compared import BTLRR, ESCFE, ETLRR, IRFLLRR, LLRR, TLRR, TS1LLRR
+from .fitted import by_outlier_score, by_typicality, fitted_scaling, landmark_vectors
+from .search import Trial, search_parameters
+from .subspace import SubspaceClustering
+from .tbtlrr import TBTLRR
+from .trpca import TRPCA
+
+__all__ = [
+    "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
+    "AutoTBTLRR", "SubspaceClustering", "Trial", "by_outlier_score", "by_typicality",
+    "fitted_scaling", "landmark_vectors", "search_parameters",
+]  # fmt: skip

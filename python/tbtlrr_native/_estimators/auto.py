@@ -1,0 +1,163 @@
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin
+from sklearn.utils.validation import check_random_state
+
+from .._graph import Cutter
+from .._images import TUBE_AXES, as_images, check_input
+from .._pipeline import (
+    Settings,
+    choose_views,
+    cut_graph,
+    draw_landmarks,
+    join_views,
+    label_all,
+    solve_views,
+)
+from .._support import (
+    Array,
+    Progress,
+    Seed,
+    at_most_threads,
+    check_choice,
+    check_cluster_count,
+    check_count,
+    is_auto,
+    thread_count,
+)
+from .fitted import PredictMixin
+
+
+@dataclass(eq=False, repr=False)
+class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
+    """Image clustering by TBTLRR that needs no tuning.
+
+    The solver runs on several views of the images: tensors of gradient histograms, and of pixels.
+    Each view's coefficients give a sparse neighbour graph. The graphs are added, weighted by how
+    cleanly each one splits, and the sum is cut by modularity.
+
+    Every choice comes from the data alone, is recorded in the attribute of the same name, and can
+    be overridden.
+
+    Parameters
+    ----------
+    n_clusters : int or "auto"
+    views : "auto", a list of names, or a dict from names to weights
+        For images: "outline", "shape", "texture" and "pixels", each also with the prefix
+        "smoothed " or "robust ". For tables: "principal", "balanced" and "whitened".
+        A list gives the candidates to weigh; a dict fixes the weights too.
+    beta : "auto", float, or a dict from view names to floats
+        The weight of the Gaussian noise. "auto" sets it from each view's singular values.
+    tube_axis : {"auto", "width", "height", "channels", None}
+        For the pixel views and TRPCA. "auto" takes the one of lower TTNN.
+    denoise : {"auto", True, False}
+        Whether smoothed and robust views join the candidates. "auto" measures the noise.
+    n_neighbors : "auto" or int
+        Links from each image in each view.
+    max_landmarks : int
+        At most this many images (but at least 30 for each cluster) are clustered directly. The
+        others get their labels as in `predict`.
+    n_jobs : int, optional
+        Threads. None means the cores that the process may use.
+    random_state : int or RandomState, optional
+    verbose : bool
+        Show progress on stderr.
+
+    Attributes
+    ----------
+    labels_ : (n,) array
+    confidence_ : (n,) array
+        From 0 to 1: the share of an image's neighbours' votes that go to its cluster.
+    outlier_score_ : (n,) array
+        One minus its mean cosine to those neighbours.
+    affinity_matrix_ : (n, n) sparse array
+    n_clusters_, views_, beta_, tube_axis_, denoise_, n_neighbors_
+        The choices. `views_` and `beta_` are dicts by view name.
+    history_ : dict
+        For each view, "mu", "residual" and "objective", with one entry: the optimum has a closed
+        form, so nothing iterates.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_digits
+    >>> from tbtlrr_native.metrics import accuracy
+    >>> digits = load_digits()
+    >>> model = AutoTBTLRR(10, random_state=0).fit(digits.images[:1500])
+    >>> accuracy(digits.target[1500:], model.predict(digits.images[1500:])) > 0.8
+    True
+    """
+
+    n_clusters: int | str
+    _: KW_ONLY
+    views: str | Sequence[str] | Mapping[str, float] = "auto"
+    beta: str | float | Mapping[str, float] = "auto"
+    tube_axis: str | None = "auto"
+    denoise: str | bool = "auto"
+    n_neighbors: str | int = "auto"
+    max_landmarks: int = 10_000
+    n_jobs: int | None = None
+    random_state: Seed = None
+    verbose: bool = False
+
+    def fit(self, X: ArrayLike, y: object = None) -> "AutoTBTLRR":
+        """Cluster the images `X`; `y` is ignored.
+
+        `X` has shape (n, height, width), (n, height, width, channels) or (n, features). It may
+        be a Dask array, of which only the landmarks are ever gathered.
+        """
+        images = as_images(X, lazy=True)
+        settings, random = self._settings(len(images)), check_random_state(self.random_state)
+        threads = settings.threads
+        cutter = Cutter(int(random.randint(2**31)), threads)
+
+        with Progress(self.verbose) as progress, at_most_threads(threads):
+            landmarks = draw_landmarks(images, settings, random)
+            choice = choose_views(landmarks.prepared, settings)
+            candidates = solve_views(landmarks.prepared, choice, settings, progress)
+            progress.stage("clustering")
+            graph = join_views(candidates, settings, cutter)
+            cut = cut_graph(graph, settings, cutter)
+            labelled = label_all(images, landmarks, candidates, graph, cut, threads, progress)
+
+        # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
+        check_input(self, X, fitting=True, lazy=True)
+        self._predictor, self.affinity_matrix_ = labelled.predictor, labelled.affinity
+        self.labels_, self.confidence_, self.outlier_score_ = labelled.assignment
+        self.n_clusters_, self.views_, self.n_neighbors_ = (
+            graph.n_clusters,
+            graph.weights,
+            cut.width,
+        )
+        self.tube_axis_, self.denoise_ = choice.tube_axis, choice.denoises
+        self.beta_ = {name: candidates[name].beta for name in graph.weights}
+        self.history_ = {name: candidates[name].history for name in graph.weights}
+        return self
+
+    def transform(self, X: ArrayLike) -> Array:
+        """Unit vectors in float32, whose inner products are the images' similarities."""
+        images, threads = self._checked(X), thread_count(self.n_jobs)
+        with at_most_threads(threads):
+            return self._predictor.transform(images, threads)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags.preserves_dtype = ["float32"]
+        return tags
+
+    def _settings(self, n_images: int) -> Settings:
+        check_choice("tube_axis", self.tube_axis, ("auto", *TUBE_AXES))
+        check_choice("denoise", self.denoise, ("auto", True, False))
+        count, width = self.n_clusters, self.n_neighbors
+        return Settings(
+            n_clusters=None if is_auto(count) else check_cluster_count(count, n_images),
+            views=self.views,
+            beta=self.beta,
+            tube_axis=self.tube_axis,
+            denoise=None if is_auto(self.denoise) else bool(self.denoise),
+            n_neighbors=None if is_auto(width) else check_count("n_neighbors", width),
+            max_landmarks=check_count("max_landmarks", self.max_landmarks),
+            threads=thread_count(self.n_jobs),
+        )

@@ -1,0 +1,148 @@
+"""The seven methods that the paper compares. Each is a choice of the one ADMM's parts."""
+
+from dataclasses import dataclass
+
+from .. import _core
+from .._solver import to_transform
+from .._support import check_number, check_weight
+from .subspace import SubspaceClustering
+
+Shape = tuple[int, int, int]
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class _FourierMethod(SubspaceClustering):
+    lam: float | None = None
+    tube_axis: str | None = "width"
+    power: float = 2.0
+    fusion: str = "mean"
+    mu: float = 1e-4
+    max_iter: int = 500
+
+    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
+        options.transform = to_transform("fourier")
+        options.latent = False
+        options.sparse_noise = _core.SparseNoise.l1
+        options.dense_noise = _core.DenseNoise.none
+        usual = (max(shape[:2]) * shape[2]) ** -0.5
+        options.lam = usual if self.lam is None else check_weight("lam", self.lam)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class TLRR(_FourierMethod):
+    """Tensor low-rank representation, under the Fourier transform::
+
+        minimise TNN(Z) + lam * |E|_1   subject to X = D * Z + E
+
+    `lam` defaults to 1 / sqrt(max(rows, n) * tubes). The rest is as for `TBTLRR`.
+    """
+
+    rho: float = 1.1
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class ETLRR(_FourierMethod):
+    """Enhanced TLRR, which also lets whole images be outliers::
+
+        minimise TNN(Z) + lam * |E|_1 + beta * (sum of the images' norms in N)
+        subject to X = D * Z + E + N
+
+    `lam` defaults to 1 / sqrt(max(rows, n) * tubes). The rest is as for `TBTLRR`.
+    """
+
+    beta: float = 0.2
+    rho: float = 1.2
+
+    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
+        super()._choose_parts(options, shape)
+        options.dense_noise = _core.DenseNoise.per_image
+        options.beta = check_weight("beta", self.beta)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class BTLRR(_FourierMethod):
+    """Bilateral TLRR, under the Fourier transform::
+
+        minimise TNN(Z) + TNN(L) + lam * |E|_1   subject to X = D * Z + L * D + E
+
+    `lam` defaults to 1 / sqrt(max(rows, n) * tubes). The rest is as for `TBTLRR`.
+    """
+
+    rho: float = 1.2
+
+    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
+        super()._choose_parts(options, shape)
+        options.latent = True
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class LLRR(SubspaceClustering):
+    """Latent low-rank representation of flattened images::
+
+        minimise |Z|_* + |L|_* + lam * |E|_1   subject to X = X Z + L X + E
+
+    The other options and the attributes are as for `TBTLRR`.
+    """
+
+    lam: float = 0.01
+    power: float = 8.0
+    denoise: bool = False
+    rho: float = 1.3
+    max_iter: int = 500
+
+    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
+        options.transform = to_transform("identity")
+        options.sparse_noise = _core.SparseNoise.l1
+        options.dense_noise = _core.DenseNoise.none
+        options.lam = check_weight("lam", self.lam)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class IRFLLRR(LLRR):
+    """`LLRR` with an iteratively reweighted Frobenius norm in place of the nuclear norms.
+
+    Three times in each step, a singular value s becomes s / (1 + w / mu), with the weight
+    w = c * sqrt(features * n) * s ** (p - 2).
+    """
+
+    lam: float = 1.0
+    p: float = 0.95
+    c: float = 0.11
+    mu: float = 1e-6
+    rho: float = 1.12
+
+    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
+        super()._choose_parts(options, shape)
+        options.penalty.kind = _core.PenaltyKind.reweighted_frobenius
+        options.penalty.p = check_number("p", self.p, 0.01, 2)
+        options.penalty.c = check_weight("c", self.c)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class TS1LLRR(LLRR):
+    """`LLRR` with the transformed Schatten-1 penalty, the sum of (a + 1) s / (a + s) over the
+    singular values s.
+
+    Built from a description of the model, and not checked against its authors' program.
+    """
+
+    a: float = 1.0
+
+    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
+        super()._choose_parts(options, shape)
+        options.penalty.kind = _core.PenaltyKind.transformed_l1
+        options.penalty.a = check_weight("a", self.a)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class ESCFE(LLRR):
+    """`LLRR` that penalises the lengths of Z's columns and of L's rows, and so needs no SVD.
+
+    Built from a description of the model, and not checked against its authors' program.
+    """
+
+    lam: float = 0.005
+
+    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
+        super()._choose_parts(options, shape)
+        options.penalty.kind = _core.PenaltyKind.group

@@ -1,0 +1,53 @@
+"""The native stages of one fit, apart so that a parameter search can reuse their results."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._graph import symmetrise
+from .._images import Layout, Scaling
+from .._solver import learned_from
+from .._support import Array, Progress
+
+
+@dataclass(frozen=True)
+class Job:
+    layout: Layout
+    scaling: Scaling
+    dtype: np.dtype[Any]
+    options: _core.Options
+    fusion: str
+    sharpening: str | None
+    threads: int
+
+    def _tensor(self, images: Array) -> Array:
+        tensor = self.layout.to_tensor(images, self.scaling, self.dtype)
+        self.options.transform = learned_from(tensor, self.options.transform, self.threads)
+        return tensor
+
+    def to_images(self, tensor: Array, *, shift: bool = True) -> Array:
+        """In the shape and units of the input. Noise terms take no shift."""
+        return self.scaling.undo(self.layout.to_images(tensor), shift=shift)
+
+    def dictionary(self, images: Array) -> Array:
+        """The denoised tensor that `solve` would compute for itself."""
+        tensor, options = self._tensor(images), self.options
+        return _core.trpca(
+            tensor, options.transform, options.denoising, self.threads, None
+        ).low_rank
+
+    def solve(self, images: Array, dictionary: Array | None, progress: Progress) -> _core.Solution:
+        tensor = self._tensor(images)
+        return _core.solve(tensor, dictionary, self.options, self.threads, progress.solver_callback)
+
+    def fuse(self, result: _core.Solution) -> tuple[Array, Array]:
+        """The symmetric fused matrix, and the slices' weights in it."""
+        z = *result.z_factors, result.transform, result.ranks
+        weights = [1 / self.layout.tubes] * self.layout.tubes
+        if self.fusion == "diagonal" and self.layout.tubes > 1:
+            weights = _core.diagonal_ratio_weights(*z, self.threads)
+        fused = _core.fuse(*z, weights, self.threads)[:, :, 0].T
+        symmetrise(fused)
+        return fused, np.array(weights)

@@ -1,0 +1,109 @@
+"""A grid search that shares work between its points."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import joblib
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import clone
+from sklearn.model_selection import ParameterGrid
+from sklearn.utils.validation import check_random_state
+
+from .. import _core, metrics
+from .._graph import kmeans_labels, sharpen, spectral_embedding
+from .._images import as_images
+from .._support import Array, Progress, at_most_threads, check_count
+from .subspace import SubspaceClustering
+
+_SHAPES_DICTIONARY = ("denoise", "denoise_lam", "basis", "tube_axis", "dtype")
+_AFTER_FUSION = ("power", "sharpening", "n_clusters", "n_init", "random_state")
+Point = tuple[int, dict[str, Any], SubspaceClustering]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One grid point. `labels` has a row for each run of k-means, and so has each of `scores`."""
+
+    params: dict[str, Any]
+    labels: Array
+    scores: dict[str, Array]  # "ACC" and "NMI"; empty without true labels.
+    embedding: Array  # What k-means clustered.
+    converged: bool
+    solver_seconds: float  # For the ADMM and the fusion, which points may share.
+
+
+def search_parameters(
+    estimator: SubspaceClustering,
+    images: ArrayLike,
+    grid: Mapping[str, Sequence[Any]] | Sequence[Mapping[str, Sequence[Any]]],
+    *,
+    truth: ArrayLike | None = None,
+    n_runs: int = 1,
+    n_jobs: int | None = None,
+) -> list[Trial]:
+    """Try `TBTLRR` or a compared method at each point of `grid`, in `ParameterGrid`'s order.
+
+    The images are denoised once for each transform, and solved once for points that differ only
+    after the fusion, such as in `power`. The solves run through joblib with `n_jobs` workers, on
+    whichever back end is active. `truth` is used for the scores alone; a point chosen by them is
+    tuned on the labels.
+
+    >>> from sklearn.datasets import load_digits
+    >>> from tbtlrr_native import TBTLRR
+    >>> digits = load_digits(n_class=2)
+    >>> grid = {"beta": [0.01, 1], "power": [4, 8]}
+    >>> trials = search_parameters(TBTLRR(2), digits.images, grid, truth=digits.target)
+    >>> sorted(max(trials, key=lambda trial: trial.scores["ACC"].mean()).params)
+    ['beta', 'power']
+    """
+    if not isinstance(estimator, SubspaceClustering):
+        raise TypeError(f"{type(estimator).__name__} is not TBTLRR or one of the compared methods")
+    array, n_runs = as_images(images), check_count("n_runs", n_runs)
+    if truth is not None:
+        metrics.accuracy(truth, np.zeros(len(array)))  # Fails now, and not after the work.
+    solves: dict[str, list[Point]] = {}
+    for index, params in enumerate(ParameterGrid(grid)):
+        model = clone(estimator).set_params(**params)
+        model._job(array)
+        key = joblib.hash({k: v for k, v in params.items() if k not in _AFTER_FUSION})
+        solves.setdefault(key, []).append((index, params, model))
+
+    dictionaries: dict[str, Array | None] = {}
+    tasks = []
+    for points in solves.values():
+        model = points[0][2]
+        key = joblib.hash([getattr(model, name, None) for name in _SHAPES_DICTIONARY])
+        if key not in dictionaries:
+            dictionaries[key] = model._job(array).dictionary(array) if model.denoise else None
+        tasks.append(joblib.delayed(_run)(points, array, dictionaries[key], truth, n_runs))
+    trials = {i: trial for part in joblib.Parallel(n_jobs)(tasks) for i, trial in part.items()}
+    return [trials[index] for index in sorted(trials)]
+
+
+def _run(
+    points: list[Point],
+    images: Array,
+    dictionary: Array | None,
+    truth: ArrayLike | None,
+    n_runs: int,
+) -> dict[int, Trial]:
+    job, start, trials = points[0][2]._job(images), time.perf_counter(), {}
+    with at_most_threads(job.threads):
+        result = job.solve(images, dictionary, Progress(False))
+        converged, fused = result.summary.reason == _core.StopReason.converged, job.fuse(result)[0]
+        seconds = time.perf_counter() - start
+        del result
+        for index, params, model in points:
+            random, k = check_random_state(model.random_state), model.n_clusters
+            affinity = sharpen(fused.copy(), model._job(images).sharpening, model.power)
+            embedding = spectral_embedding(affinity, k, random)
+            runs = [kmeans_labels(embedding, k, model.n_init, random) for _ in range(n_runs)]
+            scores = {}
+            if truth is not None:
+                for name, measure in (("ACC", metrics.accuracy), ("NMI", metrics.nmi)):
+                    scores[name] = np.array([measure(truth, labels) for labels in runs])
+            trials[index] = Trial(params, np.array(runs), scores, embedding, converged, seconds)
+    return trials

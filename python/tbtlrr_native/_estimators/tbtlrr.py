@@ -1,0 +1,103 @@
+from dataclasses import dataclass
+
+from .. import _core
+from .._solver import to_transform
+from .._support import Basis, check_weight
+from .subspace import SubspaceClustering
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class TBTLRR(SubspaceClustering):
+    """Clustering by transformed bilateral tensor low-rank representation.
+
+    The images, scaled to [0, 1], are the lateral slices of a tensor X, and D is X denoised by
+    TRPCA. With * the t-product, the model is::
+
+        minimise    TTNN(Z) + TTNN(L) + lam * sum(sqrt(|E|)) + beta * |N|^2
+        subject to  X = D * Z + L * D + E + N
+
+    The slices of |Z| are fused into an affinity, which is sharpened and cut spectrally.
+
+    Parameters
+    ----------
+    n_clusters : int
+    lam, beta : float from 1e-12 to 1e12, or None
+        Weights of the sparse and the Gaussian noise. None removes that term from the model.
+    power : float from 0.001 to 1000
+        Exponent of the sharpening.
+    basis : {"learned", "dct", "fourier", "identity"} or an orthogonal matrix
+        The transform along the tubes.
+    tube_axis : {"width", "height", "channels", None}
+        The image axis that runs along the tubes; the other axes are stacked into the rows.
+        With None, or where the input has no such axis, the tensor has one slice.
+    fusion : {"diagonal", "mean"}
+        Weigh the slices of |Z| by their diagonal ratio, or equally.
+    sharpening : {"auto", "exact", "cosine", None}
+        "exact" factorises the fused matrix, and "cosine" scales it by its diagonal. "auto" is
+        "exact" up to 3,000 images. None uses the fused matrix as it is.
+    denoise : bool
+        Whether D is denoised, or X itself.
+    denoise_lam : float from 1e-12 to 1e12, optional
+        TRPCA's weight; by default 5 / sqrt(max(rows, n) * tubes), with 1 for 5 under Fourier.
+    mu, mu_max : float from 1e-12 to 1e12
+        ADMM's first and largest penalty parameter.
+    rho : float from 1 to 100
+        Its growth in each iteration.
+    tol : float
+        Stop when no residual entry exceeds this. It is raised to what `dtype` can resolve.
+    max_iter : int
+    n_init : int
+        Starts of k-means.
+    dtype : {"float64", "float32"}
+    n_jobs : int, optional
+        Threads. None means the cores that the process may use.
+    random_state : int or RandomState, optional
+    verbose : bool
+        Show progress on stderr.
+
+    Attributes
+    ----------
+    labels_ : (n,) array
+    confidence_, outlier_score_ : (n,) arrays
+        As `assign` gives them for new images.
+    affinity_matrix_ : (n, n) array
+    embedding_ : (n, n_clusters) array
+        The spectral embedding that k-means clustered.
+    basis_ : array or str
+        The transform that was used, as `tbtlrr_native.algebra` takes it.
+    z_factors_, l_factors_ : pair of arrays
+        Their t-products under `basis_` are Z and L. `coefficients()` forms Z.
+    ranks_ : array
+        The rank of each transformed slice of D.
+    slice_weights_ : array
+    recovered_, sparse_noise_, dense_noise_ : arrays
+        D * Z + L * D, E and N, in the shape and units of the input. They add up to it.
+    history_, denoising_history_ : dict of arrays
+        "mu", "residual" (root mean square) and "objective", for each iteration.
+    stop_reason_ : {"converged", "iteration_limit"}
+    n_iter_ : int
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_digits
+    >>> digits = load_digits(n_class=2)
+    >>> model = TBTLRR(2, random_state=0).fit(digits.images)
+    >>> model.labels_.shape, model.stop_reason_
+    ((360,), 'converged')
+    """
+
+    lam: float | None = 1.0
+    beta: float | None = 1.0
+    basis: Basis = "learned"
+    tube_axis: str | None = "width"
+
+    def _choose_parts(self, options: _core.Options, shape: tuple[int, int, int]) -> None:
+        options.transform = to_transform(self.basis)
+        if self.lam is None:
+            options.sparse_noise = _core.SparseNoise.none
+        else:
+            options.lam = check_weight("lam", self.lam)
+        if self.beta is None:
+            options.dense_noise = _core.DenseNoise.none
+        else:
+            options.beta = check_weight("beta", self.beta)

@@ -1,0 +1,35 @@
+"""The views, by the names that users know them by."""
+
+from dataclasses import replace
+
+from .gradients import Gradients
+from .pixels import Levels, Pixels
+from .plain import Plain
+from .recipe import Recipe
+
+_COARSE = Gradients(cells=8, bins=12)
+_FINE = Gradients(cells=16, bins=8, gamma=0.25, contrast_floor=0.1)
+
+IMAGE_VIEWS = {
+    "outline": Recipe(_COARSE, 300),
+    "shape": Recipe(_COARSE, 900),
+    "texture": Recipe(_FINE, 900),
+    # Pixels also split cleanly by lighting, so their graph has to be clearly better to lead.
+    "pixels": Recipe(Pixels(), 900, prior=0.2),
+}
+DENOISED_VIEWS = {
+    "smoothed outline": Recipe(replace(_COARSE, smoothing=1.0), 300),
+    "smoothed shape": Recipe(replace(_COARSE, smoothing=1.0), 900),
+    "smoothed texture": Recipe(replace(_FINE, gamma=0.5, smoothing=1.0), 900),
+    # The weak directions of noisy pixels hold little but noise.
+    "smoothed pixels": Recipe(Levels(smoothing=0.5), 150, whitening=0.5),
+    "robust outline": Recipe(replace(_COARSE, smoothing=0.5), 300, robust=True),
+    "robust shape": Recipe(replace(_COARSE, smoothing=0.5), 900, robust=True),
+    "robust texture": Recipe(replace(_FINE, gamma=0.5, smoothing=0.5), 900, robust=True),
+    "robust pixels": Recipe(Levels(smoothing=0.5), 300, robust=True),
+}
+TABLE_VIEWS = {
+    "principal": Recipe(Plain(), 300, whitening=0.0),
+    "balanced": Recipe(Plain(), 300, whitening=0.5),
+    "whitened": Recipe(Plain(), 300),
+}

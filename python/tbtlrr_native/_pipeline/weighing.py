@@ -1,0 +1,80 @@
+"""Step 4: each view's weight, by how cleanly its graph splits, and the graph that they make."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, partial
+
+from .._graph import (
+    Cutter,
+    GraphOfWidth,
+    Neighbourhoods,
+    estimate_cluster_count,
+    first_guess,
+    joint_graph,
+    natural_width,
+)
+from .settings import Settings
+from .solving import Candidate
+
+# A higher power trusts the cleanest view more, and gains less from views that complement it.
+_STEEPNESS = 4
+# Shortfalls far below this count as equally clean, so that a graph in fragments cannot take all.
+_NEGLIGIBLE_SHORTFALL = 0.005
+_WORST_SHORTFALL = 0.99
+# A view under this share of the best one's weight would cost a search, and hardly count.
+_LEAST_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class JointGraph:
+    n_clusters: int
+    weights: dict[str, float]  # Of the views that make the graph, heaviest first.
+    voting: dict[str, float]  # Of those that label new images.
+    views: dict[str, Neighbourhoods]  # Of all the landmarks.
+    of_width: GraphOfWidth
+
+
+def join_views(
+    candidates: Mapping[str, Candidate], settings: Settings, cutter: Cutter
+) -> JointGraph:
+    n_clusters = settings.n_clusters or _estimate_count(candidates, cutter)
+    merit = _merits(candidates, n_clusters, cutter)
+    weights = settings.fixed_weights() or _weigh(merit)
+    # TRPCA does not extend to new images, so the other views do the predicting.
+    plain = {name: value for name, value in merit.items() if not candidates[name].recipe.robust}
+    voting = weights if weights.keys() <= plain.keys() else _weigh(plain)
+    views = {name: candidates[name].of_all_landmarks(cutter.threads) for name in weights | voting}
+    return JointGraph(n_clusters, weights, voting, views, _graph_of(views, weights))
+
+
+def _graph_of(views: Mapping[str, Neighbourhoods], weights: Mapping[str, float]) -> GraphOfWidth:
+    return cache(partial(joint_graph, [views[name] for name in weights], list(weights.values())))
+
+
+def _estimate_count(candidates: Mapping[str, Candidate], cutter: Cutter) -> int:
+    samples = {name: candidate.sample for name, candidate in candidates.items()}
+    n = len(next(iter(samples.values())).points)
+    weights = _weigh(_merits(candidates, first_guess(n), cutter))
+    return estimate_cluster_count(_graph_of(samples, weights), n, cutter)
+
+
+def _merits(
+    candidates: Mapping[str, Candidate], n_clusters: int, cutter: Cutter
+) -> dict[str, float]:
+    """Unnormalised weights, which fall steeply as a view's graph gets harder to cut."""
+    result = {}
+    for name, candidate in candidates.items():
+        view, shortfall = candidate.sample, _WORST_SHORTFALL
+        if candidate.embedding.directions.size:
+            graph = joint_graph([view], [1.0], natural_width(len(view.points), n_clusters))
+            shortfall = min(cutter.shortfall(graph, n_clusters), _WORST_SHORTFALL)
+        cleanness = (1 - shortfall) / (shortfall + _NEGLIGIBLE_SHORTFALL)
+        result[name] = candidate.recipe.prior * cleanness**_STEEPNESS
+    return result
+
+
+def _weigh(raw: Mapping[str, float]) -> dict[str, float]:
+    """Weights that add up to 1, heaviest first."""
+    least = _LEAST_SHARE * max(raw.values())
+    kept = sorted((name for name in raw if raw[name] >= least), key=lambda name: -raw[name])
+    return {name: raw[name] / sum(raw[other] for other in kept) for name in kept}

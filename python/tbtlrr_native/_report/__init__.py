@@ -1,0 +1,5 @@
+"""The HTML page about a clustering."""
+
+from .page import render
+
+__all__ = ["render"]

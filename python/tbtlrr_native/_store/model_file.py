@@ -1,0 +1,121 @@
+"""Saved models: an .npz archive of plain arrays and one JSON manifest. See docs/models.md."""
+
+import json
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from .. import __version__
+from .._estimators import (
+    BTLRR,
+    ESCFE,
+    ETLRR,
+    IRFLLRR,
+    LLRR,
+    TBTLRR,
+    TLRR,
+    TS1LLRR,
+    AutoTBTLRR,
+    SubspaceClustering,
+)
+from .._files import MAX_PIXELS, open_npz
+from .._support import Staged, thread_count
+from .migrations import migrated
+from .records import decode, encode
+
+FORMAT_VERSION = 2
+Model = AutoTBTLRR | SubspaceClustering
+_ESTIMATORS = {
+    kind.__name__: kind
+    for kind in (AutoTBTLRR, TBTLRR, TLRR, ETLRR, BTLRR, LLRR, IRFLLRR, TS1LLRR, ESCFE)
+}
+
+
+def save_model(model: Model, path: str | os.PathLike[str]) -> None:
+    """Write a fitted clustering estimator, with its options and results, to exactly `path`."""
+    name = type(model).__name__
+    if _ESTIMATORS.get(name) is not type(model):
+        raise TypeError(f"cannot save a {name}; the models are {', '.join(_ESTIMATORS)}")
+    check_is_fitted(model)
+    options = model.get_params()
+    if isinstance(options["random_state"], np.random.RandomState):
+        options["random_state"] = None
+    if "dtype" in options:
+        options["dtype"] = np.dtype(options["dtype"]).name
+    arrays: dict[str, Any] = {}
+    manifest = {
+        "format": "tbtlrr-model",
+        "version": FORMAT_VERSION,
+        "written_by": __version__,
+        "estimator": name,
+        "options": encode(options, arrays),
+        "fitted": encode({k: v for k, v in vars(model).items() if k.endswith("_")}, arrays),
+        "predictor": encode(model._predictor, arrays),
+    }
+    arrays["manifest"] = np.frombuffer(json.dumps(manifest).encode(), np.uint8)
+    with Staged(path) as staged:
+        with staged.path.open("wb") as stream:
+            np.savez(stream, **arrays)
+        staged.commit()
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    """Read what `save_model` wrote. Nothing in the file is ever run."""
+    try:
+        with open_npz(Path(path)) as archive:
+            manifest = json.loads(archive["manifest"].tobytes())
+            if manifest["format"] != "tbtlrr-model" or manifest["version"] < 1:
+                raise ValueError("its manifest is of another format")
+            if manifest["version"] <= FORMAT_VERSION:
+                return _restore(migrated(manifest), archive)
+    except (FileNotFoundError, PermissionError):
+        raise
+    except Exception as error:  # Damage can surface as any exception.
+        raise ValueError(f"{path} is damaged, or is not a saved model ({error})") from error
+    raise ValueError(
+        f"{path} has format version {manifest['version']}, from a newer tbtlrr-native "
+        f"({manifest.get('written_by')}). This one ({__version__}) reads up to version "
+        f"{FORMAT_VERSION}: upgrade it."
+    )
+
+
+def _restore(manifest: dict[str, Any], archive: Any) -> Model:
+    model: Model = _ESTIMATORS[manifest["estimator"]](**decode(manifest["options"], archive))
+    for name, value in decode(manifest["fitted"], archive).items():
+        if not name.endswith("_") or name.startswith("_"):
+            raise ValueError(f"{name!r} is not a fitted attribute")
+        setattr(model, name, value.astype(object) if name == "feature_names_in_" else value)
+    model._predictor = decode(manifest["predictor"], archive)
+    _check_usable(model)
+    return model
+
+
+def _check_usable(model: Model) -> None:
+    """Damage should show now, with the file's name, and not at the first prediction."""
+    thread_count(model.n_jobs)
+    predictor, shape = model._predictor, model.image_shape_
+    labels = predictor.labels
+    consistent = (
+        labels.ndim == 1
+        and labels.dtype.kind == "i"
+        and 0 <= labels.min() <= labels.max() < len(labels)
+        and all(len(view.points) == len(labels) for view in predictor.views)
+        and all(0 <= view.weight <= 1 for view in predictor.views)
+        and 1 <= predictor.voters <= 1000
+        and model.labels_.ndim == 1
+        and model.labels_.dtype.kind == "i"
+        and model.labels_.max() == labels.max()
+        and isinstance(shape, tuple)
+        and 1 <= len(shape) <= 3
+        and all(type(size) is int and size > 0 for size in shape)
+        and math.prod(shape) == model.n_features_in_ <= 4 * MAX_PIXELS
+    )
+    if not consistent:
+        raise ValueError("its parts do not fit together")
+    if math.prod(shape) <= 10**7:  # Whatever else is wrong shows in a trial run.
+        with np.errstate(all="raise", under="ignore"):
+            predictor.assign(np.zeros((1, *shape)), 1)

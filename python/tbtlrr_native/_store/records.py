@@ -1,0 +1,65 @@
+"""Between fitted values and the manifest's JSON, with the arrays kept beside it."""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, issparse
+
+from .._features import Features
+from .._images import Preparation, Scaling
+from .._pipeline import Predictor, View
+from .._solver import Embedding
+from .._support import Array
+
+# The names and fields of these are part of the format: changing one takes a new version.
+_RECORDS = Predictor, View, Embedding, Preparation, Scaling
+
+
+def _with_subclasses(kind: type[Any]) -> Iterator[type]:
+    for child in kind.__subclasses__():
+        yield child
+        yield from _with_subclasses(child)
+
+
+_KINDS = {kind.__name__: kind for kind in (*_RECORDS, *_with_subclasses(Features))}
+
+
+def encode(value: Any, arrays: dict[str, Any]) -> Any:
+    """JSON values stand for themselves; anything else becomes {kind: contents}."""
+    if isinstance(value, np.ndarray):
+        name = f"array{len(arrays)}"
+        arrays[name] = value.astype(str) if value.dtype == object else value
+        return {"array": name}
+    if issparse(value):
+        parts = value.data, value.indices, value.indptr, value.shape
+        return {"sparse": [encode(part, arrays) for part in parts]}
+    if dataclasses.is_dataclass(value):
+        return {type(value).__name__: encode(vars(value), arrays)["dict"]}
+    if isinstance(value, dict):
+        return {"dict": {key: encode(item, arrays) for key, item in value.items()}}
+    if isinstance(value, tuple | list):
+        items = [encode(item, arrays) for item in value]
+        return {"tuple": items} if isinstance(value, tuple) else items
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def decode(value: Any, archive: Any) -> Any:
+    if isinstance(value, list):
+        return [decode(item, archive) for item in value]
+    if not isinstance(value, dict):
+        return value
+    ((kind, contents),) = value.items()
+    if kind == "array":
+        array: Array = archive[contents]
+        return array
+    if kind == "tuple":
+        return tuple(decode(contents, archive))
+    if kind == "sparse":
+        *parts, shape = decode(contents, archive)
+        matrix = csr_array(tuple(parts), shape=shape)
+        matrix.check_format()
+        return matrix
+    fields = {key: decode(item, archive) for key, item in contents.items()}
+    return fields if kind == "dict" else _KINDS[kind](**fields)

@@ -1,0 +1,86 @@
+"""The cores and the memory that this process may use."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
+from functools import cache
+from numbers import Integral
+from pathlib import Path
+from typing import TypeVar
+
+import joblib
+import psutil
+from threadpoolctl import ThreadpoolController
+
+from .. import _core
+
+_T = TypeVar("_T")
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def thread_count(n_jobs: int | None) -> int:
+    """Read `n_jobs` as scikit-learn does, except that None means every usable core."""
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or not 0 < abs(n_jobs) <= 4096):
+        raise ValueError(f"n_jobs is {n_jobs!r}, but it must be None or a non-zero integer to 4096")
+    if n_jobs is not None and n_jobs > 0:
+        return int(n_jobs)
+    usable = int(joblib.cpu_count())  # Knows CPU affinity and container quotas.
+    config = _core.config()
+    if config.openmp:  # Knows OMP_NUM_THREADS and threadpoolctl.
+        asked = config.default_threads
+        usable = asked if os.environ.get("OMP_NUM_THREADS") else min(usable, asked)
+    return usable if n_jobs is None else max(1, usable + 1 + int(n_jobs))
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    import sklearn.cluster  # noqa: F401  (loads every pool that a fit uses)
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def at_most_threads(threads: int, api: str = "blas") -> Iterator[None]:
+    """Lower other libraries' thread pools to `threads`. None is ever raised."""
+    pools = _thread_pools().select(user_api=api)
+    larger = [pool["filepath"] for pool in pools.info() if pool["num_threads"] > threads]
+    with pools.select(filepath=larger).limit(limits=threads):
+        yield
+
+
+def interruptible(work: Callable[[], _T]) -> _T:
+    """Runs one long LAPACK call on a helper thread, so that this one still hears Ctrl-C."""
+    outcome: Future[_T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    # Not a daemon: Python must not shut LAPACK down under an abandoned call.
+    threading.Thread(target=run).start()
+    while not wait([outcome], timeout=0.1).done:
+        pass
+    return outcome.result()
+
+
+def memory_limit() -> int:
+    limits = [int(psutil.virtual_memory().total)]
+    for path in map(Path, _CONTAINER_LIMITS):
+        try:
+            limits.append(int(path.read_text()))
+        except (OSError, ValueError):  # No such controller, or "max".
+            continue
+    return min(limits)
+
+
+def require_memory(needed: float, job: str, remedy: str) -> None:
+    limit = memory_limit()
+    if needed > limit:
+        raise MemoryError(
+            f"{job} needs about {needed / 1e9:,.1f} GB, but this machine has "
+            f"{limit / 1e9:,.1f} GB. {remedy}"
+        )

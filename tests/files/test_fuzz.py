@@ -1,0 +1,115 @@
+"""Mutated files are read whole, or refused by name. Raise TBTLRR_FUZZ_ROUNDS for a long run."""
+
+import io
+import json
+import os
+import random
+import struct
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+import tbtlrr_native as tb
+from samples import smooth_images
+
+ROUNDS = int(os.environ.get("TBTLRR_FUZZ_ROUNDS", "60"))
+IMAGES, LABELS = smooth_images(12, (8, 8)), np.arange(12) % 3
+VALUES = [None, True, -1, 0, 1, 3, 10**9, 10**30, 0.5, -1e308, float("nan"), "", "plain", [], {}]
+PIECES = [*(bytes([c]) for c in b',;\t\n\r". -e0\0\xff\x7f'), b"\xef\xbb\xbf", b"nan", b"1e999"]
+
+
+def mutated_bytes(content, rng):
+    content = bytearray(content)
+    for _ in range(rng.choice([1, 1, 2, 8])):
+        start = rng.randrange(min(len(content), rng.choice([20, 300, 10**6])) + 1)
+        piece = rng.choice([b"", rng.randbytes(1), rng.choice(PIECES), content[:start][-400:]])
+        content[start : start + rng.choice([0, 1, len(piece), len(piece), 10**6])] = piece
+    return bytes(content)
+
+
+def mutated_json(value, rng):
+    if not value or not isinstance(value, dict | list) or rng.random() < 0.05:
+        return rng.choice([*VALUES, f"array{rng.randrange(12)}"])
+    key = rng.choice(list(value) if isinstance(value, dict) else range(len(value)))
+    value[key] = mutated_json(value[key], rng)
+    return value
+
+
+def mutated_array(array, rng):
+    poked = array.copy()
+    if array.size:
+        poked.flat[rng.randrange(array.size)] = np.array(rng.choice([-1, 1e9, 0])).astype(int)
+    forms = [array[1:], array[:0], array.T, array.ravel(), array[..., :-1], array[None], poked]
+    kinds = [array.astype(kind) for kind in ("i1", "f2", "c8", "?", "U3")]
+    return rng.choice([*forms, *kinds, array * np.nan, array * 1e30])
+
+
+def outcome_of(read, path):
+    try:
+        return read(path)
+    except ValueError as error:
+        message = str(error)
+    assert path.name in message
+    return None
+
+
+@pytest.mark.parametrize("name", ["auto", "table", "tbtlrr"])
+def test_model_files(name, tmp_path):
+    with np.load(Path(__file__).parents[1] / "data" / f"{name}_v1.npz") as archive:
+        clean = dict(archive)
+    refused = 0
+    for seed in range(ROUNDS):
+        rng, arrays = random.Random(seed), dict(clean)
+        manifest = json.loads(arrays.pop("manifest").tobytes())
+        if seed % 3:
+            part = rng.choice(["predictor", "predictor", "fitted", "options", "version"])
+            manifest[part] = mutated_json(manifest[part], rng)
+        else:
+            key = rng.choice(list(arrays))
+            with np.errstate(all="ignore"):
+                arrays[key] = mutated_array(arrays[key], rng)
+        encoded = np.frombuffer(json.dumps(manifest).encode(), np.uint8)
+        np.savez(tmp_path / "m.npz", manifest=encoded, **arrays)
+        if (model := outcome_of(tb.load_model, tmp_path / "m.npz")) is None:
+            refused += 1
+            continue
+        found = model.assign(np.random.default_rng(0).random((2, *model.image_shape_)))
+        assert np.isfinite(found).all(), seed
+        assert found.labels.max() <= model.labels_.max(), seed
+    assert 0 < refused < ROUNDS
+
+
+def written(save, **arrays):
+    stream = io.BytesIO()
+    save(stream, **arrays)
+    return stream.getvalue()
+
+
+def table(delimiter, header):
+    rows = [[label, *(image / 4).flat] for label, image in zip(LABELS, IMAGES, strict=True)]
+    rows = [["label", *range(64)]] * header + rows
+    return "".join(delimiter.join(map(str, row)) + "\n" for row in rows)
+
+
+FILES = {
+    "a.csv": table(",", True).encode(),
+    "b.csv": table(";", False).replace(".", ",").encode("utf-16"),
+    "images-idx3-ubyte": b"\0\0\x08\x03" + struct.pack(">3I", *IMAGES.shape) + IMAGES.tobytes(),
+    "a.npy": written(np.save, arr=IMAGES),
+    "a.npz": written(np.savez_compressed, images=IMAGES, labels=LABELS),
+    "a.mat": written(savemat, mdict={"fea": IMAGES.reshape(12, -1), "gnd": LABELS}),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_data_files(name, tmp_path):
+    path = tmp_path / name
+    path.write_bytes(FILES[name])
+    assert tb.load_images(path).images.shape == IMAGES.shape
+    for seed in range(ROUNDS // 6 if name == "a.mat" else ROUNDS):  # Each of those is a process.
+        path.write_bytes(mutated_bytes(FILES[name], random.Random(seed)))
+        if (data := outcome_of(tb.load_images, path)) is not None:
+            assert len(data.images) == len(data.names) > 0, seed
+            assert data.labels is None or len(data.labels) == len(data.names), seed

@@ -1,0 +1,90 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal, assert_equal
+from sklearn.exceptions import NotFittedError
+
+import tbtlrr_native as tb
+from samples import digits
+
+IMAGES, TRUTH = digits(160, classes=(0, 6, 7))
+DATA = Path(__file__).parents[1] / "data"
+
+
+@pytest.mark.parametrize(
+    ("model", "images"),
+    [
+        (tb.AutoTBTLRR(3, denoise=True), IMAGES),
+        (tb.AutoTBTLRR("auto", random_state=1), IMAGES.reshape(160, -1)),
+        (tb.TBTLRR(3, basis=np.eye(8), dtype="float32"), IMAGES),
+        (tb.TLRR(3), IMAGES),
+    ],
+)
+def test_loaded_model_is_whole_and_predicts_exactly_as_before(tmp_path, model, images):
+    model.fit(images[:100])
+    tb.save_model(model, tmp_path / "model")
+    loaded = tb.load_model(tmp_path / "model")
+    assert type(loaded) is type(model)
+    assert_equal(loaded.assign(images), model.assign(images))
+    before, after = dict(vars(model)), dict(vars(loaded))
+    assert abs(after.pop("affinity_matrix_") - before.pop("affinity_matrix_")).max() == 0
+    assert_equal(after | {"_predictor": None}, before | {"_predictor": None})
+
+
+@pytest.mark.parametrize("name", ["auto", "table", "tbtlrr"])
+def test_version_1_files_still_open(name):
+    """These files are never rewritten: they stand for what users have stored."""
+    model = tb.load_model(DATA / f"{name}_v1.npz")
+    new = np.kron(IMAGES[100:], np.ones((2, 2))) if name == "auto" else IMAGES[100:]
+    found = model.assign(new.reshape(60, *model.image_shape_))
+    expected = json.loads((DATA / "predictions_v1.json").read_text())[name]
+    assert_array_equal(found.labels, expected["labels"])
+    assert_allclose(found.outlier_score, expected["outlier_score"], atol=2e-3)
+    assert model.affinity_matrix_.shape == (len(model.labels_),) * 2
+
+
+def rewritten(tmp_path, change):
+    with np.load(DATA / "table_v1.npz") as archive:
+        arrays = dict(archive)
+    manifest = json.loads(arrays["manifest"].tobytes())
+    change(manifest)
+    arrays["manifest"] = np.frombuffer(json.dumps(manifest).encode(), np.uint8)
+    np.savez(tmp_path / "m.npz", **arrays)
+    return tmp_path / "m.npz"
+
+
+def test_newer_version_says_to_upgrade(tmp_path):
+    with pytest.raises(ValueError, match=r"version 99, from a newer.*upgrade"):
+        tb.load_model(rewritten(tmp_path, lambda manifest: manifest.update(version=99)))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda m: m.update(estimator="os.system"),
+        lambda m: m["fitted"]["dict"].update(predict=1),
+        lambda m: m["fitted"]["dict"].update(image_shape_={"tuple": [5]}),
+        lambda m: m["predictor"]["Predictor"].update(labels={"array": "manifest"}),
+        lambda m: m["predictor"]["Predictor"].update(views={"tuple": []}),
+    ],
+)
+def test_inconsistent_file_is_refused(tmp_path, change):
+    with pytest.raises(ValueError, match=r"m\.npz is damaged"):
+        tb.load_model(rewritten(tmp_path, change))
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda b: b"", lambda b: b[:-99], lambda b: b[:5000] + b"xx" + b[5002:]]
+)
+def test_damaged_file_is_named(tmp_path, damage):
+    (tmp_path / "m.npz").write_bytes(damage((DATA / "table_v1.npz").read_bytes()))
+    with pytest.raises(ValueError, match=r"m\.npz is damaged"):
+        tb.load_model(tmp_path / "m.npz")
+
+
+def test_unfitted_model_is_not_saved(tmp_path):
+    with pytest.raises(NotFittedError):
+        tb.save_model(tb.TBTLRR(2), tmp_path / "m.npz")
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,17 @@
+"""import-linter checks the order of the rooms. This checks that each is entered by its door."""
+
+import ast
+from pathlib import Path
+
+import tbtlrr_native as tb
+
+PACKAGE = Path(tb.__file__).parent
+
+
+def test_rooms_are_entered_by_their_doors():
+    assert [
+        f"{path.relative_to(PACKAGE)} imports {node.module}"
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ImportFrom) and node.level and "." in (node.module or "")
+    ] == []
