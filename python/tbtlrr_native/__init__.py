@@ -16,10 +16,13 @@ if TYPE_CHECKING:
         TRPCA,
         TS1LLRR,
         AutoTBTLRR,
+        SeparationWarning,
         Trial,
+        embed_images,
         search_parameters,
     )  # fmt: skip
     from ._files import ImageSet, load_images
+    from ._pipeline import BackboneWarning
     from ._store import load_model, save_model
     from ._support import show_config
 
@@ -27,17 +30,19 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
-    "AutoTBTLRR", "ImageSet", "Trial", "algebra", "load_images", "load_model", "metrics", "noise",
-    "plots", "save_model", "search_parameters", "show_config",
+    "AutoTBTLRR", "BackboneWarning", "ImageSet", "SeparationWarning", "Trial", "algebra",
+    "embed_images", "load_images", "load_model", "metrics", "noise", "plots", "save_model",
+    "search_parameters", "show_config",
 ]  # fmt: skip
 
 # Names load on first use, so that the command line answers --help without importing SciPy.
 _NAMES_BY_MODULE = {
     "_estimators": [
         "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
-        "AutoTBTLRR", "Trial", "search_parameters",
+        "AutoTBTLRR", "SeparationWarning", "Trial", "embed_images", "search_parameters",
     ],
     "_files": ["ImageSet", "load_images"],
+    "_pipeline": ["BackboneWarning"],
     "_store": ["load_model", "save_model"],
     "_support": ["show_config"],
 }  # fmt: skip

@@ -14,6 +14,7 @@ from sklearn.metrics.cluster import contingency_matrix
 from sklearn.utils.validation import check_is_fitted
 
 from ._estimators import by_outlier_score, by_typicality, fitted_scaling, landmark_vectors
+from ._files import as_stack
 from ._images import as_images, to_picture
 from ._support import Array, at_most_threads
 
@@ -30,7 +31,7 @@ def _axes(ax: Axes | None, title: str, size: tuple[float, float] = (5, 4.5)) -> 
 
 
 def _sheet(model: Any, images: ArrayLike, rows: list[Array], ax: Axes) -> Axes:
-    array = as_images(images)
+    array = as_images(as_stack(images, 1))
     if len(array) != len(model.labels_):
         raise ValueError(f"got {len(array)} images, but the model has {len(model.labels_)}")
     for y, indices in enumerate(rows):

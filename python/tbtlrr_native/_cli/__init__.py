@@ -14,8 +14,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that cleaning up runs.
     try:
+        from .._files import expand
         from . import commands
 
+        if hasattr(args, "input"):
+            args.input = expand(args.input)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
             getattr(commands, args.command)(args)

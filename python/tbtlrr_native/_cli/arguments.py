@@ -6,7 +6,7 @@ from typing import Any
 from .. import __version__
 
 METHODS = ("auto", "tbtlrr", "tlrr", "etlrr", "btlrr", "llrr", "irfllrr", "ts1llrr", "escfe")
-_INPUT = "a folder or zip of pictures, a TIFF stack, or a .mat, .npy, .npz, IDX, CSV or TSV file"
+_INPUT = "pictures, or folders or archives of them; or .mat, .npy, .npz, IDX, CSV or Parquet files"
 
 
 def _sides(text: str, counts: tuple[int, ...], example: str) -> tuple[int, ...]:
@@ -33,15 +33,15 @@ def _method(text: str) -> str:
 
 
 def _add_reading(command: argparse.ArgumentParser) -> None:
-    command.add_argument("input", type=Path, metavar="INPUT", help=_INPUT)
+    command.add_argument("input", type=Path, nargs="+", metavar="INPUT", help=_INPUT)
     add = command.add_argument_group("reading the input (all worked out by default)").add_argument
     add("--size", type=_size, metavar="HxW", help="resize the images, as in 64 or 64x48")
     add("--variable", metavar="NAME", help="the variable that holds the images")
-    add("--labels", metavar="NAME", help="variable or column of true labels; first, last or none")
+    add("--labels", metavar="NAME", help="true labels: a variable, column or CSV file, or none")
     add("--sample-axis", type=int, metavar="N", help="the axis that counts the images, from 0")
     add("--shape", type=_shape, metavar="HxW[xC]", help="shape of flattened images, or 'table'")
     add("--order", choices=("row", "column"), help="how the images were flattened")
-    add("--encoding", help="a CSV file's text encoding")
+    add("--encoding", help="the encoding of a CSV file, or of old file names")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a CSV file's decimal mark: . or ,")
     add("--skip-unreadable", action="store_true", help="list damaged pictures and go on")
 
@@ -59,6 +59,12 @@ def _add_labelling(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("-o", "--output", type=Path, required=True, metavar="CSV", help="where the labels go")
     add("--export", type=Path, metavar="DIR", help="copy the images into a folder for each cluster")
+    add(
+        "--backbone",
+        metavar="NAME",
+        help="auto (the default), dinov2, dinov2-fast, none, an ONNX file or a folder of weights",
+    )
+    add("--no-cache", action="store_true", help="do not keep or reuse the backbone's vectors")
     add(
         "--scheduler",
         metavar="ADDRESS",

@@ -11,11 +11,11 @@ import numpy as np
 
 import tbtlrr_native as tb
 
-from .._estimators import fitted_scaling
-from .._files import ImageSet, shape_text
-from .._images import import_dask, overall_range
+from .._estimators import fitted_scaling, weakness
+from .._files import ImageSet, Request, open_images, shape_text
+from .._images import Pictures, import_dask, overall_range, pixels_of
 from .._pipeline import Assignment
-from .._support import Staged
+from .._support import Staged, thread_count
 from . import writers
 
 _READING = (
@@ -52,10 +52,13 @@ def _tell(message: str) -> None:
 
 
 def _read(args: Namespace, **defaults: Any) -> ImageSet:
+    """Pictures stay in their files."""
     options = {name: getattr(args, name) for name in _READING}
     options |= {name: value for name, value in defaults.items() if options[name] is None}
-    lazy = getattr(args, "scheduler", None) is not None
-    data = tb.load_images(args.input, lazy=lazy, verbose=sys.stderr.isatty(), **options)
+    request = Request(
+        args.input, verbose=sys.stderr.isatty(), threads=thread_count(args.jobs), **options
+    )
+    data = open_images(request, lazy=getattr(args, "scheduler", None) is not None)
     _tell(f"Read {len(data.images):,} images of {shape_text(data.images.shape[1:])}.")
     for note in data.notes:
         _tell(note)
@@ -78,11 +81,13 @@ def _estimator(args: Namespace) -> Any:
     )
     if args.method != "auto" and (args.clusters == "auto" or args.scheduler):
         raise ValueError("-k auto and --scheduler need --method auto")
-    for name in ("lam", "beta", "power"):
-        if getattr(args, name) is not None:
+    given = {name: getattr(args, name) for name in ("lam", "beta", "power", "backbone")}
+    for name, value in (given | {"cache": False if args.no_cache else None}).items():
+        if value is not None:
             if name not in model.get_params():
-                raise ValueError(f"--{name} does not apply to --method {args.method}")
-            model.set_params(**{name: getattr(args, name)})
+                flag = "no-cache" if name == "cache" else name
+                raise ValueError(f"--{flag} does not apply to --method {args.method}")
+            model.set_params(**{name: None if value == "none" else value})
     return model
 
 
@@ -94,6 +99,8 @@ def _summarise(
         count = int(model.labels_.max()) + 1
         sizes = np.bincount(labels, minlength=count).tolist()
         summary |= {"method": type(model).__name__, "n_clusters": count, "cluster_sizes": sizes}
+        summary |= {name: getattr(model, f"{name}_", None) for name in ("backbone", "separation")}
+        summary["warning"] = weakness(model)
         summary["scores"] = None if data.labels is None else tb.metrics.scores(data.labels, labels)
     seconds = round(time.perf_counter() - started, 3)
     return summary | {"seconds": seconds, "notes": data.notes, "skipped": data.skipped}
@@ -103,18 +110,22 @@ def _facts(summary: dict[str, Any]) -> dict[str, str]:
     facts = {"Images": f"{summary['n_images']:,}"}
     if "method" in summary:
         facts |= {"Clusters": str(summary["n_clusters"]), "Method": summary["method"]}
+    if summary.get("backbone"):
+        facts["Backbone"] = summary["backbone"]
+    if summary.get("separation") is not None:
+        facts["Separation"] = f"{summary['separation']:.2f}"
     facts |= {name: f"{100 * value:.1f}" for name, value in (summary.get("scores") or {}).items()}
     return facts | {"Seconds": f"{summary['seconds']:.1f}"}
 
 
 def _print(args: Namespace, summary: dict[str, Any]) -> None:
-    lines = (f"{name:9}{value}" for name, value in _facts(summary).items())
+    lines = (f"{name:8} {value}" for name, value in _facts(summary).items())
     print(json.dumps(summary) if args.json else "\n".join(lines))
 
 
 def cluster(args: Namespace) -> None:
     started, model = time.perf_counter(), _estimator(args)
-    with Outputs(args.input) as outputs, _workers(args):
+    with Outputs(*args.input) as outputs, _workers(args):
         table = outputs.reserve(args.output)
         report, saved = (path and outputs.reserve(path) for path in (args.report, args.model))
         export = args.export and outputs.reserve(args.export, folder=True)
@@ -128,22 +139,27 @@ def cluster(args: Namespace) -> None:
         if report:
             from .._report import render  # Matplotlib is slow to import.
 
-            page = render(model, data, args.input.resolve().name, _facts(summary))
+            page = render(model, data, args.input[0].resolve().name, _facts(summary))
             report.write_text(page, encoding="utf-8", errors="backslashreplace")
         if saved:
             tb.save_model(model, saved)
         if export:
-            writers.export_clusters(export, args.input, data, found.labels)
+            writers.export_clusters(export, data, found.labels)
         outputs.commit()
     _print(args, summary)
 
 
 def predict(args: Namespace) -> None:
     started = time.perf_counter()
-    with Outputs(args.input, args.model) as outputs, _workers(args):
+    with Outputs(*args.input, args.model) as outputs, _workers(args):
         table = outputs.reserve(args.output)
         export = args.export and outputs.reserve(args.export, folder=True)
-        model = tb.load_model(args.model).set_params(n_jobs=args.jobs)
+        model = tb.load_model(
+            args.model, backbone=None if args.backbone == "auto" else args.backbone
+        )
+        model.set_params(n_jobs=args.jobs, verbose=sys.stderr.isatty())
+        if args.no_cache and "cache" in model.get_params():
+            model.set_params(cache=False)
         shape = model.image_shape_
         data = _read(args, **({"size": shape[:2]} if shape[1:] else {"shape": "table"}))
         if export:
@@ -151,7 +167,7 @@ def predict(args: Namespace) -> None:
         found = model.assign(_like_fitted(data.images, model))
         writers.write_labels(table, data, found)
         if export:
-            writers.export_clusters(export, args.input, data, found.labels)
+            writers.export_clusters(export, data, found.labels)
         outputs.commit()
     _print(args, _summarise(data, started, found.labels, model))
 
@@ -159,7 +175,7 @@ def predict(args: Namespace) -> None:
 def _like_fitted(images: Any, model: Any) -> Any:
     """Brings the bit depth and the channels to those that the model was fitted on."""
     shape, fitted = model.image_shape_, np.dtype(model.image_dtype_)
-    if len(shape) == 1:
+    if len(shape) == 1 or isinstance(images, Pictures):
         return images
     if images.ndim == 2 and images.shape[1] == np.prod(shape):
         raise ValueError(f"these rows may be flattened images: give --shape {shape_text(shape)}")
@@ -183,12 +199,13 @@ def _like_fitted(images: Any, model: Any) -> Any:
 def denoise(args: Namespace) -> None:
     started = time.perf_counter()
     suffix = args.output.suffix.lower()
-    with Outputs(args.input) as outputs:
+    with Outputs(*args.input) as outputs:
         target = outputs.reserve(args.output, folder=suffix not in writers.ARRAY_SUFFIXES)
         data = _read(args)
         if suffix not in (".npy", ".npz", ".mat"):
             writers.require_pictures(data, "this kind of output")
         model = tb.TRPCA(lam=args.lam, n_jobs=args.jobs, verbose=sys.stderr.isatty())
+        data = replace(data, images=pixels_of(data.images, thread_count(args.jobs)))
         clean = model.fit_transform(data.images).clip(data.images.min(), data.images.max())
         clean = clean if data.images.dtype.kind == "f" else clean.round()
         writers.write_images(target, suffix, replace(data, images=clean.astype(data.images.dtype)))

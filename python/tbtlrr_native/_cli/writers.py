@@ -10,7 +10,7 @@ import numpy as np
 import scipy.io
 from PIL import Image
 
-from .._files import SUFFIXES, ImageSet, files_in
+from .._files import SUFFIXES, ImageSet, file_of
 from .._images import Scaling, chunks, overall_range, take, to_picture, value_range
 from .._pipeline import Assignment
 from .._support import Array
@@ -66,26 +66,21 @@ def _picture(image: Array, scaling: Scaling) -> Image.Image:
     return to_picture(image, Scaling(0, 255) if image.dtype == np.uint8 else scaling)
 
 
-def export_clusters(folder: Path, source: Path, data: ImageSet, labels: Array) -> None:
+def export_clusters(folder: Path, data: ImageSet, labels: Array) -> None:
     """Picture files are copied as they are; pages and array rows are written as PNG."""
     digits = len(str(labels.max()))
     places, rest = [folder / f"cluster_{label:0{digits}}" for label in labels], []
-    with files_in(source) as files:
-        for index, (name, place) in enumerate(zip(data.names, places, strict=True)):
-            if name in files and name.lower().endswith(SUFFIXES):
-                with (
-                    files[name]() as original,
-                    _free_path(place / _safe_part(name)).open("xb") as copy,
-                ):
-                    shutil.copyfileobj(original, copy)
-            else:
-                rest.append(index)
+    for index, (name, place) in enumerate(zip(data.names, places, strict=True)):
+        if (file := file_of(data, index)) is None:
+            rest.append(index)
+            continue
+        with file.open() as original, _free_path(place / _safe_part(name)).open("xb") as copy:
+            shutil.copyfileobj(original, copy)
     if not rest:
         return
     scaling = Scaling(*overall_range(data.images))
     for run in chunks(data.images, len(rest)):
-        images = take(data.images, np.array(rest[run]), np.asarray)
-        for index, image in zip(rest[run], images, strict=True):
+        for index, image in zip(rest[run], take(data.images, np.array(rest[run])), strict=True):
             wanted = places[index] / f"{_safe_part(data.names[index])}.png"
             _picture(image, scaling).save(_free_path(wanted))
 

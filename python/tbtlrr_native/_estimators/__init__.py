@@ -1,7 +1,9 @@
 """The public estimators: thin fronts that validate options and record results."""
 
+from .advice import SeparationWarning, weakness
 from .auto import AutoTBTLRR
 from .compared import BTLRR, ESCFE, ETLRR, IRFLLRR, LLRR, TLRR, TS1LLRR
+from .embedding import embed_images
 from .fitted import by_outlier_score, by_typicality, fitted_scaling, landmark_vectors
 from .search import Trial, search_parameters
 from .subspace import SubspaceClustering
@@ -10,6 +12,7 @@ from .trpca import TRPCA
 
 __all__ = [
     "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
-    "AutoTBTLRR", "SubspaceClustering", "Trial", "by_outlier_score", "by_typicality",
-    "fitted_scaling", "landmark_vectors", "search_parameters",
+    "AutoTBTLRR", "SeparationWarning", "SubspaceClustering", "Trial", "by_outlier_score",
+    "by_typicality", "embed_images", "fitted_scaling", "landmark_vectors", "search_parameters",
+    "weakness",
 ]  # fmt: skip

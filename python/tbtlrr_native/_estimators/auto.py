@@ -1,21 +1,23 @@
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin
 from sklearn.utils.validation import check_random_state
 
+from .._backbone import BackboneOption, Embedder, backbone_from
 from .._graph import Cutter
-from .._images import TUBE_AXES, as_images, check_input
+from .._images import TUBE_AXES
 from .._pipeline import (
+    BackboneWarning,
+    Draw,
+    Predictor,
     Settings,
-    choose_views,
     cut_graph,
-    draw_landmarks,
     join_views,
     label_all,
-    solve_views,
+    solve_best_views,
 )
 from .._support import (
     Array,
@@ -28,14 +30,17 @@ from .._support import (
     is_auto,
     thread_count,
 )
+from .advice import SeparationWarning, weakness
 from .fitted import PredictMixin
+from .inputs import open_input, record_input
 
 
 @dataclass(eq=False, repr=False)
 class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Image clustering by TBTLRR that needs no tuning.
 
-    The solver runs on several views of the images: tensors of gradient histograms, and of pixels.
+    The solver runs on several views of the images: tensors of gradient histograms, pixels and
+    colours, and for photographs a pretrained network's tokens.
     Each view's coefficients give a sparse neighbour graph. The graphs are added, weighted by how
     cleanly each one splits, and the sum is cut by modularity.
 
@@ -47,7 +52,8 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
     n_clusters : int or "auto"
     views : "auto", a list of names, or a dict from names to weights
         For images: "outline", "shape", "texture" and "pixels", each also with the prefix
-        "smoothed " or "robust ". For tables: "principal", "balanced" and "whitened".
+        "smoothed " or "robust "; "colour"; DINOv2's "objects" and "surfaces"; and the "vectors" of
+        your own backbone. For tables: "principal", "balanced" and "whitened".
         A list gives the candidates to weigh; a dict fixes the weights too.
     beta : "auto", float, or a dict from view names to floats
         The weight of the Gaussian noise. "auto" sets it from each view's singular values.
@@ -60,6 +66,12 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
     max_landmarks : int
         At most this many images (but at least 30 for each cluster) are clustered directly. The
         others get their labels as in `predict`.
+    backbone : "auto", "dinov2", "dinov2-fast", a path, a function, or None
+        "auto" tries DINOv2 on a sample where the built-in views do poorly, and None forbids it.
+        A path names an ONNX file, or a folder with DINOv2's weights. A function takes a list of
+        PIL images, and returns a row for each.
+    cache : bool
+        Keep the backbone's vectors on disk, in the folder that TBTLRR_CACHE names.
     n_jobs : int, optional
         Threads. None means the cores that the process may use.
     random_state : int or RandomState, optional
@@ -74,7 +86,10 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
     outlier_score_ : (n,) array
         One minus its mean cosine to those neighbours.
     affinity_matrix_ : (n, n) sparse array
-    n_clusters_, views_, beta_, tube_axis_, denoise_, n_neighbors_
+    separation_ : float
+        From 0 to 1: the share of the graph's links that stay within clusters, beyond chance.
+        Under 0.8 there is a `SeparationWarning`.
+    n_clusters_, backbone_, views_, beta_, tube_axis_, denoise_, n_neighbors_
         The choices. `views_` and `beta_` are dicts by view name.
     history_ : dict
         For each view, "mu", "residual" and "objective", with one entry: the optimum has a closed
@@ -98,32 +113,34 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
     denoise: str | bool = "auto"
     n_neighbors: str | int = "auto"
     max_landmarks: int = 10_000
+    backbone: BackboneOption | None = "auto"
+    cache: bool = True
     n_jobs: int | None = None
     random_state: Seed = None
     verbose: bool = False
 
-    def fit(self, X: ArrayLike, y: object = None) -> "AutoTBTLRR":
+    def fit(self, X: Any, y: object = None) -> "AutoTBTLRR":
         """Cluster the images `X`; `y` is ignored.
 
-        `X` has shape (n, height, width), (n, height, width, channels) or (n, features). It may
-        be a Dask array, of which only the landmarks are ever gathered.
+        `X` is a folder or file, a list of paths or PIL images, an `ImageSet`, or an array of shape
+        (n, height, width), (n, height, width, channels) or (n, features). Pictures are read in
+        parts, and of a Dask array only the landmarks are ever gathered.
         """
-        images = as_images(X, lazy=True)
+        images = open_input(self, X)
         settings, random = self._settings(len(images)), check_random_state(self.random_state)
         threads = settings.threads
         cutter = Cutter(int(random.randint(2**31)), threads)
 
         with Progress(self.verbose) as progress, at_most_threads(threads):
-            landmarks = draw_landmarks(images, settings, random)
-            choice = choose_views(landmarks.prepared, settings)
-            candidates = solve_views(landmarks.prepared, choice, settings, progress)
+            draw = Draw(images, settings, random, progress)
+            solved = solve_best_views(draw, settings, cutter, progress)
             progress.stage("clustering")
-            graph = join_views(candidates, settings, cutter)
+            graph = join_views(solved.candidates, settings, cutter)
             cut = cut_graph(graph, settings, cutter)
-            labelled = label_all(images, landmarks, candidates, graph, cut, threads, progress)
+            labelled = label_all(images, solved, graph, cut, settings, progress)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
-        check_input(self, X, fitting=True, lazy=True)
+        record_input(self, X, images)
         self._predictor, self.affinity_matrix_ = labelled.predictor, labelled.affinity
         self.labels_, self.confidence_, self.outlier_score_ = labelled.assignment
         self.n_clusters_, self.views_, self.n_neighbors_ = (
@@ -131,16 +148,23 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
             graph.weights,
             cut.width,
         )
-        self.tube_axis_, self.denoise_ = choice.tube_axis, choice.denoises
-        self.beta_ = {name: candidates[name].beta for name in graph.weights}
-        self.history_ = {name: candidates[name].history for name in graph.weights}
+        self.tube_axis_, self.denoise_ = solved.choice.tube_axis, solved.choice.denoises
+        self.beta_ = {name: solved.candidates[name].beta for name in graph.weights}
+        self.history_ = {name: solved.candidates[name].history for name in graph.weights}
+        embedder, self.separation_ = labelled.predictor.embedder, cut.separation
+        self.backbone_ = None if embedder is None else embedder.backbone.name
+        if solved.missing:
+            message = (
+                f"going on with the built-in views, which suit photographs poorly: {solved.missing}"
+            )
+            warnings.warn(message, BackboneWarning, stacklevel=2)
+        if (doubt := weakness(self)) is not None:
+            warnings.warn(doubt, SeparationWarning, stacklevel=2)
         return self
 
-    def transform(self, X: ArrayLike) -> Array:
+    def transform(self, X: Any) -> Array:
         """Unit vectors in float32, whose inner products are the images' similarities."""
-        images, threads = self._checked(X), thread_count(self.n_jobs)
-        with at_most_threads(threads):
-            return self._predictor.transform(images, threads)
+        return self._apply(Predictor.transform, X)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -150,6 +174,8 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
     def _settings(self, n_images: int) -> Settings:
         check_choice("tube_axis", self.tube_axis, ("auto", *TUBE_AXES))
         check_choice("denoise", self.denoise, ("auto", True, False))
+        check_choice("cache", self.cache, (True, False))
+        option = "dinov2" if is_auto(self.backbone) else self.backbone
         count, width = self.n_clusters, self.n_neighbors
         return Settings(
             n_clusters=None if is_auto(count) else check_cluster_count(count, n_images),
@@ -160,4 +186,6 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
             n_neighbors=None if is_auto(width) else check_count("n_neighbors", width),
             max_landmarks=check_count("max_landmarks", self.max_landmarks),
             threads=thread_count(self.n_jobs),
+            embedder=None if option is None else Embedder(backbone_from(option), bool(self.cache)),
+            backbone_is_forced=not (option is None or is_auto(self.backbone)),
         )

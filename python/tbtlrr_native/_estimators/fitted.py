@@ -1,14 +1,18 @@
 """What every fitted clustering estimator offers, to users and to the rooms above."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._images import Scaling, check_input, overall_range
+from .._images import Scaling, Stack
 from .._pipeline import Assignment, Predictor
-from .._support import Array, at_most_threads, thread_count
+from .._support import Array, Progress, at_most_threads, thread_count
+from .inputs import new_input
+
+_T = TypeVar("_T")
 
 
 class PredictMixin:
@@ -16,22 +20,25 @@ class PredictMixin:
 
     _predictor: Predictor
     n_jobs: int | None
+    verbose: bool
 
-    def assign(self, X: ArrayLike) -> Assignment:
+    def assign(self, X: Any) -> Assignment:
         """The `labels`, `confidence` and `outlier_score` of new images, without refitting."""
-        images, threads = self._checked(X), thread_count(self.n_jobs)
-        with at_most_threads(threads):
-            return self._predictor.assign(images, threads)
+        return self._apply(Predictor.assign, X)
 
-    def predict(self, X: ArrayLike) -> Array:
+    def predict(self, X: Any) -> Array:
         """The cluster of each new image, without refitting."""
         return self.assign(X).labels
 
-    def _checked(self, X: ArrayLike) -> Array:
+    def _apply(self, work: Callable[[Predictor, Stack, int, Progress], _T], X: Any) -> _T:
         check_is_fitted(self)
-        images = check_input(self, X, fitting=False, lazy=True)
-        overall_range(images)
-        return images
+        predictor, threads = self._predictor, thread_count(self.n_jobs)
+        if predictor.embedder is not None:
+            embedder = replace(predictor.embedder, cached=getattr(self, "cache", True))
+            predictor = replace(predictor, embedder=embedder)
+        images = new_input(self, X, predictor)
+        with Progress(self.verbose) as progress, at_most_threads(threads):
+            return work(predictor, images, threads, progress)
 
 
 def by_typicality(model: Any, cluster: int) -> Array:

@@ -14,8 +14,8 @@ from sklearn.utils.validation import check_random_state
 
 from .. import _core, metrics
 from .._graph import kmeans_labels, sharpen, spectral_embedding
-from .._images import as_images
 from .._support import Array, Progress, at_most_threads, check_count
+from .inputs import read_input
 from .subspace import SubspaceClustering
 
 _SHAPES_DICTIONARY = ("denoise", "denoise_lam", "basis", "tube_axis", "dtype")
@@ -61,7 +61,7 @@ def search_parameters(
     """
     if not isinstance(estimator, SubspaceClustering):
         raise TypeError(f"{type(estimator).__name__} is not TBTLRR or one of the compared methods")
-    array, n_runs = as_images(images), check_count("n_runs", n_runs)
+    array, n_runs = read_input(estimator, images), check_count("n_runs", n_runs)
     if truth is not None:
         metrics.accuracy(truth, np.zeros(len(array)))  # Fails now, and not after the work.
     solves: dict[str, list[Point]] = {}

@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted, check_random_state
 
@@ -19,7 +19,7 @@ from .._graph import (
     sharpen,
     spectral_embedding,
 )
-from .._images import Layout, Preparation, Scaling, as_images, check_input, value_range
+from .._images import Layout, Preparation, Scaling, value_range
 from .._pipeline import Assignment, Predictor, View
 from .._solver import embedding_of, fit_projection, history_of, to_basis, warn_if_unconverged
 from .._support import (
@@ -38,6 +38,7 @@ from .._support import (
     thread_count,
 )
 from .fitted import PredictMixin
+from .inputs import read_input, record_input
 from .job import Job
 
 _Self = TypeVar("_Self", bound="SubspaceClustering")
@@ -74,12 +75,12 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         """Matrix methods have no such option."""
         return getattr(self, "tube_axis", None)
 
-    def fit(self: _Self, X: ArrayLike, y: object = None) -> _Self:
+    def fit(self: _Self, X: Any, y: object = None) -> _Self:
         """Cluster the images `X`; `y` is ignored.
 
         `X` has shape (n, height, width), (n, height, width, channels) or (n, features).
         """
-        images = as_images(X)
+        images = read_input(self, X)
         job, random = self._job(images), check_random_state(self.random_state)
         with Progress(self.verbose) as progress, at_most_threads(job.threads):
             result = job.solve(images, None, progress)
@@ -105,7 +106,7 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
             predictor, own = _fit_predictor(images, job.layout, job.scaling, labels, job.threads)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
-        check_input(self, X, fitting=True)
+        record_input(self, X, images)
         self.basis_, self.ranks_ = to_basis(result.transform), np.array(result.ranks)
         self.z_factors_, self.l_factors_ = result.z_factors, result.l_factors
         self.recovered_, (self.sparse_noise_, self.dense_noise_) = recovered, noises

@@ -1,10 +1,11 @@
 from dataclasses import dataclass
+from typing import Any
 
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 from sklearn.base import BaseEstimator
 
 from .. import _core
-from .._images import Layout, Scaling, as_images, check_input, value_range
+from .._images import Layout, Scaling, value_range
 from .._solver import history_of, learned_from, to_basis, to_transform, warn_if_unconverged
 from .._support import (
     Array,
@@ -16,6 +17,7 @@ from .._support import (
     require_memory,
     thread_count,
 )
+from .inputs import read_input, record_input
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -58,9 +60,9 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
     n_jobs: int | None = None
     verbose: bool = False
 
-    def fit(self, X: ArrayLike, y: object = None) -> "TRPCA":
+    def fit(self, X: Any, y: object = None) -> "TRPCA":
         """Split the images `X`; `y` is ignored."""
-        images, options = as_images(X), _core.TrpcaOptions()
+        images, options = read_input(self, X), _core.TrpcaOptions()
         options.lam = None if self.lam is None else check_weight("lam", self.lam)
         options.schedule = check_schedule(self.mu, self.rho, self.mu_max, self.tol, self.max_iter)
         layout, transform = Layout(images.shape[1:], self.tube_axis), to_transform(self.basis)
@@ -77,7 +79,7 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
             split = _core.trpca(tensor, transform, options, threads, progress.solver_callback)
         warn_if_unconverged(split.summary, "TRPCA", "Raise max_iter, rho or tol.")
 
-        check_input(self, X, fitting=True)
+        record_input(self, X, images)
         self.stop_reason_, self.history_ = split.summary.reason.name, history_of(split.summary)
         self.n_iter_ = len(split.summary.history)
         self.basis_ = to_basis(transform)
@@ -85,6 +87,6 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
         self.sparse_ = scaling.undo(layout.to_images(split.sparse), shift=False)
         return self
 
-    def fit_transform(self, X: ArrayLike, y: object = None) -> Array:
+    def fit_transform(self, X: Any, y: object = None) -> Array:
         """The denoised images. Each depends on all the others, so there is no `transform`."""
         return self.fit(X).low_rank_

@@ -1,10 +1,19 @@
 """The kinds of feature that a view is made of, one in each file."""
 
-from .catalogue import DENOISED_VIEWS, IMAGE_VIEWS, TABLE_VIEWS
+from .catalogue import (
+    COLOUR_VIEWS,
+    DENOISED_VIEWS,
+    DINOV2_VIEWS,
+    IMAGE_VIEWS,
+    OWN_BACKBONE_VIEWS,
+    TABLE_VIEWS,
+)
 from .pixels import Pixels
 from .plain import Plain
 from .recipe import Features, Recipe
+from .tokens import Tokens
 
 __all__ = [
-    "DENOISED_VIEWS", "IMAGE_VIEWS", "TABLE_VIEWS", "Features", "Pixels", "Plain", "Recipe",
+    "COLOUR_VIEWS", "DENOISED_VIEWS", "DINOV2_VIEWS", "IMAGE_VIEWS", "OWN_BACKBONE_VIEWS",
+    "TABLE_VIEWS", "Features", "Pixels", "Plain", "Recipe", "Tokens",
 ]  # fmt: skip

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+from .colour import Colour
 from .gradients import Gradients
 from .pixels import Levels, Pixels
 from .plain import Plain
 from .recipe import Recipe
+from .tokens import Tokens
 
 _COARSE = Gradients(cells=8, bins=12)
 _FINE = Gradients(cells=16, bins=8, gamma=0.25, contrast_floor=0.1)
@@ -33,3 +35,11 @@ TABLE_VIEWS = {
     "balanced": Recipe(Plain(), 300, whitening=0.5),
     "whitened": Recipe(Plain(), 300),
 }
+
+# Colours have few dimensions, so their graph always splits fairly well. It has to split cleanly.
+COLOUR_VIEWS = {"colour": Recipe(Colour(), 100, whitening=0.0, prior=0.01)}
+DINOV2_VIEWS = {
+    "objects": Recipe(Tokens((1.0, 0.0)), 150, whitening=0.5),
+    "surfaces": Recipe(Tokens((0.0, 1.0)), 150, whitening=0.25),
+}
+OWN_BACKBONE_VIEWS = {"vectors": Recipe(Tokens((1.0,)), 150, whitening=0.5)}

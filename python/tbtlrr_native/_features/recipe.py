@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 from .._support import Array
 
@@ -10,9 +11,15 @@ from .._support import Array
 class Features(ABC):
     """How prepared images become a tensor. Saved models store a subclass's name and fields."""
 
+    reads_tokens: ClassVar[bool] = False  # The backbone's, in place of the pixels.
+
     @abstractmethod
     def tensor(self, images: Array, threads: int) -> Array:
         """(rows, n, tubes) in float32 and Fortran order. Each image is treated alone."""
+
+    def fitted(self, sample: Array) -> "Features":
+        """The same, for a kind that has something to learn from the images."""
+        return self
 
     def along(self, tube_axis: str | None) -> "Features":
         """The same with this image axis along the tubes, for a kind that has the choice."""

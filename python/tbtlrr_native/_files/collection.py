@@ -1,136 +1,134 @@
-"""Many picture files into one array."""
+"""Surveys many picture files: which can be read, and what shape they have in common."""
 
 import math
-import posixpath
-import unicodedata
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from itertools import islice
+from typing import Any, cast
 
 import numpy as np
 
-from .._images import fitted_within, import_dask, run_length
-from .._support import Array, Progress, require_memory
+from .._images import Stack, chunks, fitted_within, has_colour, import_dask, map_runs, pixels_of
+from .._support import Array, Progress, in_threads
 from . import limits
-from .image_set import ImageSet, Request, UnreadableError, reading, shape_text
-from .pictures import SUFFIXES, Page, decode, read_headers
-from .sources import files_in, natural_key
+from .image_set import ImageSet, Request, UnreadableError, shape_text
+from .names import natural_key
+from .picture_files import Item, PictureFiles, reading_picture
+from .picture_labels import picture_labels
+from .pictures import SUFFIXES, read_headers
+from .sources import File, list_files
 
 _LARGEST_SIDE = 128
 
 
-@dataclass(frozen=True)
-class Batch:
-    """Some of a collection's files. It can be sent to another process and decoded there."""
-
-    request: Request
-    pages: dict[str, int]  # How many each file has.
-    image_shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-
-    def decode(self, progress: Progress | None = None) -> tuple[Array, dict[str, str]]:
-        """The images, and the files that had to be skipped."""
-        count = sum(self.pages.values())
-        require_memory(
-            count * math.prod(self.image_shape) * self.dtype.itemsize,
-            f"Reading {count:,} pictures at {shape_text(self.image_shape)}",
-            "Choose a smaller --size, or read them lazily (--scheduler, or lazy=True).",
-        )
-        images, filled = np.empty((count, *self.image_shape), self.dtype), 0
-        skipped: dict[str, str] = {}
-        with files_in(self.request.path, self.pages) as files:
-            for name, pages in self.pages.items():
-                with _guarded(name, self.request, skipped), files[name]() as stream:
-                    decode(stream, images.shape[1:3], images[filled : filled + pages])
-                    filled += pages
-                if progress is not None:
-                    progress.step()
-        return images[:filled], skipped
-
-
-@contextmanager
-def _guarded(name: str, request: Request, skipped: dict[str, str]) -> Iterator[None]:
-    try:
-        with reading(
-            request.path
-            if request.path.is_file() and name == request.path.name
-            else request.path / name
-        ):
-            yield
-    except UnreadableError as error:
-        if not request.skip_unreadable:
-            advice = ". To go on without it, use --skip-unreadable (skip_unreadable=True)."
-            raise UnreadableError(error.name, error.reason + advice) from error
-        skipped[name] = error.reason
-
-
-def load_collection(request: Request, lazy: bool) -> ImageSet:
+def open_collection(request: Request, lazy: bool) -> ImageSet:
+    """Its `images` are `PictureFiles`. Only headers are read, and what it takes to meet colour."""
+    request.refuse_all_but("pictures", "size", "labels", "encoding", "skip_unreadable")
+    notes: list[str] = []
     skipped: dict[str, str] = {}
-    with files_in(request.path) as files, Progress(request.verbose) as progress:
-        chosen = sorted((n for n in files if n.lower().endswith(SUFFIXES)), key=natural_key)
-        notes = _note_strays(sorted(files.keys() - chosen))
-        progress.stage("reading", 2 * len(chosen))
-        headers = {}
-        for name in chosen:
-            with _guarded(name, request, skipped), files[name]() as stream:
-                headers[name] = read_headers(stream)
-            progress.step()
-        if not headers:
-            raise request.error(" ".join(["there is no readable picture in it.", *notes])[:-1])
-        counts = {name: len(pages) for name, pages in headers.items()}
-        whole = Batch(request, counts, *_common_form(headers, request, notes))
-        images, damaged, grey = _read_lazily(whole) if lazy else _read_now(whole, progress)
-
-    counts = {name: count for name, count in counts.items() if name not in damaged}
-    if not counts:
-        raise request.error("there is no readable picture in it")
-    if images.ndim == 4 and grey:
-        images = images[..., 0].copy()
-    elif images.ndim == 4 and not all(page.colour for pages in headers.values() for page in pages):
+    files = list_files(request.paths, request.encoding, notes)
+    chosen = sorted((name for name in files if name.lower().endswith(SUFFIXES)), key=natural_key)
+    notes += _note_strays(sorted(files.keys() - chosen))
+    with Progress(request.verbose) as progress:
+        items = _read_items([(name, files[name]) for name in chosen], request, skipped, progress)
+        _require_some(items, request, notes, skipped)
+        pictures = PictureFiles(items, *common_form(items, request, notes), on_workers=lazy)
+        if request.skip_unreadable:
+            pictures = _without_damaged(pictures, request.threads, skipped, progress)
+            _require_some(pictures.items, request, notes, skipped)
+        pictures = in_grey_if_colourless(pictures, request.threads)
+    if pictures.ndim == 4 and any(item.page.channels == 1 for item in items):
         notes.append("Grey and colour pictures are mixed; all were read as colour.")
-    pages = [(name, page) for name, count in counts.items() for page in range(count)]
-    names = [f"{name}[{page}]" if counts[name] > 1 else name for name, page in pages]
-    folders = [posixpath.dirname(name) for name, _ in pages]
-    labels = None if request.labels == "none" else _folder_labels(folders, notes)
-    return ImageSet(images, labels, names, notes, skipped | damaged)
+    names = [item.name for item in pictures.items]
+    labels = picture_labels(names, request, notes)
+    return ImageSet(cast(Array, pictures), labels, names, notes, skipped)
 
 
-def _read_now(batch: Batch, progress: Progress | None = None) -> tuple[Array, dict[str, str], bool]:
-    """The images, the damaged files, and whether every image is really grey."""
-    images, damaged = batch.decode(progress)
-    return images, damaged, images.ndim == 3 or all((x == x[..., :1]).all() for x in images)
-
-
-def _read_lazily(whole: Batch) -> tuple[Any, dict[str, str], bool]:
-    """The same with a Dask array. The workers look through the files once, and keep nothing."""
-    dask = import_dask()
-    listed, step = list(whole.pages.items()), run_length(whole.image_shape)
-    request = replace(whole.request, path=whole.request.path.absolute())
-    batches = [
-        replace(whole, request=request, pages=dict(listed[start : start + step]))
-        for start in range(0, len(listed), step)
-    ]
-    surveys = dask.compute(*(dask.delayed(partial(_survey, batch))() for batch in batches))
-    damaged = {name: reason for found, _ in surveys for name, reason in found.items()}
-    parts = []
-    for batch in batches:
-        pages = {name: count for name, count in batch.pages.items() if name not in damaged}
-        task = dask.delayed(partial(_images_of, replace(batch, pages=pages)))()
-        parts.append(
-            dask.array.from_delayed(task, (sum(pages.values()), *whole.image_shape), whole.dtype)
+def _require_some(
+    items: list[Item], request: Request, notes: list[str], skipped: dict[str, str]
+) -> None:
+    if not items:
+        reasons = [f"{name}: {why}." for name, why in islice(skipped.items(), 3)]
+        raise request.error(
+            " ".join(["there is no readable picture in it.", *notes, *reasons])[:-1]
         )
-    return dask.array.concatenate(parts), damaged, all(grey for _, grey in surveys)
 
 
-def _survey(batch: Batch) -> tuple[dict[str, str], bool]:
-    return _read_now(batch)[1:]
+def _read_items(
+    files: Sequence[tuple[str, File]], request: Request, skipped: dict[str, str], progress: Progress
+) -> list[Item]:
+    progress.stage("reading headers", len(files), " files")
+    items: list[Item] = []
+    for name, file in files:
+        try:
+            with reading_picture(name, file), file.open() as stream:
+                pages = read_headers(stream)
+                limits.check_image_count(len(items) + len(pages))
+        except UnreadableError as error:
+            if not request.skip_unreadable:
+                raise
+            skipped[name], pages = error.reason, []
+        for number, page in enumerate(pages):
+            items.append(Item(f"{name}[{number}]" if len(pages) > 1 else name, file, page))
+        progress.step()
+    return items
 
 
-def _images_of(batch: Batch) -> Array:
-    return replace(batch, request=replace(batch.request, skip_unreadable=False)).decode()[0]
+def _without_damaged(
+    pictures: PictureFiles, threads: int, skipped: dict[str, str], progress: Progress
+) -> PictureFiles:
+    progress.stage("looking for damaged pictures", len(pictures), " images")
+    faults: list[str] = []
+    for found in map_runs(pictures, np.arange(len(pictures)), _faults, threads):
+        faults += found
+        progress.step(len(found))
+    skipped |= {pictures.name(index): fault for index, fault in enumerate(faults) if fault}
+    return pictures[np.flatnonzero([not fault for fault in faults])]
+
+
+def _faults(pictures: Any, threads: int) -> list[str]:
+    def fault(item: Item) -> str:
+        try:
+            pictures.image(item)
+        except UnreadableError as error:
+            return error.reason
+        return ""
+
+    return list(in_threads(fault, pictures.items, threads))
+
+
+def in_grey_if_colourless(pictures: PictureFiles, threads: int) -> PictureFiles:
+    """Grey pictures are often stored as RGB."""
+    if pictures.image_shape[2:] != (3,):
+        return pictures
+    stored_in_colour = np.flatnonzero([item.page.channels == 3 for item in pictures.items])
+    for indices in np.split(stored_in_colour, [1]):  # The first one usually settles it.
+        if any(map_runs(pictures, indices, _has_colour, threads, 32)):
+            return pictures
+    decoded = {item: image[..., 0].copy() for item, image in pictures.decoded.items()}
+    return replace(pictures, image_shape=pictures.image_shape[:2], decoded=decoded)
+
+
+def _has_colour(pictures: Stack, threads: int) -> bool:
+    return has_colour(pixels_of(pictures, threads))
+
+
+def decode_all(pictures: PictureFiles, request: Request) -> Array:
+    """As one array, or as a Dask array whose blocks the workers decode."""
+    if not pictures.on_workers:
+        with Progress(request.verbose) as progress:
+            progress.stage("reading", len(pictures), " images")
+            images = pictures.pixels(request.threads, progress)
+        pictures.decoded = dict(zip(pictures.items, images, strict=True))
+        return images
+    dask, every = import_dask(), np.arange(len(pictures))
+    blocks = [
+        dask.array.from_delayed(dask.delayed(partial(part.pixels, 1))(), part.shape, part.dtype)
+        for part in (pictures[every[run]] for run in chunks(pictures))
+    ]
+    return cast(Array, dask.array.concatenate(blocks))
 
 
 def _note_strays(names: list[str]) -> list[str]:
@@ -140,42 +138,33 @@ def _note_strays(names: list[str]) -> list[str]:
     return [f"Passed over {len(names)} file(s) of other types: {examples}."]
 
 
-def _common_form(
-    headers: dict[str, list[Page]], request: Request, notes: list[str]
+def common_form(
+    items: Sequence[Item], request: Request, notes: list[str]
 ) -> tuple[tuple[int, ...], np.dtype[Any]]:
     """The shape and dtype that every picture is brought to."""
-    pages = [page for found in headers.values() for page in found]
-    with reading(request.path):
-        limits.check_image_count(len(pages))
-    sizes = Counter(page.size for page in pages)
+    sizes = Counter(item.page.size for item in items)
     usual, count = sizes.most_common(1)[0]
-    if count < len(pages) / 4:
-        usual = sorted((page.size for page in pages), key=math.prod)[len(pages) // 2]
+    if count < len(items) / 4:
+        usual = sorted((item.page.size for item in items), key=math.prod)[len(items) // 2]
     size = request.size or fitted_within(usual, _LARGEST_SIDE)
     if set(sizes) != {size}:
         before = f"{len(sizes)} different sizes" if len(sizes) > 1 else shape_text(usual)
         hint = "" if request.size else " (--size chooses another)"
         notes.append(f"Resized from {before} to {shape_text(size)}{hint}.")
+    remarks = Counter(item.page.remark for item in items if item.page.remark)
+    notes += [f"{count} picture(s) {remark}." for remark, count in remarks.items()]
 
-    depths = {page.dtype: name for name, found in headers.items() for page in found}
-    if np.float32 in depths and len(depths) > 1:
+    depths = {np.dtype(item.page.dtype): item.name for item in items}
+    kinds = {depth.kind: name for depth, name in depths.items()}
+    if len(kinds) > 1:
         raise request.error(
-            f"{depths.pop(np.float32)} holds 32-bit values and {depths.popitem()[1]} does not, so "
+            f"{kinds['f']} holds signed, floating or 32-bit values and {kinds['u']} does not, so "
             "they have no common scale. Convert them to one kind"
         )
-    if len(depths) > 1:
+    if len(depths) > 1 and "u" in kinds:
         notes.append("8-bit and 16-bit pictures are mixed; all were read as 16-bit.")
-    return (*size, *([3] if any(page.colour for page in pages) else [])), np.result_type(*depths)
-
-
-def _folder_labels(folders: list[str], notes: list[str]) -> Array | None:
-    distinct = {folder.strip("/") for folder in folders}
-    if len(distinct) < 2:
-        return None
-    common = posixpath.commonpath(list(distinct))
-    if common in distinct:
-        notes.append("No labels, because some pictures are outside the sub-folders.")
-        return None
-    notes.append(f"Labels are the names of the {len(distinct)} sub-folders.")
-    inner = (folder.strip("/").removeprefix(common).lstrip("/") for folder in folders)
-    return np.array([unicodedata.normalize("NFC", folder) for folder in inner])
+    bands = {item.page.channels: item.name for item in items}
+    if len(bands) > 1 and bands.keys() != {1, 3}:
+        fewest, most = min(bands), max(bands)
+        raise request.error(f"{bands[most]} has {most} bands, but {bands[fewest]} has {fewest}")
+    return (*size, *([max(bands)] if max(bands) > 1 else [])), np.result_type(*depths)

@@ -1,10 +1,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
+from .._images import Pictures, Stack
 from .._support import Array, check_count
 
 
@@ -17,6 +18,8 @@ class ImageSet:
     names: list[str]
     notes: list[str] = field(default_factory=list)  # What was decided, in words.
     skipped: dict[str, str] = field(default_factory=dict)  # Unreadable files, and why.
+    # The files behind `images`, for whatever wants each picture at its own size.
+    _pictures: Pictures | None = field(default=None, init=False, compare=False)
 
     def __repr__(self) -> str:
         classes = "no labels" if self.labels is None else f"{len(np.unique(self.labels))} classes"
@@ -27,22 +30,48 @@ class ImageSet:
 class Request:
     """The arguments of `load_images`."""
 
-    path: Path
-    size: tuple[int, int] | None
-    variable: str | None
-    labels: str | None
-    sample_axis: int | None
-    shape: tuple[int, ...] | str | None
-    order: str | None
-    encoding: str | None
-    decimal: str | None
-    skip_unreadable: bool
-    verbose: bool
+    paths: tuple[Path, ...]
+    size: tuple[int, int] | None = None
+    variable: str | None = None
+    labels: str | None = None
+    sample_axis: int | None = None
+    shape: tuple[int, ...] | str | None = None
+    order: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    skip_unreadable: bool = False
+    verbose: bool = False
+    threads: int = 1
+
+    @property
+    def path(self) -> Path:
+        return self.paths[0]
 
     def error(self, problem: str, option: str = "") -> ValueError:
         flag = option.replace("_", "-")
         remedy = f" Settle it with --{flag} ({option}= in Python)." if option else ""
         return ValueError(f"{self.path}: {problem}.{remedy}")
+
+    def refuse_all_but(self, kind: str, *used: str) -> None:
+        """An option that is given is used or refused, never ignored."""
+        for option in ("size", "variable", "sample_axis", "shape", "order", "encoding", "decimal"):
+            value = getattr(self, option)
+            # Samples along axis 0 are what every kind has anyway.
+            if option not in used and value is not None and (option, value) != ("sample_axis", 0):
+                raise self.error(
+                    f"--{option.replace('_', '-')} ({option}=) does not apply to {kind}"
+                )
+
+
+def stack_of(data: ImageSet) -> Stack:
+    """Its pictures where they came from files, and otherwise its array."""
+    return data.images if data._pictures is None else data._pictures
+
+
+def with_pixels(data: ImageSet, pictures: Pictures, pixels: Array) -> ImageSet:
+    result = replace(data, images=pixels)
+    object.__setattr__(result, "_pictures", pictures)
+    return result
 
 
 def check_size(size: int | tuple[int, int] | None) -> tuple[int, int] | None:
@@ -55,12 +84,12 @@ def check_size(size: int | tuple[int, int] | None) -> tuple[int, int] | None:
 
 
 class UnreadableError(ValueError):
-    def __init__(self, name: object, reason: str) -> None:
-        super().__init__(name, reason)
-        self.name, self.reason = name, reason
+    def __init__(self, name: object, reason: str, advice: str = "") -> None:
+        super().__init__(name, reason, advice)
+        self.name, self.reason, self.advice = name, reason, advice
 
     def __str__(self) -> str:
-        return f"cannot read {self.name}: {self.reason}"
+        return f"cannot read {self.name}: {self.reason}{self.advice}"
 
 
 @contextmanager

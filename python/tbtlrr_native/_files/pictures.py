@@ -1,105 +1,138 @@
-"""Decoding one picture file with Pillow."""
+"""Decoding one picture file. Nothing here changes Pillow's limit or the warning filters."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import IO
+import re
+import struct
+from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
+from typing import IO, Any
 
 import numpy as np
-from PIL import ExifTags, Image, ImageOps, ImageSequence, UnidentifiedImageError
+from PIL import Image, ImageFile
+from PIL.JpegImagePlugin import JpegImageFile
 
-from .._images import resize, resize_picture
+from .._images import Frame
 from .._support import Array
-from . import limits
+from .frames import (
+    TRANSPARENT,
+    Page,
+    from_pillow,
+    opaque,
+    pillow_channels,
+    pillow_dtype,
+    turned_size,
+    upright,
+)
+from .refusals import refusal
+from .tiff import TIFF_STARTS, decode_tiff, tiff_pages
 
 SUFFIXES = (
     ".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".pgm", ".ppm", ".pbm", ".pnm", ".bmp", ".tif",
-    ".tiff", ".webp", ".gif",
+    ".tiff", ".webp", ".gif", ".avif", ".heic", ".heif", ".hif",
 )  # fmt: skip
-_FORMATS = ("PNG", "JPEG", "PPM", "BMP", "TIFF", "WEBP", "GIF")
+_FORMATS = ("PNG", "PPM", "BMP", "WEBP", "GIF", "AVIF")
+_ORIENTATION = 0x0112
+# Pillow keeps the high byte of 16-bit colour. Told the opposite byte order, it keeps the low one.
+_LOW_BYTES = {"RGB;16B": "RGB;16L", "RGBA;16B": "RGBA;16L", "LA;16B": "RGBA"}
 
 
-@dataclass(frozen=True)
-class Page:
-    """What a header tells."""
-
-    size: tuple[int, int]  # Height and width, the right way up.
-    colour: bool
-    dtype: type
+class _Jpeg(JpegImageFile):
+    def getexif(self) -> Image.Exif:
+        """Pillow would parse metadata on opening, and warn of faults that do not matter here."""
+        return Image.Exif()
 
 
-@contextmanager
-def _pages(stream: IO[bytes]) -> Iterator[Iterator[Image.Image]]:
-    # Pillow's own limit is below what phones take. Ours is checked for each page.
-    own_limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, limits.MAX_PIXELS
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # Mostly about metadata, which is not used.
-            if stream.read(2) in (b"II", b"MM"):  # But in a TIFF, these mean lost pages.
-                warnings.filterwarnings("error", "Corrupt EXIF|Possibly corrupt|Truncated")
-            with Image.open(stream, formats=_FORMATS) as file:
-                yield ImageSequence.Iterator(file) if file.format == "TIFF" else iter([file])
-    except UnidentifiedImageError:
-        raise ValueError("it is damaged, or not a picture in a supported format") from None
-    finally:
-        Image.MAX_IMAGE_PIXELS = own_limit
+def _opened(stream: IO[bytes]) -> ImageFile.ImageFile:
+    """As `Image.open`, whose limit on pixels is below what phones take. `Page` checks ours."""
+    stream.seek(0)
+    start = stream.read(32)
+    stream.seek(0)
+    if start.startswith(b"\xff\xd8\xff"):
+        return _Jpeg(stream)
+    if start[4:8] == b"ftyp" and b"avi" not in start:
+        try:
+            heif: ImageFile.ImageFile = import_module("pi_heif").HeifImageFile(stream)
+        except ImportError:
+            raise ValueError(
+                "it is a HEIC picture, which needs tbtlrr-native's extra [photos]"
+            ) from None
+        return heif
+    Image.init()
+    for factory, accepts in (Image.OPEN[name] for name in _FORMATS if name in Image.OPEN):
+        if accepts and accepts(start[:16]) is True:
+            return factory(stream, "")
+    raise ValueError(refusal(stream, "a picture"))
 
 
-def _is_thumbnail(page: Image.Image) -> bool:
-    return page.format == "TIFF" and page.tell() > 0 and bool(page.getexif().get(254, 0) & 1)
+def orientation_of(picture: Image.Image) -> int:
+    """Only this one tag is read, so that faults elsewhere in the metadata cannot matter."""
+    if picture.format in ("TIFF", "HEIF"):  # Their decoders turn them.
+        return 1
+    exif = bytes(picture.info.get("exif") or b"").removeprefix(b"Exif\0\0")
+    order = "<" if exif.startswith(b"II") else ">"
+    with suppress(struct.error):
+        (start,) = struct.unpack_from(f"{order}I", exif, 4)
+        for entry in range(struct.unpack_from(f"{order}H", exif, start)[0]):
+            tag, kind, _, value = struct.unpack_from(f"{order}HHI4s", exif, start + 2 + 12 * entry)
+            if tag == _ORIENTATION:
+                return int(struct.unpack_from(order + ("I" if kind == 4 else "H"), value)[0])
+    described = re.search(r'tiff:Orientation(?:="|>)(\d)', str(picture.info.get("xmp", "")))
+    return int(described[1]) if described else 1
 
 
-def _dtype(page: Image.Image) -> type:
-    if page.mode.startswith("I;16") or (page.mode == "I" and page.format != "TIFF"):
-        return np.uint16
-    return np.float32 if page.mode in ("I", "F") else np.uint8
+def page_of(picture: Image.Image) -> Page:
+    size = turned_size(picture.height, picture.width, orientation_of(picture))
+    remark = TRANSPARENT if picture.has_transparency_data else ""
+    if picture.format in ("GIF", "PNG", "WEBP", "AVIF") and getattr(picture, "is_animated", False):
+        remark = "are animations, of which only the first frame was read"
+    return Page(size, pillow_channels(picture), pillow_dtype(picture), remark)
 
 
 def read_headers(stream: IO[bytes]) -> list[Page]:
-    found = []
-    with _pages(stream) as pages:
-        for page in pages:
-            width, height = page.size
-            if width * height > limits.MAX_PIXELS:
-                raise ValueError(
-                    f"its {height}x{width} pixels are more than the limit of {limits.MAX_PIXELS:,}"
-                )
-            # Pillow turns a TIFF itself, and would decode a PNG to look for late EXIF data.
-            if "exif" in page.info and page.getexif().get(ExifTags.Base.Orientation) in (
-                5,
-                6,
-                7,
-                8,
-            ):
-                width, height = height, width
-            colour = page.mode == "P" or Image.getmodebase(page.mode) != "L"
-            if not _is_thumbnail(page):
-                found.append(Page((height, width), colour, _dtype(page)))
-            limits.check_image_count(len(found))
-    return found
+    if stream.read(4) in TIFF_STARTS:
+        stream.seek(0)
+        return tiff_pages(stream)
+    picture = _opened(stream)
+    page = page_of(picture)
+    if layout := _deep_colour(picture):
+        page = replace(page, dtype=np.uint16, channels=1 if layout == "LA;16B" else 3)
+    return [page]
 
 
-def decode(stream: IO[bytes], size: tuple[int, int], out: Array) -> None:
-    """Writes the pages into `out`, which sets their dtype and whether they are in colour."""
-    with _pages(stream) as pages:
-        real = (page for page in pages if not _is_thumbnail(page))
-        for target, page in zip(out, real, strict=True):
-            dtype = _dtype(page)
-            page.draft(None, (2 * max(size),) * 2)  # A JPEG then decodes at a fraction of its size.
-            upright = ImageOps.exif_transpose(page)
-            if dtype == np.uint8:
-                values = np.asarray(resize_picture(_opaque(upright), size))
-                values = values * np.uint16(257) if out.dtype == np.uint16 else values
-            else:
-                values = resize(np.asarray(upright).astype(dtype), size)
-            target[...] = values.reshape(*size, -1) if target.ndim == 3 else values
+def decode(stream: IO[bytes], page: Page, side: int) -> Frame:
+    """Upright and opaque. A JPEG decodes at a fraction of its size if `side` pixels are left."""
+    if page.place is not None:
+        return decode_tiff(stream, page.place)
+    picture = _opened(stream)
+    orientation = orientation_of(picture)
+    if layout := _deep_colour(picture):
+        return upright(_decode_deep(picture, stream, layout), orientation)
+    if picture.format == "JPEG":
+        picture.draft(None, (side, side))
+    return upright(from_pillow(picture), orientation)
 
 
-def _opaque(picture: Image.Image) -> Image.Image:
-    """In 8-bit grey or RGB, on white where it is transparent."""
-    mode = "L" if picture.mode in ("1", "L", "LA") else "RGB"
-    if picture.has_transparency_data:
-        white = Image.new("RGBA", picture.size, "white")
-        picture = Image.alpha_composite(white, picture.convert("RGBA"))
-    return picture if picture.mode == mode else picture.convert(mode)
+def _deep_colour(picture: ImageFile.ImageFile) -> str | None:
+    """The layout of a picture that Pillow would cut to 8 bits."""
+    options = picture.tile[0][3] if picture.format in ("PNG", "PPM") and picture.tile else None
+    if isinstance(options, str) and options in _LOW_BYTES:
+        return options
+    binary_ppm = picture.mode == "RGB" and options and picture.tile[0][0] == "ppm"
+    return "ppm" if binary_ppm and isinstance(options, tuple) and options[-1] > 255 else None
+
+
+def _decode_deep(picture: ImageFile.ImageFile, stream: IO[bytes], layout: str) -> Array:
+    if layout == "ppm":
+        tile: Any = picture.tile[0]
+        stream.seek(tile.offset)
+        stored = np.frombuffer(stream.read(6 * picture.height * picture.width), ">u2")
+        scaled = (stored * (65535 / tile.args[-1])).round()  # As Pillow scales a grey one.
+        return np.asarray(scaled, np.uint16).reshape(picture.height, picture.width, 3)
+    high = np.asarray(picture)
+    other = _opened(stream)
+    other.tile = [tile._replace(args=_LOW_BYTES[layout]) for tile in other.tile]
+    low = np.asarray(other)
+    if layout == "LA;16B":
+        high, low = low[..., ::2], low[..., 1::2]
+    values = high.astype(np.uint16) << 8 | low
+    return values if layout == "RGB;16B" else opaque(values)

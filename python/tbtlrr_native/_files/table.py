@@ -69,7 +69,7 @@ def load_table(request: Request) -> ImageSet:
         if role == "names":
             names = texts[column]
         elif role == "labels":
-            labels = _to_labels(texts[column], decimal)
+            labels = to_labels(texts[column], decimal)
         notes.append(f"The {role} are in {title}." if role else f"Passed over {title}.")
     if labels is None and "" not in roles.values() and request.labels in (None, "none"):
         values, labels = _split_off_labels(values, request, notes)
@@ -186,7 +186,7 @@ def _plain_numbers(cells: list[str]) -> Array | None:
     return row if np.isfinite(row).all() and "_" not in "".join(cells) else None
 
 
-def _to_labels(cells: list[str], decimal: str) -> Array:
+def to_labels(cells: list[str], decimal: str) -> Array:
     try:
         numbers = np.array([to_number(cell, decimal) for cell in cells])
         if _is_whole(numbers):

@@ -83,3 +83,12 @@ class Cutter:
             conductance(wider, a) / r**_EVENNESS for a, r in zip(answers, resolutions, strict=True)
         ]
         return answers[int(np.argmin(costs))].astype(np.int64)
+
+
+def separation(graph: csr_array, labels: Array) -> float:
+    """The share of the links that stay within clusters: 0 as by chance, and 1 if all do."""
+    edges = graph.tocoo()
+    shares = edges.data / max(edges.data.sum(), 1e-300)
+    chance = np.sum(np.bincount(labels[edges.row], shares) ** 2)
+    leaving = shares[labels[edges.row] != labels[edges.col]].sum()
+    return float(np.clip(1 - leaving / max(1 - chance, 1e-12), 0, 1))

@@ -1,17 +1,19 @@
 """Users' arrays: checking, layout, scaling, resizing, and work on them a run at a time."""
 
-from .checking import as_images, check_input
-from .display import encoded, to_picture
+from .checking import as_images, checked_stack, has_colour
+from .display import as_photograph, encoded, to_picture
 from .layout import TUBE_AXES, Layout
 from .noise_level import looks_noisy, looks_spiky
+from .pictures import Frame, Pictures, Stack, frame_of, pixels_of
 from .preparation import WORKING_SIDE, Preparation
 from .resizing import fitted_within, reduce, resize, resize_picture, smooth
-from .runs import chunks, import_dask, in_blocks, map_runs, overall_range, run_length, take
+from .runs import LONGEST_RUN, chunks, import_dask, in_blocks, map_runs, overall_range, take
 from .scaling import Scaling, value_range
 
 __all__ = [
-    "TUBE_AXES", "WORKING_SIDE", "Layout", "Preparation", "Scaling", "as_images", "check_input",
-    "chunks", "encoded", "fitted_within", "import_dask", "in_blocks", "looks_noisy", "looks_spiky",
-    "map_runs", "overall_range", "reduce", "resize", "resize_picture", "run_length", "smooth",
-    "take", "to_picture", "value_range",
+    "LONGEST_RUN", "TUBE_AXES", "WORKING_SIDE", "Frame", "Layout", "Pictures", "Preparation",
+    "Scaling", "Stack", "as_images", "as_photograph", "checked_stack", "chunks", "encoded",
+    "fitted_within", "frame_of", "has_colour", "import_dask", "in_blocks", "looks_noisy",
+    "looks_spiky", "map_runs", "overall_range", "pixels_of", "reduce", "resize", "resize_picture",
+    "smooth", "take", "to_picture", "value_range",
 ]  # fmt: skip

@@ -1,13 +1,12 @@
 """What counts as a stack of images."""
 
-import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
-from sklearn.utils.validation import check_array, validate_data
+from sklearn.utils.validation import check_array
 
 from .._support import Array, refuse_masked
+from .pictures import Pictures, Stack, pixels_of
 
 _SHAPES = "(n, height, width), (n, height, width, channels) or (n, features)"
 
@@ -17,11 +16,17 @@ def is_lazy(images: object) -> bool:
     return hasattr(images, "to_delayed") and hasattr(images, "chunks")
 
 
-def as_images(images: Any, *, lazy: bool = False) -> Array:
-    """Check the type and shape, without copying an array or reading its values.
+def as_images(images: Any, threads: int = 1) -> Array:
+    """`checked_stack`, in memory."""
+    if is_lazy(images):
+        raise ValueError("only AutoTBTLRR works on a Dask array: use it, or call .compute() first")
+    return pixels_of(checked_stack(images), threads)
 
-    With `lazy`, a Dask array stays one.
-    """
+
+def checked_stack(images: Any) -> Stack:
+    """Check the type and shape, without copying an array or reading its values."""
+    if isinstance(images, Pictures):
+        return images
     refuse_masked("the input", images)
     if isinstance(images, list | tuple) and len({np.shape(image) for image in images}) > 1:
         raise ValueError("the images differ in shape: resize them to one size first")
@@ -30,8 +35,6 @@ def as_images(images: Any, *, lazy: bool = False) -> Array:
         array = check_array(
             images, ensure_2d=False, allow_nd=True, ensure_all_finite=False, ensure_min_samples=0
         )
-    elif not lazy:
-        raise ValueError("only AutoTBTLRR works on a Dask array: use it, or call .compute() first")
     elif np.isnan(images.shape).any():
         raise ValueError("the Dask array's size is unknown: call .compute_chunk_sizes() first")
     if array.dtype.kind not in "biuf":
@@ -49,21 +52,5 @@ def as_images(images: Any, *, lazy: bool = False) -> Array:
     return array
 
 
-def check_input(estimator: Any, images: ArrayLike, *, fitting: bool, lazy: bool = False) -> Array:
-    """`as_images`, which also records the shape at fit time and holds later input to it."""
-    array = as_images(images, lazy=lazy)
-    fitted_shape = array.shape[1:] if fitting else estimator.image_shape_
-    if array.ndim == 2 and len(fitted_shape) == 1:
-        validate_data(estimator, images if hasattr(images, "columns") else array,
-                      reset=fitting, skip_check_array=True)  # fmt: skip
-    elif fitting:
-        vars(estimator).pop("feature_names_in_", None)
-        estimator.n_features_in_ = math.prod(fitted_shape)
-    elif array.shape[1:] != fitted_shape:
-        raise ValueError(
-            f"these images have shape {array.shape[1:]}, but the model was fitted on "
-            f"{fitted_shape}. A single image needs a leading axis: image[None]."
-        )
-    if fitting:
-        estimator.image_shape_, estimator.image_dtype_ = fitted_shape, array.dtype.name
-    return array
+def has_colour(images: Array) -> bool:
+    return images.shape[3:] == (3,) and bool(np.any(images != images[..., :1]))

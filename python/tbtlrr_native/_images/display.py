@@ -7,6 +7,7 @@ import numpy as np
 from PIL import Image
 
 from .._support import Array
+from .pictures import Frame
 from .scaling import Scaling
 
 
@@ -27,3 +28,15 @@ def encoded(picture: Image.Image, kind: str, **options: Any) -> bytes:
     buffer = io.BytesIO()
     picture.save(buffer, kind, **options)
     return buffer.getvalue()
+
+
+def as_photograph(frame: Frame) -> Image.Image:
+    """In 8-bit RGB, by a rule that looks at this image alone."""
+    if isinstance(frame, Image.Image):
+        return frame.convert("RGB")
+    low, high = float(frame.min()), float(frame.max())
+    if frame.dtype != np.uint8 and low >= 0 and 0.1 < high <= 1:
+        low, high = 0, 1
+    elif frame.dtype != np.uint16 and low >= 0 and high <= 255 and not np.any(frame % 1):
+        low, high = 0, 255
+    return to_picture(frame, Scaling(low, high)).convert("RGB")

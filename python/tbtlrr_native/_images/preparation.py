@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._support import Array
+from .pictures import Stack, pixels_of
 from .resizing import reduce
 from .scaling import Scaling
 
@@ -26,7 +27,8 @@ class Preparation:
         radius = float(np.sqrt(rows.var(axis=0).sum()))
         return cls("table", scaling, rows.mean(axis=0), radius if radius > 1e-12 else 1.0)
 
-    def apply(self, images: Array) -> Array:
+    def apply(self, stack: Stack, threads: int = 1) -> Array:
+        images = pixels_of(stack, threads)
         with np.errstate(over="ignore"):  # New data may lie far outside the fitted range.
             scaled = self.scaling.apply(images, np.float64)
             if self.kind == "plain":

@@ -2,14 +2,13 @@
 
 from .cutting import cut_graph
 from .labelling import label_all
-from .landmarks import draw_landmarks
+from .landmarks import Draw
 from .predictor import Assignment, Predictor, View
 from .settings import Settings
-from .solving import solve_views
-from .views import choose_views
+from .trial import BackboneWarning, solve_best_views
 from .weighing import join_views
 
 __all__ = [
-    "Assignment", "Predictor", "Settings", "View", "choose_views", "cut_graph", "draw_landmarks",
-    "join_views", "label_all", "solve_views",
+    "Assignment", "BackboneWarning", "Draw", "Predictor", "Settings", "View", "cut_graph",
+    "join_views", "label_all", "solve_best_views",
 ]  # fmt: skip

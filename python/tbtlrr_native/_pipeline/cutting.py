@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._graph import Cutter
+from .._graph import Cutter, natural_width, separation
 from .._support import Array
 from .settings import Settings
 from .weighing import JointGraph
@@ -12,9 +12,13 @@ from .weighing import JointGraph
 class Cut:
     width: int  # Links from each landmark in each view.
     labels: Array
+    separation: float
 
 
 def cut_graph(graph: JointGraph, settings: Settings, cutter: Cutter) -> Cut:
     n = len(next(iter(graph.views.values())).points)
     width = settings.n_neighbors or cutter.choose_width(graph.of_width, n, graph.n_clusters)
-    return Cut(width, cutter.cut(graph.of_width, width, graph.n_clusters))
+    labels = cutter.cut(graph.of_width, width, graph.n_clusters)
+    return Cut(
+        width, labels, separation(graph.of_width(natural_width(n, graph.n_clusters)), labels)
+    )

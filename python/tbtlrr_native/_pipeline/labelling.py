@@ -1,18 +1,17 @@
 """Step 6: from the landmarks' clusters to every image's."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from .._graph import natural_width
-from .._images import map_runs
-from .._support import Array, Progress
+from .._images import Stack
+from .._support import Progress
 from .cutting import Cut
-from .landmarks import Landmarks
 from .predictor import Assignment, Predictor, View
-from .solving import Candidate
+from .settings import Settings
+from .trial import Solved
 from .weighing import JointGraph
 
 
@@ -24,15 +23,14 @@ class Labelled:
 
 
 def label_all(
-    images: Array,
-    landmarks: Landmarks,
-    candidates: Mapping[str, Candidate],
+    images: Stack,
+    solved: Solved,
     graph: JointGraph,
     cut: Cut,
-    threads: int,
+    settings: Settings,
     progress: Progress,
 ) -> Labelled:
-    n = len(images)
+    n, landmarks, candidates = len(images), solved.landmarks, solved.candidates
     views = tuple(
         View(
             candidates[name].recipe.features,
@@ -43,16 +41,15 @@ def label_all(
         for name, weight in graph.voting.items()
     )
     voters = natural_width(len(cut.labels), graph.n_clusters)
-    predictor = Predictor(landmarks.preparation, views, cut.labels, voters)
+    embedder = settings.embedder if any(view.features.reads_tokens for view in views) else None
+    predictor = Predictor(landmarks.preparation, views, cut.labels, voters, embedder)
     assignments = [predictor.own_assignment([graph.views[name] for name in graph.voting])]
     links = [graph.of_width(cut.width)]
 
     others = np.setdiff1d(np.arange(n), landmarks.indices)
-    progress.stage("labelling", len(others))
-    for assignment, new_links in map_runs(images, others, predictor.assign_run, threads):
+    for assignment, new_links in predictor.assign_runs(images, others, settings.threads, progress):
         assignments.append(assignment)
         links.append(new_links)
-        progress.step(len(assignment.labels))
 
     order = np.concatenate([landmarks.indices, others])
     edges = vstack(links).tocoo()

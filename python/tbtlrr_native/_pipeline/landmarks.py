@@ -3,11 +3,12 @@
 import hashlib
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from .._images import WORKING_SIDE, Preparation, Scaling, overall_range, take
-from .._support import Array, require_memory
+from .._images import WORKING_SIDE, Preparation, Scaling, Stack, overall_range, take
+from .._support import Array, Progress, require_memory
 from .settings import Settings
 
 _FEWEST_PER_CLUSTER = 30  # With fewer, a small cluster could be missed altogether.
@@ -17,33 +18,63 @@ _FEWEST_PER_CLUSTER = 30  # With fewer, a small cluster could be missed altogeth
 class Landmarks:
     indices: Array  # Into the input, in random order.
     preparation: Preparation
-    prepared: Array
+    pixels: Array | None  # Prepared; or a table's rows.
+    tokens: Array | None
 
 
-def draw_landmarks(images: Array, settings: Settings, random: np.random.RandomState) -> Landmarks:
-    """Copies of one image count once, unless that would leave fewer than the clusters."""
-    fewest = settings.n_clusters or 1
-    limit = max(settings.max_landmarks, _FEWEST_PER_CLUSTER * fewest)
-    _require_memory(images, min(limit, len(images)))
-    drawn = random.permutation(len(images))[:limit]
-    scaling = Scaling(*overall_range(images))
-    if images.ndim == 2:
-        preparation = Preparation.for_table(take(images, drawn, np.asarray), scaling)
-    else:
-        preparation = Preparation("images", scaling)
-    prepared = take(images, drawn, preparation.apply)
+class Draw:
+    """The images that may become landmarks. Each is read only as far as it is asked for."""
+
+    def __init__(
+        self, images: Stack, settings: Settings, random: np.random.RandomState, progress: Progress
+    ) -> None:
+        self._images, self._settings, self._progress = images, settings, progress
+        limit = max(settings.max_landmarks, _FEWEST_PER_CLUSTER * (settings.n_clusters or 1))
+        _require_memory(images, 0)
+        self._indices = random.permutation(len(images))[:limit]
+        self._scaling = Scaling(*overall_range(images, settings.threads))
+        self._tokens: Array | None = None
+        self.image_shape = images.shape[1:]
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def landmarks(self, count: int, *, pixels: bool = True, tokens: bool = False) -> Landmarks:
+        """The first `count`. Copies count once, unless that would leave fewer than the clusters."""
+        drawn, threads = self._indices[:count], self._settings.threads
+        preparation, prepared = Preparation("images", self._scaling), None
+        if pixels:
+            _require_memory(self._images, len(drawn))
+            if self._images.ndim == 2:
+                preparation = Preparation.for_table(take(self._images, drawn), self._scaling)
+            self._progress.stage("reading", len(drawn), " images")
+            prepared = take(self._images, drawn, preparation.apply, threads, self._progress)
+        embedded = self._embedded(len(drawn)) if tokens else None
+        kept = _distinct(prepared if embedded is None else embedded, self._settings.n_clusters or 1)
+        if len(kept) < len(drawn):
+            prepared, embedded = (None if x is None else x[kept] for x in (prepared, embedded))
+        return Landmarks(drawn[kept], preparation, prepared, embedded)
+
+    def _embedded(self, count: int) -> Array:
+        embedder, threads = self._settings.embedder, self._settings.threads
+        assert embedder is not None
+        parts = [] if self._tokens is None else [self._tokens]
+        if len(new := self._indices[sum(map(len, parts)) : count]):
+            parts.append(embedder.of(self._images, new, threads, self._progress))
+        self._tokens = np.concatenate(parts)
+        return self._tokens[:count]
+
+
+def _distinct(rows: Any, fewest: int) -> list[int]:
     first: dict[bytes, int] = {}
-    for position, image in enumerate(prepared):
-        first.setdefault(hashlib.blake2b(image.tobytes()).digest(), position)
+    for position, row in enumerate(rows):
+        first.setdefault(hashlib.blake2b(row.tobytes()).digest(), position)
     distinct = list(first.values())
-    if len(distinct) == len(drawn):
-        return Landmarks(drawn, preparation, prepared)
-    copies = np.setdiff1d(np.arange(len(drawn)), distinct)
-    kept = distinct + copies[: max(fewest - len(distinct), 0)].tolist()
-    return Landmarks(drawn[kept], preparation, prepared[kept])
+    copies = np.setdiff1d(np.arange(len(rows)), distinct)
+    return [*distinct, *copies[: max(fewest - len(distinct), 0)]]
 
 
-def _require_memory(images: Array, count: int) -> None:
+def _require_memory(images: Stack, count: int) -> None:
     size = images.shape[1]
     if images.ndim > 2:
         size = min(size * images.shape[2], WORKING_SIDE**2) * math.prod(images.shape[3:])

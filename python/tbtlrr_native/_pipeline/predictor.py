@@ -1,17 +1,19 @@
 """Labels for new images, by a vote of their nearest clustered images."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from .._backbone import EMBEDDING_RUN, Embedder
 from .._features import Features
 from .._graph import Neighbourhoods, margin_links, nearest
-from .._images import Preparation, map_runs
+from .._images import LONGEST_RUN, Preparation, Stack, map_runs, take
 from .._solver import Embedding
-from .._support import Array
+from .._support import Array, Progress
 
 _SAME_IMAGE = 1 - 2e-6
 
@@ -36,9 +38,6 @@ class View:
     weight: float
     points: Array  # The clustered images, embedded.
 
-    def embed(self, prepared: Array, threads: int) -> Array:
-        return self.embedding.apply(self.features.tensor(prepared, threads), threads)
-
 
 @dataclass(frozen=True)
 class Predictor:
@@ -48,24 +47,56 @@ class Predictor:
     views: tuple[View, ...]
     labels: Array
     voters: int
+    embedder: Embedder | None = None
 
-    def transform(self, images: Array, threads: int) -> Array:
+    @property
+    def reads_pixels(self) -> bool:
+        return not all(view.features.reads_tokens for view in self.views)
+
+    def transform(self, images: Stack, threads: int, progress: Progress) -> Array:
+        progress.stage("transforming", len(images), " images")
         every = np.arange(len(images))
-        return np.concatenate(list(map_runs(images, every, self._transform_run, threads)))
+        return take(images, every, self._transform_run, threads, progress, self._longest_run)
 
-    def assign(self, images: Array, threads: int) -> Assignment:
-        runs = map_runs(images, np.arange(len(images)), self.assign_run, threads)
+    def assign(self, images: Stack, threads: int, progress: Progress) -> Assignment:
+        runs = self.assign_runs(images, np.arange(len(images)), threads, progress)
         return Assignment.join([assignment for assignment, _ in runs])
 
-    def _transform_run(self, images: Array, threads: int) -> Array:
-        prepared = self.preparation.apply(images)
-        return np.hstack([view.weight**0.5 * view.embed(prepared, threads) for view in self.views])
+    def assign_runs(
+        self, images: Stack, indices: Array, threads: int, progress: Progress
+    ) -> Iterator[tuple[Assignment, csr_array]]:
+        """The assignment of each run of images, and their links to the clustered ones."""
+        progress.stage("labelling", len(indices), " images")
+        for found in map_runs(images, indices, self._assign_run, threads, self._longest_run):
+            progress.step(len(found[0].labels))
+            yield found
 
-    def assign_run(self, images: Array, threads: int) -> tuple[Assignment, csr_array]:
-        """The assignment of a few images, and their links to the clustered ones."""
+    @property
+    def _longest_run(self) -> int:
+        return LONGEST_RUN if self.embedder is None else EMBEDDING_RUN
+
+    def _embed(self, images: Stack, threads: int) -> list[Array]:
+        """In each view."""
+        sources = {}
+        if self.reads_pixels:
+            sources[False] = self.preparation.apply(images, threads)
+        if self.embedder is not None:
+            sources[True] = self.embedder.run(images, threads)
+
+        @cache
+        def tensor(features: Features) -> Array:
+            return features.tensor(sources[features.reads_tokens], threads)
+
+        return [view.embedding.apply(tensor(view.features), threads) for view in self.views]
+
+    def _transform_run(self, images: Stack, threads: int) -> Array:
+        pairs = zip(self.views, self._embed(images, threads), strict=True)
+        return np.hstack([view.weight**0.5 * points for view, points in pairs])
+
+    def _assign_run(self, images: Stack, threads: int) -> tuple[Assignment, csr_array]:
         count = min(self.voters + 2, len(self.labels))
-        prepared = self.preparation.apply(images)
-        found = [nearest(v.points, v.embed(prepared, threads), count, threads) for v in self.views]
+        pairs = zip(self.views, self._embed(images, threads), strict=True)
+        found = [nearest(view.points, points, count, threads) for view, points in pairs]
         # A clustered image keeps its label, and does not vote for itself.
         known = np.all([cosines[:, 0] > _SAME_IMAGE for _, cosines in found], axis=0)
         labels = np.where(known, self.labels[found[0][0][:, 0]], -1)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
+from .._backbone import Embedder
 from .._support import check_weight, is_auto
 
 
@@ -18,6 +19,8 @@ class Settings:
     n_neighbors: int | None = None
     max_landmarks: int = 10_000
     threads: int = 1
+    embedder: Embedder | None = None
+    backbone_is_forced: bool = False  # If not, it is used only where a trial shows that it helps.
 
     def view_names(self, known: Collection[str]) -> list[str] | None:
         if is_auto(self.views):

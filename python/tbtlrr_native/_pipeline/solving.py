@@ -1,16 +1,17 @@
 """Step 3: the low-rank model of each candidate view, solved on a sample of the landmarks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
 
 from .. import _core
 from .._features import Features, Recipe
-from .._graph import Neighbourhoods
+from .._graph import Cutter, Neighbourhoods, joint_graph, natural_width
 from .._images import Layout, chunks
 from .._solver import Embedding, History, embedding_of, fit_projection, history_of, to_transform
 from .._support import Array, Progress
+from .landmarks import Landmarks
 from .settings import Settings
 from .views import ViewChoice
 
@@ -18,7 +19,7 @@ from .views import ViewChoice
 _SAMPLE, _SAMPLE_PER_CLUSTER = 3000, 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidate:
     recipe: Recipe
     beta: float
@@ -26,6 +27,17 @@ class Candidate:
     embedding: Embedding
     sample: Neighbourhoods
     source: Array  # Every landmark, beginning with the sample, as this view reads it.
+    _shortfalls: dict[int, float] = field(default_factory=dict)
+
+    def shortfall(self, n_clusters: int, cutter: Cutter) -> float:
+        """How far the sample's graph is from falling into that many equal clusters."""
+        if self.embedding.directions.size == 0:
+            return 1
+        if n_clusters not in self._shortfalls:
+            width = natural_width(len(self.sample.points), n_clusters)
+            graph = joint_graph([self.sample], [1.0], width)
+            self._shortfalls[n_clusters] = cutter.shortfall(graph, n_clusters)
+        return self._shortfalls[n_clusters]
 
     def of_all_landmarks(self, threads: int) -> Neighbourhoods:
         rest = self.source[len(self.sample.points) :]
@@ -37,36 +49,41 @@ class Candidate:
 
 
 def solve_views(
-    prepared: Array, choice: ViewChoice, settings: Settings, progress: Progress
+    landmarks: Landmarks, choice: ViewChoice, settings: Settings, progress: Progress
 ) -> dict[str, Candidate]:
     threads, betas = settings.threads, settings.betas(choice.recipes)
     # Landmarks are in random order, so the first ones are a fair sample.
     size = max(_SAMPLE, _SAMPLE_PER_CLUSTER * (settings.n_clusters or 1))
-    cleaned = prepared
-    if any(recipe.robust for recipe in choice.recipes.values()):
-        cleaned = _robust_copy(prepared, choice.tube_axis, threads, progress)
+
+    @cache
+    def source(reads_tokens: bool, robust: bool) -> Array:
+        values = landmarks.tokens if reads_tokens else landmarks.pixels
+        assert values is not None
+        return _robust_copy(values, choice.tube_axis, threads, progress) if robust else values
 
     @cache
     def tensor(features: Features, robust: bool) -> Array:
-        return features.tensor((cleaned if robust else prepared)[:size], threads)
+        return features.tensor(source(features.reads_tokens, robust)[:size], threads)
 
     @cache
     def solve(features: Features, robust: bool, keep: int, beta: float | None) -> _core.Projection:
         return fit_projection(tensor(features, robust), keep, beta, threads)
 
+    sources = {n: source(r.features.reads_tokens, r.robust) for n, r in choice.recipes.items()}
     progress.stage("solving views", len(choice.recipes))
     candidates = {}
     for name, recipe in choice.recipes.items():
-        solved = solve(recipe.features, recipe.robust, recipe.keep, betas.get(name))
+        features = recipe.features.fitted(sources[name][:size])
+        solved = solve(features, recipe.robust, recipe.keep, betas.get(name))
         embedding = embedding_of(solved, recipe.whitening)
-        points = embedding.apply(tensor(recipe.features, recipe.robust), threads)
+        points = embedding.apply(tensor(features, recipe.robust), threads)
         candidates[name] = Candidate(
-            recipe,
+            replace(recipe, features=features),
             solved.beta,
             history_of(solved.summary),
             embedding,
             Neighbourhoods(points, threads),
-            cleaned if recipe.robust else prepared,
+            sources[name],
         )
         progress.step()
     return candidates

@@ -1,11 +1,23 @@
 """Step 2: which views are candidates."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from .. import algebra
-from .._features import DENOISED_VIEWS, IMAGE_VIEWS, TABLE_VIEWS, Pixels, Recipe
-from .._images import looks_noisy, looks_spiky
+from .._backbone import Dinov2
+from .._features import (
+    COLOUR_VIEWS,
+    DENOISED_VIEWS,
+    DINOV2_VIEWS,
+    IMAGE_VIEWS,
+    OWN_BACKBONE_VIEWS,
+    TABLE_VIEWS,
+    Pixels,
+    Recipe,
+)
+from .._images import has_colour, looks_noisy, looks_spiky
 from .._support import Array, is_auto
+from .landmarks import Landmarks
 from .settings import Settings
 
 _NOISE_SAMPLE, _AXIS_SAMPLE = 300, 500  # Enough images for a steady answer.
@@ -21,23 +33,39 @@ class ViewChoice:
         return any(name in DENOISED_VIEWS for name in self.recipes)
 
 
-def choose_views(prepared: Array, settings: Settings) -> ViewChoice:
-    if prepared.ndim == 2:
+def backbone_views(settings: Settings) -> dict[str, Recipe]:
+    own = settings.embedder is not None and not isinstance(settings.embedder.backbone, Dinov2)
+    return {} if settings.embedder is None else OWN_BACKBONE_VIEWS if own else DINOV2_VIEWS
+
+
+def known_views(image_shape: tuple[int, ...], settings: Settings) -> dict[str, Recipe]:
+    if len(image_shape) == 1:
+        return TABLE_VIEWS
+    colour = COLOUR_VIEWS if image_shape[2:] == (3,) else {}
+    return IMAGE_VIEWS | colour | DENOISED_VIEWS | backbone_views(settings)
+
+
+def choose_views(
+    landmarks: Landmarks, known: Mapping[str, Recipe], settings: Settings
+) -> ViewChoice:
+    pixels, names, axis = landmarks.pixels, settings.view_names(known), None
+    if pixels is not None and pixels.ndim == 2:
         if settings.denoise:
             raise ValueError("denoise is True, but only images can be denoised, not tables")
-        return ViewChoice(
-            {n: TABLE_VIEWS[n] for n in settings.view_names(TABLE_VIEWS) or TABLE_VIEWS}
-        )
+        return ViewChoice({name: known[name] for name in names or known})
 
-    known = IMAGE_VIEWS | DENOISED_VIEWS
-    names = settings.view_names(known) or list(IMAGE_VIEWS)
-    prefixes = _denoisings(prepared[:_NOISE_SAMPLE], settings)
-    names += [f"{prefix} {name}" for prefix in prefixes for name in names if name in IMAGE_VIEWS]
-    if all(known[name].robust for name in names):
-        names.append(names[0].replace("robust", "smoothed"))  # To predict with.
-    axis = settings.tube_axis
-    if is_auto(axis):
-        axis = _tube_axis(prepared[:_AXIS_SAMPLE], settings.threads)
+    if names is None:
+        names = [] if landmarks.tokens is None else list(backbone_views(settings))
+        if pixels is not None:
+            names += IMAGE_VIEWS | (COLOUR_VIEWS if has_colour(pixels[:_NOISE_SAMPLE]) else {})
+    if pixels is not None:
+        prefixes = _denoisings(pixels[:_NOISE_SAMPLE], settings)
+        names += [f"{prefix} {n}" for prefix in prefixes for n in names if n in IMAGE_VIEWS]
+        if all(known[name].robust for name in names):
+            names.append(names[0].replace("robust", "smoothed"))  # To predict with.
+        axis = settings.tube_axis
+        if is_auto(axis):
+            axis = _tube_axis(pixels[:_AXIS_SAMPLE], settings.threads)
     recipes = {n: replace(known[n], features=known[n].features.along(axis)) for n in names}
     return ViewChoice(recipes, axis)
 

@@ -11,7 +11,6 @@ from .._graph import (
     estimate_cluster_count,
     first_guess,
     joint_graph,
-    natural_width,
 )
 from .settings import Settings
 from .solving import Candidate
@@ -38,13 +37,17 @@ def join_views(
     candidates: Mapping[str, Candidate], settings: Settings, cutter: Cutter
 ) -> JointGraph:
     n_clusters = settings.n_clusters or _estimate_count(candidates, cutter)
-    merit = _merits(candidates, n_clusters, cutter)
-    weights = settings.fixed_weights() or _weigh(merit)
+    merit = merits(candidates, n_clusters, cutter)
+    weights = settings.fixed_weights() or weigh(merit)
     # TRPCA does not extend to new images, so the other views do the predicting.
     plain = {name: value for name, value in merit.items() if not candidates[name].recipe.robust}
-    voting = weights if weights.keys() <= plain.keys() else _weigh(plain)
+    voting = weights if weights.keys() <= plain.keys() else weigh(plain)
     views = {name: candidates[name].of_all_landmarks(cutter.threads) for name in weights | voting}
     return JointGraph(n_clusters, weights, voting, views, _graph_of(views, weights))
+
+
+def merit_at(shortfall: float) -> float:
+    return ((1 - shortfall) / (shortfall + _NEGLIGIBLE_SHORTFALL)) ** _STEEPNESS
 
 
 def _graph_of(views: Mapping[str, Neighbourhoods], weights: Mapping[str, float]) -> GraphOfWidth:
@@ -54,26 +57,22 @@ def _graph_of(views: Mapping[str, Neighbourhoods], weights: Mapping[str, float])
 def _estimate_count(candidates: Mapping[str, Candidate], cutter: Cutter) -> int:
     samples = {name: candidate.sample for name, candidate in candidates.items()}
     n = len(next(iter(samples.values())).points)
-    weights = _weigh(_merits(candidates, first_guess(n), cutter))
+    weights = weigh(merits(candidates, first_guess(n), cutter))
     return estimate_cluster_count(_graph_of(samples, weights), n, cutter)
 
 
-def _merits(
+def merits(
     candidates: Mapping[str, Candidate], n_clusters: int, cutter: Cutter
 ) -> dict[str, float]:
     """Unnormalised weights, which fall steeply as a view's graph gets harder to cut."""
     result = {}
     for name, candidate in candidates.items():
-        view, shortfall = candidate.sample, _WORST_SHORTFALL
-        if candidate.embedding.directions.size:
-            graph = joint_graph([view], [1.0], natural_width(len(view.points), n_clusters))
-            shortfall = min(cutter.shortfall(graph, n_clusters), _WORST_SHORTFALL)
-        cleanness = (1 - shortfall) / (shortfall + _NEGLIGIBLE_SHORTFALL)
-        result[name] = candidate.recipe.prior * cleanness**_STEEPNESS
+        shortfall = min(candidate.shortfall(n_clusters, cutter), _WORST_SHORTFALL)
+        result[name] = candidate.recipe.prior * merit_at(shortfall)
     return result
 
 
-def _weigh(raw: Mapping[str, float]) -> dict[str, float]:
+def weigh(raw: Mapping[str, float]) -> dict[str, float]:
     """Weights that add up to 1, heaviest first."""
     least = _LEAST_SHARE * max(raw.values())
     kept = sorted((name for name in raw if raw[name] >= least), key=lambda name: -raw[name])

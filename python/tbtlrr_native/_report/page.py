@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .. import plots
-from .._estimators import by_outlier_score, by_typicality, fitted_scaling
+from .._estimators import by_outlier_score, by_typicality, fitted_scaling, weakness
 from .._files import ImageSet
 from .._images import encoded, take, to_picture
 from .._support import Array
@@ -59,7 +59,7 @@ def render(model: Any, data: ImageSet, title: str, facts: Mapping[str, str]) -> 
 <meta http-equiv="Content-Security-Policy"
       content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>Clusters of {escape(title)}</title><style>{_STYLE}</style></head><body>
-<h1>Clusters of {escape(title)}</h1><dl>{tiles}</dl>
+<h1>Clusters of {escape(title)}</h1><p><b>{escape(weakness(model) or "")}</b></p><dl>{tiles}</dl>
 <h2>Clusters</h2>
 <p>The most typical images come first; the least typical follow the orange line.
 Point at an image for its name.</p>
@@ -80,7 +80,7 @@ def _image(content: bytes, kind: str, text: str) -> str:
 def _thumbnails(model: Any, data: ImageSet, indices: Array) -> dict[int, str]:
     """Fetched together, because the images may be on disk or on other machines."""
     tags = {}
-    for index, image in zip(indices, take(data.images, indices, np.asarray), strict=True):
+    for index, image in zip(indices, take(data.images, indices), strict=True):
         picture = to_picture(image, fitted_scaling(model), 64)
         versions = {"png": encoded(picture, "png"), "jpeg": encoded(picture, "jpeg", quality=80)}
         kind = min(versions, key=lambda name: len(versions[name]))

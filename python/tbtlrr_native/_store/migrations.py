@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from .._estimators import AutoTBTLRR
+from .._graph import separation
+
 _V1_FEATURES = {
     "gradients": ("Gradients", ("cells", "bins", "gamma", "contrast_floor", "smoothing")),
     "pixels": ("Pixels", ("tube_axis", "gamma", "smoothing")),
@@ -18,3 +21,10 @@ def migrated(manifest: dict[str, Any]) -> dict[str, Any]:
             record, fields = _V1_FEATURES[old["kind"]]
             view["View"]["features"] = {record: {name: old[name] for name in fields}}
     return manifest
+
+
+def complete_version_1(model: Any) -> None:
+    """Adds the fitted attributes that version 1 did not have."""
+    if isinstance(model, AutoTBTLRR):
+        model.backbone_ = None
+        model.separation_ = separation(model.affinity_matrix_, model.labels_)

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .. import __version__
+from .._backbone import Backbone, BackboneOption, Dinov2, Embedder, backbone_from
 from .._estimators import (
     BTLRR,
     ESCFE,
@@ -22,9 +24,12 @@ from .._estimators import (
     AutoTBTLRR,
     SubspaceClustering,
 )
+from .._features import Tokens
 from .._files import MAX_PIXELS, open_npz
-from .._support import Staged, thread_count
-from .migrations import migrated
+from .._images import Stack
+from .._pipeline import Predictor
+from .._support import Array, Progress, Staged, thread_count
+from .migrations import complete_version_1, migrated
 from .records import decode, encode
 
 FORMAT_VERSION = 2
@@ -44,6 +49,8 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     options = model.get_params()
     if isinstance(options["random_state"], np.random.RandomState):
         options["random_state"] = None
+    if callable(options.get("backbone")):
+        options["backbone"] = backbone_from(options["backbone"]).name
     if "dtype" in options:
         options["dtype"] = np.dtype(options["dtype"]).name
     arrays: dict[str, Any] = {}
@@ -63,8 +70,29 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
         staged.commit()
 
 
-def load_model(path: str | os.PathLike[str]) -> Model:
-    """Read what `save_model` wrote. Nothing in the file is ever run."""
+def load_model(path: str | os.PathLike[str], *, backbone: BackboneOption | None = None) -> Model:
+    """Read what `save_model` wrote. Nothing in the file is ever run.
+
+    `backbone` gives the model's backbone again: its function, or the new place of its weights.
+    """
+    model = _read(path)
+    if backbone is not None:
+        given, embedder = backbone_from(backbone), model._predictor.embedder
+        if embedder is None:
+            raise ValueError(f"backbone is given, but the model in {path} uses none")
+        fitted = embedder.backbone
+        if isinstance(given, Dinov2) and given.folder and isinstance(fitted, Dinov2):
+            given = replace(given, name=fitted.name)
+        if given.sha256 != fitted.sha256 or (
+            isinstance(given, Dinov2) and given.name != fitted.name
+        ):
+            raise ValueError(f"backbone is {given.name}, but {path} was fitted with {fitted.name}")
+        model._predictor = replace(model._predictor, embedder=replace(embedder, backbone=given))
+        model.set_params(backbone=backbone)
+    return model
+
+
+def _read(path: str | os.PathLike[str]) -> Model:
     try:
         with open_npz(Path(path)) as archive:
             manifest = json.loads(archive["manifest"].tobytes())
@@ -91,6 +119,8 @@ def _restore(manifest: dict[str, Any], archive: Any) -> Model:
         setattr(model, name, value.astype(object) if name == "feature_names_in_" else value)
     model._predictor = decode(manifest["predictor"], archive)
     _check_usable(model)
+    if manifest["version"] == 1:
+        complete_version_1(model)
     return model
 
 
@@ -118,4 +148,24 @@ def _check_usable(model: Model) -> None:
         raise ValueError("its parts do not fit together")
     if math.prod(shape) <= 10**7:  # Whatever else is wrong shows in a trial run.
         with np.errstate(all="raise", under="ignore"):
-            predictor.assign(np.zeros((1, *shape)), 1)
+            _without_network(predictor).assign(np.zeros((1, *shape)), 1, Progress(False))
+
+
+@dataclass(frozen=True)
+class _Constant(Embedder):
+    tokens: Any = None
+
+    def run(self, images: Stack, threads: int) -> Array:
+        return np.stack([self.tokens] * len(images))
+
+
+def _without_network(predictor: Predictor) -> Predictor:
+    """Opening a model must not need its backbone."""
+    if predictor.embedder is None:
+        return predictor
+    if not isinstance(predictor.embedder.backbone, Backbone):
+        raise ValueError("its backbone is not one")
+    features = next(v.features for v in predictor.views if isinstance(v.features, Tokens))
+    return replace(
+        predictor, embedder=_Constant(predictor.embedder.backbone, False, features.centre)
+    )

@@ -1,12 +1,14 @@
 """Between fitted values and the manifest's JSON, with the arrays kept beside it."""
 
 import dataclasses
+import os
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, issparse
 
+from .._backbone import Backbone, Embedder
 from .._features import Features
 from .._images import Preparation, Scaling
 from .._pipeline import Predictor, View
@@ -14,7 +16,7 @@ from .._solver import Embedding
 from .._support import Array
 
 # The names and fields of these are part of the format: changing one takes a new version.
-_RECORDS = Predictor, View, Embedding, Preparation, Scaling
+_RECORDS = Predictor, View, Embedding, Preparation, Scaling, Embedder
 
 
 def _with_subclasses(kind: type[Any]) -> Iterator[type]:
@@ -23,7 +25,10 @@ def _with_subclasses(kind: type[Any]) -> Iterator[type]:
         yield from _with_subclasses(child)
 
 
-_KINDS = {kind.__name__: kind for kind in (*_RECORDS, *_with_subclasses(Features))}
+_KINDS = {
+    kind.__name__: kind
+    for kind in (*_RECORDS, *_with_subclasses(Features), *_with_subclasses(Backbone))
+}
 
 
 def encode(value: Any, arrays: dict[str, Any]) -> Any:
@@ -36,12 +41,17 @@ def encode(value: Any, arrays: dict[str, Any]) -> Any:
         parts = value.data, value.indices, value.indptr, value.shape
         return {"sparse": [encode(part, arrays) for part in parts]}
     if dataclasses.is_dataclass(value):
-        return {type(value).__name__: encode(vars(value), arrays)["dict"]}
+        saved = (f.name for f in dataclasses.fields(value) if f.metadata.get("saved", True))
+        return {
+            type(value).__name__: {name: encode(getattr(value, name), arrays) for name in saved}
+        }
     if isinstance(value, dict):
         return {"dict": {key: encode(item, arrays) for key, item in value.items()}}
     if isinstance(value, tuple | list):
         items = [encode(item, arrays) for item in value]
         return {"tuple": items} if isinstance(value, tuple) else items
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     return value.item() if isinstance(value, np.generic) else value
 
 

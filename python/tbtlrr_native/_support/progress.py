@@ -6,7 +6,7 @@ from tqdm import tqdm
 
 
 class Progress:
-    """One line on stderr that names the running stage and counts its steps."""
+    """One line on stderr that names the running stage and counts its steps, with the time left."""
 
     def __init__(self, verbose: object) -> None:
         self._verbose = bool(verbose)
@@ -20,11 +20,11 @@ class Progress:
         if self._bar is not None:
             self._bar.close()
 
-    def stage(self, name: str, total: int | None = None) -> None:
+    def stage(self, name: str, total: int | None = None, unit: str = " steps") -> None:
         self.__exit__()
         self._stage = name
         if self._verbose:
-            self._bar = tqdm(desc=name, total=total, unit=" steps", leave=False, file=sys.stderr)
+            self._bar = tqdm(desc=name, total=total, unit=unit, leave=False, file=sys.stderr)
 
     def step(self, count: int = 1) -> None:
         if self._bar is not None:

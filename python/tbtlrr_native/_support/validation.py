@@ -88,3 +88,13 @@ def real_array(name: str, values: ArrayLike) -> Array:
 
 def is_auto(option: object) -> bool:
     return isinstance(option, str) and option == "auto"
+
+
+def from_tensor(values: Any) -> Any:
+    """A PyTorch tensor as an array, whatever its device, gradient or precision."""
+    if not all(hasattr(values, name) for name in ("detach", "cpu", "is_floating_point")):
+        return values
+    tensor = values.detach().cpu()
+    return (
+        tensor.float() if tensor.is_floating_point() and tensor.element_size() < 4 else tensor
+    ).numpy()

@@ -1,0 +1,10 @@
+"""Pretrained networks that turn a picture into vectors, and the cache of those vectors."""
+
+from .dinov2 import Dinov2
+from .embedder import EMBEDDING_RUN, BackboneOption, Embedder, backbone_from
+from .network import Backbone, BackboneUnavailableError
+
+__all__ = [
+    "EMBEDDING_RUN", "Backbone", "BackboneOption", "BackboneUnavailableError", "Dinov2", "Embedder",
+    "backbone_from",
+]  # fmt: skip

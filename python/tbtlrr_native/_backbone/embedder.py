@@ -1,0 +1,94 @@
+"""Runs a backbone over images, on all threads and through the cache."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
+from os import PathLike
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image
+
+from .._images import Pictures, Stack, as_photograph, frame_of, take
+from .._support import Array, Progress, in_threads
+from .cache import Cache, cache_folder
+from .dinov2 import DINOV2_GRIDS, Dinov2
+from .network import Backbone, file_sha256
+from .own import Function, OnnxFile
+
+BackboneOption: TypeAlias = str | PathLike[str] | Callable[[list[Image.Image]], ArrayLike]
+EMBEDDING_RUN = 64  # Images between two reports of progress, and two writes to the cache.
+_BATCH = 16
+
+
+def backbone_from(option: BackboneOption) -> Backbone:
+    if callable(option):
+        return Function(getattr(option, "__name__", type(option).__name__), "", option)
+    if isinstance(option, str) and option in DINOV2_GRIDS:
+        return Dinov2(option)
+    if isinstance(option, str | PathLike):
+        path = Path(option).absolute()
+        if option and path.is_dir():
+            return Dinov2(folder=str(path))
+        if path.is_file():
+            return OnnxFile(str(path), file_sha256(path))
+    raise ValueError(
+        f"backbone is {option!r}, but it must be 'dinov2', 'dinov2-fast', an existing ONNX file, "
+        "a folder with DINOv2's weights, or a function"
+    )
+
+
+@dataclass(frozen=True)
+class Embedder:
+    backbone: Backbone
+    cached: bool = True
+
+    def of(self, images: Stack, indices: Array, threads: int, progress: Progress) -> Array:
+        """(indices, tokens, features), computed by Dask's workers where the images are theirs."""
+        progress.stage("embedding", len(indices), " images")
+        return take(images, indices, self.run, threads, progress, EMBEDDING_RUN)
+
+    def run(self, images: Stack, threads: int) -> Array:
+        every, identity = range(len(images)), self.backbone.identity()
+        if identity is None or not self.cached:
+            return np.stack(list(self._compute(images, every, threads)))
+        store, model = Cache(cache_folder()), identity.encode()
+        digests = in_threads(partial(self._digest, images), every, threads)
+        keys = [hashlib.sha256(model + digest).digest() for digest in digests]
+        found, new = store.get(keys), {}
+        missing = {key: index for index, key in enumerate(keys) if key not in found}
+        try:
+            for key, tokens in zip(
+                missing, self._compute(images, list(missing.values()), threads), strict=True
+            ):
+                new[key] = tokens
+        finally:  # So that Ctrl-C loses nothing.
+            store.put(new)
+        return np.stack([found[key] if key in found else new[key] for key in keys])
+
+    def _picture(self, images: Stack, index: int) -> Image.Image:
+        return as_photograph(frame_of(images, index, self.backbone.side))
+
+    def _digest(self, images: Stack, index: int) -> bytes:
+        if isinstance(images, Pictures) and (digest := images.digest(index)):
+            return digest
+        picture = self._picture(images, index)
+        return hashlib.sha256(repr(picture.size).encode() + picture.tobytes()).digest()
+
+    def _compute(self, images: Stack, indices: Sequence[int], threads: int) -> Iterator[Array]:
+        backbone, picture = self.backbone, partial(self._picture, images)
+        if backbone.takes_batches:  # A user's function may not be safe on several threads.
+            parts = (indices[start : start + _BATCH] for start in range(0, len(indices), _BATCH))
+            batches: Iterator[Array] = (
+                backbone.tokens(list(in_threads(picture, part, threads))) for part in parts
+            )
+        else:
+            batches = in_threads(lambda index: backbone.tokens([picture(index)]), indices, threads)
+        for tokens in chain.from_iterable(batches):
+            if not np.isfinite(tokens).all():
+                raise ValueError(f"the backbone {backbone.name} returned NaN or infinity")
+            yield tokens.astype(np.float32)

@@ -1,0 +1,33 @@
+from typing import Any
+
+import numpy as np
+
+from .._backbone import BackboneOption, Embedder, backbone_from
+from .._files import as_stack
+from .._images import Pictures, checked_stack, overall_range
+from .._support import Array, Progress, check_choice, thread_count
+
+
+def embed_images(
+    images: Any,
+    *,
+    backbone: BackboneOption = "dinov2",
+    cache: bool = True,
+    n_jobs: int | None = None,
+    verbose: bool = False,
+) -> Array:
+    """The backbone's (n, features) table in float32: for DINOv2, its 384-wide class token.
+
+    `images` and the options are as for `AutoTBTLRR`. Rows are in the order of a list, or of
+    `load_images(...).names`. An image's row does not depend on the other images.
+    """
+    check_choice("cache", cache, (True, False))
+    embedder, threads = Embedder(backbone_from(backbone), cache), thread_count(n_jobs)
+    stack = checked_stack(as_stack(images, threads, verbose))
+    if stack.ndim == 2:
+        raise ValueError(f"the input has shape {stack.shape}, which is a table, not images")
+    if not isinstance(stack, Pictures):
+        overall_range(stack)
+    with Progress(verbose) as progress:
+        tokens = embedder.of(stack, np.arange(len(stack)), threads, progress)
+    return np.ascontiguousarray(tokens[:, 0])

@@ -1,0 +1,115 @@
+"""What the picture formats share: headers, turning upright, transparency and the common shape."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from .._images import Frame, resize, resize_picture
+from .._support import Array
+from . import limits
+from .image_set import shape_text
+
+_TURNS = {
+    2: (False, False, True), 3: (False, True, True), 4: (False, True, False),
+    5: (True, False, False), 6: (True, False, True), 7: (True, True, True), 8: (True, True, False),
+}  # fmt: skip
+_FAINT = 0.1  # A drawing with less contrast than this against white goes on black.
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    """What a header tells about one image."""
+
+    size: tuple[int, int]  # Height and width, the right way up.
+    channels: int
+    dtype: type
+    remark: str = ""  # What is done to such a picture, for the notes.
+    place: tuple[int, int, int] | None = None  # In a TIFF: page number, directory offset, frame.
+
+    def __post_init__(self) -> None:
+        if not 0 < math.prod(self.size) * max(1, self.channels // 3) <= limits.MAX_PIXELS:
+            raise ValueError(
+                f"its {shape_text(self.size)} pixels are none, or more than the limit of "
+                f"{limits.MAX_PIXELS:,}"
+            )
+
+    @property
+    def follows_another(self) -> bool:
+        return self.place is not None and self.place[::2] != (0, 0)
+
+
+TRANSPARENT = "have transparency, and were laid on white (on black if the drawing is white)"
+
+
+def turned_size(height: int, width: int, orientation: int) -> tuple[int, int]:
+    return (width, height) if orientation in (5, 6, 7, 8) else (height, width)
+
+
+def upright(frame: Frame, orientation: int) -> Frame:
+    """By the Orientation tag of EXIF and TIFF."""
+    if orientation not in _TURNS:
+        return frame
+    swap, flip_down, flip_across = _TURNS[orientation]
+    values = np.asarray(frame).swapaxes(0, 1) if swap else np.asarray(frame)
+    return as_frame(values[:: -1 if flip_down else 1, :: -1 if flip_across else 1])
+
+
+def as_frame(values: Array) -> Frame:
+    plain = values.dtype == np.uint8 and values.shape[2:] in ((), (3,))
+    return Image.fromarray(values) if plain else values
+
+
+def opaque(values: Array, premultiplied: bool = False) -> Array:
+    """Lays an image whose last channel is alpha on a background."""
+    white = np.iinfo(values.dtype).max if values.dtype.kind == "u" else 1
+    alpha = values[..., -1:].astype(np.float32) / white
+    on_black = values[..., :-1] * (np.float32(1) if premultiplied else alpha)
+    result = on_black + (1 - alpha) * white
+    if result.min() > (1 - _FAINT) * white:
+        result = on_black
+    result = result.round().clip(0, white) if values.dtype.kind == "u" else result
+    return np.asarray(result[..., 0] if result.shape[2] == 1 else result, values.dtype)
+
+
+def from_pillow(picture: Image.Image) -> Frame:
+    if picture.mode.startswith("I") or picture.mode == "F":
+        return np.asarray(picture).astype(pillow_dtype(picture))
+    mode = "RGB" if pillow_channels(picture) == 3 else "L"
+    if picture.has_transparency_data:
+        return as_frame(opaque(np.asarray(picture.convert(f"{mode}A"))))
+    picture.load()
+    return picture if picture.mode == mode else picture.convert(mode)
+
+
+def pillow_channels(picture: Image.Image) -> int:
+    return 3 if picture.mode in ("P", "PA") or Image.getmodebase(picture.mode) != "L" else 1
+
+
+def pillow_dtype(picture: Image.Image) -> type:
+    if picture.mode.startswith("I;16") or (
+        picture.mode == "I" and picture.format in ("PNG", "PPM")
+    ):
+        return np.uint16
+    return np.float32 if picture.mode in ("I", "F") else np.uint8
+
+
+def brought_to(frame: Frame, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+    """At the size, channels and depth that a collection has in common."""
+    size = shape[0], shape[1]
+    if isinstance(frame, Image.Image):
+        values = np.asarray(resize_picture(frame, size))
+    else:
+        values = resize(frame, size)
+    depths = values.dtype.name, dtype.name
+    if depths in (("uint8", "uint16"), ("uint16", "uint8")):
+        values = (values * (np.iinfo(dtype).max / np.iinfo(values.dtype).max)).round()
+    if values.shape[2:] == (3,) and shape[2:] in ((), (1,)):
+        values = values @ _LUMA if np.any(values != values[..., :1]) else values[..., 0]
+        values = values.round() if dtype.kind == "u" else values
+    if values.shape[2:] not in ((), shape[2:]):
+        raise ValueError(f"it has {values.shape[2]} channels, where {(*shape, 1)[2]} are needed")
+    return np.broadcast_to(values.reshape(*size, -1) if shape[2:] else values, shape).astype(dtype)

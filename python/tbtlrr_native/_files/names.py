@@ -1,0 +1,53 @@
+"""File names as text: their encoding, and their order."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import partial
+
+# Windows' code page, and the one that it uses inside zip archives.
+_WESTERN = ("cp1252", "cp850")
+
+
+def natural_key(name: str) -> tuple[list[list[int | str]], str]:
+    """Sorts 2.png before 10.png, whatever the case."""
+    parts = unicodedata.normalize("NFD", name).casefold().split("/")
+    runs = [re.split("([0-9]+)", part) for part in parts]
+    return [[int(text) if i % 2 else text for i, text in enumerate(run)] for run in runs], name
+
+
+def decode_names(stored: Sequence[bytes], encoding: str | None, notes: list[str]) -> list[str]:
+    """Each in UTF-8 if it is that, and otherwise in `encoding`, or as Western text.
+
+    What is neither keeps its bytes as escapes, so that it stays distinct and can be printed.
+    """
+    legacy = [name for name in stored if not _is_utf8(name)]
+    if legacy and encoding is None:
+        # Western text has its accented letters a few at a time; other scripts have long runs.
+        runs = any(re.search(rb"[\x80-\xff]{4}", name) for name in legacy)
+        encoding = "ascii" if runs else max(_WESTERN, key=partial(_letters, b" ".join(legacy)))
+        how = "have their bytes written out" if runs else f"were read as {encoding}"
+        notes.append(f"{len(legacy)} name(s) that are not UTF-8 {how} (--encoding chooses).")
+    return [
+        name.decode() if _is_utf8(name) else name.decode(encoding or "ascii", "tbtlrr.percent")
+        for name in stored
+    ]
+
+
+def _is_utf8(name: bytes) -> bool:
+    return name.decode(errors="ignore").encode() == name
+
+
+def _letters(names: bytes, encoding: str) -> int:
+    """How many of the bytes past ASCII become Latin-1's letters, with small ones counted twice."""
+    accented = re.findall("[\xc0-\xff]", names.decode(encoding, "ignore"))
+    return sum(letter.isalpha() + letter.islower() for letter in accented)
+
+
+def _as_percent(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return "".join(f"%{byte:02X}" for byte in error.object[error.start : error.end]), error.end
+
+
+codecs.register_error("tbtlrr.percent", _as_percent)

@@ -1,0 +1,64 @@
+"""Images that stay in their files, each at its own size, until they are asked for."""
+
+from abc import ABC, abstractmethod
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike
+from PIL import Image
+
+from .._support import Array
+
+Frame: TypeAlias = Image.Image | Array  # 8-bit grey or RGB; or values that those cannot hold.
+
+
+class Pictures(ABC):
+    """Stands in for the array of all of them, which `pixels` would give."""
+
+    image_shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    on_workers: bool  # Whether Dask's workers are to do the decoding.
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def __getitem__(self, indices: Array) -> "Pictures": ...
+
+    @abstractmethod
+    def pixels(self, threads: int) -> Array:
+        """All of them, brought to one shape."""
+
+    @abstractmethod
+    def like(self, image_shape: tuple[int, ...], dtype: DTypeLike) -> "Pictures":
+        """The same pictures, to be brought to another shape and depth."""
+
+    @abstractmethod
+    def frame(self, index: int, side: int) -> Frame:
+        """One in its own proportions. A large one may be reduced, but not below `side` pixels."""
+
+    @abstractmethod
+    def digest(self, index: int) -> bytes | None:
+        """A hash of one's content, where that can be had without decoding it."""
+
+    @abstractmethod
+    def name(self, index: int) -> str: ...
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return len(self), *self.image_shape
+
+    @property
+    def ndim(self) -> int:
+        return len(self.shape)
+
+
+Stack: TypeAlias = Array | Pictures
+
+
+def pixels_of(images: Stack, threads: int = 1) -> Array:
+    return images.pixels(threads) if isinstance(images, Pictures) else images
+
+
+def frame_of(images: Stack, index: int, side: int) -> Frame:
+    return images.frame(index, side) if isinstance(images, Pictures) else images[index]
