@@ -13,23 +13,21 @@ import numpy as np
 from sklearn.cluster import KMeans, SpectralClustering
 
 import tbtlrr_native as tb
-from common import SEEDS, Array, header, load, parser, peak_memory_gb, read_fashion, row, timed
+from common import (
+    ALIGNED,
+    SEEDS,
+    Array,
+    header,
+    load,
+    parser,
+    peak_memory_gb,
+    read_fashion,
+    row,
+    timed,
+)
 from tbtlrr_native._features import IMAGE_VIEWS
-from tbtlrr_native._graph import Cutter
 from tbtlrr_native._solver import Embedding, unit_vectors
 
-SETS = [
-    "orl",
-    "umist",
-    "yaleb28",
-    "notting_hill",
-    "mnist",
-    "gtsrb",
-    "mstar",
-    "coil20",
-    "yaleb38",
-    "fashion",
-]
 FACES = ("orl", "umist", "yaleb28")
 Method = Callable[[Array, int, int], Array]
 
@@ -98,38 +96,8 @@ def predict(folder: Path, sets: list[str]) -> None:
         row([name, *np.mean(scores, axis=0)])
 
 
-def count(folder: Path, sets: list[str]) -> None:
-    header("set", "classes", "estimate (seed 0)", "ACC")
-    for name in sets:
-        images, truth, k = load(folder, name)
-        model = tb.AutoTBTLRR("auto", random_state=0).fit(images)
-        row([name, k, model.n_clusters_, 100 * tb.metrics.accuracy(truth, model.labels_)])
-
-
 def _raw_features(_: object, tensor: Array, threads: int) -> Array:
     return unit_vectors(np.ascontiguousarray(tensor.swapaxes(0, 1)).reshape(tensor.shape[1], -1))
-
-
-def _even_cut(self: Cutter, graph_of: Any, width: int, k: int) -> Array:
-    return self.partition(graph_of(width), k, 16)[0].astype(np.int64)
-
-
-def _plain_modularity(images: Array, k: int, seed: int) -> Array:
-    with patch.object(Cutter, "cut", _even_cut):
-        return auto(images, k, seed)
-
-
-def uneven(folder: Path, sets: list[str]) -> None:
-    """The classes keep from all down to a tenth of their images, and at least three."""
-    header("set", "AutoTBTLRR", "plain modularity", "k-means", "Spectral")
-    for name in sets:
-        images, truth, k = load(folder, name)
-        shares = np.random.default_rng(0).permutation(np.geomspace(1, 0.1, k))
-        classes = (np.flatnonzero(truth == label) for label in np.unique(truth))
-        parts = [c[: max(3, round(len(c) * s))] for c, s in zip(classes, shares, strict=True)]
-        kept = np.sort(np.concatenate(parts))
-        methods = auto, _plain_modularity, kmeans, spectral
-        row([name, *(score(method, images[kept], truth[kept], k)[0] for method in methods)])
 
 
 def ablation(folder: Path, sets: list[str]) -> None:
@@ -141,13 +109,15 @@ def ablation(folder: Path, sets: list[str]) -> None:
         "pixels only": ({"views": ["pixels"]}, nullcontext()),
         "equal view weights": ({"views": equal}, nullcontext()),
         "always 8 neighbours": ({"n_neighbors": 8}, nullcontext()),
-        "plain modularity": ({}, patch.object(Cutter, "cut", _even_cut)),
     }
     header("variant", *sets, "mean")
     for title, (options, change) in variants.items():
         with change:
             data = (load(folder, name) for name in sets)
-            scores = [100 * tb.metrics.accuracy(y, auto(x, k, 0, **options)) for x, y, k in data]
+            scores = [
+                100 * tb.metrics.accuracy(y, auto(x, k, 0, backbone=None, **options))
+                for x, y, k in data
+            ]
         row([title, *scores, np.mean(scores)])
 
 
@@ -165,9 +135,10 @@ def scale(folder: Path, sets: list[str]) -> None:
 
 
 def main() -> None:
-    every = accuracy, noise, predict, count, uneven, ablation, scale
+    warnings.simplefilter("ignore", tb.SeparationWarning)
+    every = accuracy, noise, predict, ablation, scale
     parts = {part.__name__: part for part in every}
-    options = parser(__doc__, SETS)
+    options = parser(__doc__, ALIGNED)
     options.add_argument("part", choices=parts, nargs="?", default="accuracy")
     args = options.parse_args()
     parts[args.part](args.data, args.sets)

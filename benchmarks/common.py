@@ -3,9 +3,12 @@
 import argparse
 import gzip
 import resource
+import shutil
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,7 +22,7 @@ SEEDS = (0, 1, 2)
 
 def parser(description: str | None, sets: Sequence[str] = ()) -> argparse.ArgumentParser:
     result = argparse.ArgumentParser(description=description)
-    result.add_argument("data", type=Path, help="folder of NAME.npz files")
+    result.add_argument("data", type=Path, help="folder of NAME.npz or NAME.zip files")
     if sets:
         result.add_argument("--sets", nargs="+", default=list(sets), metavar="NAME")
     return result
@@ -59,3 +62,41 @@ def row(cells: Iterable[object]) -> None:
 def header(*names: str) -> None:
     row(names)
     print("|" + "---|" * len(names))
+
+
+ALIGNED = (
+    "orl", "umist", "yaleb28", "notting_hill", "mnist", "gtsrb", "mstar", "coil20", "yaleb38",
+    "fashion",
+)  # fmt: skip
+PHOTOS = ("imagenette", "caltech101", "cifar10", "trashnet", "eurosat", "neu_steel")
+
+
+@contextmanager
+def unpacked(folder: Path, name: str) -> Iterator[tuple[Array, Array, int]]:
+    """As `load`. Where the set is NAME.zip, with a folder for each class, the images are paths."""
+    if (folder / f"{name}.npz").exists():
+        yield load(folder, name)
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        shutil.unpack_archive(folder / f"{name}.zip", scratch)
+        paths = sorted(Path(scratch).rglob("*.[jJ][pP]*[gG]"))
+        classes, truth = np.unique([path.parent.name for path in paths], return_inverse=True)
+        yield np.array(paths, object), truth, len(classes)
+
+
+def thinned(truth: Array, seed: int = 0) -> Array:
+    """The classes keep from all down to a tenth of their images, and at least three."""
+    classes = [np.flatnonzero(truth == label) for label in np.unique(truth)]
+    shares = np.random.default_rng(seed).permutation(np.geomspace(1, 0.1, len(classes)))
+    parts = [c[: max(3, round(len(c) * s))] for c, s in zip(classes, shares, strict=True)]
+    return np.sort(np.concatenate(parts))
+
+
+def table(columns: Sequence[str], rows: Iterable[tuple[str, Sequence[float]]]) -> None:
+    """A row for each set as it comes, and then their means."""
+    header("set", *columns)
+    values = []
+    for name, cells in rows:
+        row([name, *cells])
+        values.append(cells)
+    row(["mean", *np.mean(values, axis=0)])

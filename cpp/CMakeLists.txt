@@ -1,7 +1,9 @@
 add_library(tbtlrr
   src/features/gradient_features.cpp
+  src/graph/graph.cpp
   src/graph/neighbours.cpp
   src/graph/partition.cpp
+  src/graph/tree.cpp
   src/kernels/dispatch.cpp
   src/linalg/dense.cpp
   src/linalg/svd.cpp

@@ -19,6 +19,19 @@ void bind_graph(py::module_& m) {
         run(threads, [&](auto& e) { return partition(graph, clusters, options, e); });
     return py::make_tuple(Array<std::int32_t>(graph.nodes, found.labels.data()), found.modularity);
   });
+  py::class_<Merge>(m, "Merge")
+      .def(py::init<std::int32_t, std::int32_t>())
+      .def_readonly("left", &Merge::left)
+      .def_readonly("right", &Merge::right)
+      .def_readonly("strength", &Merge::strength)
+      .def_readonly("groups", &Merge::groups);
+  using Labels = const std::vector<std::int32_t>&;
+  m.def("build_tree", [](const Array<std::int64_t>& offsets, const Array<std::int32_t>& neighbours,
+                         const Array<double>& weights, Labels groups, Labels clusters) {
+    const GraphView graph{offsets.size() - 1, offsets.data(), neighbours.data(), weights.data()};
+    return run(1, [&](auto& e) { return build_tree(graph, groups, clusters, e); });
+  });
+  m.def("cut_tree", cut_tree);
 }
 
 }  // namespace tbtlrr::python

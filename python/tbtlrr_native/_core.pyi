@@ -107,6 +107,13 @@ class Projection:
     beta: float
     summary: Summary
 
+class Merge:
+    def __init__(self, left: int, right: int, /) -> None: ...
+    left: int
+    right: int
+    strength: float
+    groups: int
+
 class Config:
     version: str
     compiler: str
@@ -144,6 +151,15 @@ def partition(
     threads: int,
     /,
 ) -> tuple[Array, float]: ...
+def build_tree(
+    offsets: Array,
+    neighbours: Array,
+    weights: Array,
+    groups: Sequence[int],
+    clusters: Sequence[int],
+    /,
+) -> list[Merge]: ...
+def cut_tree(tree: Sequence[Merge], clusters: int, /) -> list[int]: ...
 def config() -> Config: ...
 def tube_gram(x: Array, threads: int, /) -> Array: ...
 def t_product(a: Array, b: Array, transform: Transform, threads: int, /) -> Array: ...

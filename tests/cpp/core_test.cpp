@@ -139,6 +139,23 @@ TEST(Views, EachImageIsItsOwnNearestNeighbourAfterProjection) {
   for (Index j = 0; j < 30; ++j) EXPECT_EQ(found.indices(0, j, 0), j);
 }
 
+TEST(Tree, MergesTheFirmestPairFirstAndKeepsGivenClustersWhole) {
+  // The path 0 = 1 - 2 = 3, and a node on its own.
+  const std::int64_t offsets[] = {0, 1, 3, 5, 6, 6};
+  const std::int32_t neighbours[] = {1, 0, 2, 1, 3, 2};
+  const double weights[] = {5, 5, 1, 1, 4, 4};
+  const GraphView graph{5, offsets, neighbours, weights};
+  using Labels = std::vector<std::int32_t>;
+  const Labels alone = {0, 1, 2, 3, 4};
+  const auto tree = build_tree(graph, alone);
+  EXPECT_DOUBLE_EQ(tree[0].strength, 4.0 * 20 / (5 * 4));
+  EXPECT_EQ(cut_tree(tree, 4), (Labels{0, 1, 2, 2, 3}));
+  EXPECT_EQ(cut_tree(tree, 2), (Labels{0, 0, 0, 0, 1}));
+  EXPECT_EQ(cut_tree(build_tree(graph, alone, {7, 3, 3, 7, 7}), 2), (Labels{0, 1, 1, 0, 0}));
+  EXPECT_THROW(cut_tree(tree, 6), std::invalid_argument);
+  EXPECT_THROW(build_tree(graph, {0, 1, 2, 3, -1}), std::invalid_argument);
+}
+
 TEST(Partition, GivesExactlyTheCountFromADisconnectedGraph) {
   const std::int64_t offsets[] = {0, 1, 2, 3, 4, 4};
   const std::int32_t neighbours[] = {1, 0, 3, 2};

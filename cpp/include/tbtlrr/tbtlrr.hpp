@@ -8,4 +8,5 @@
 #include "tbtlrr/partition.hpp"
 #include "tbtlrr/projection.hpp"
 #include "tbtlrr/solver.hpp"
+#include "tbtlrr/tree.hpp"
 #include "tbtlrr/trpca.hpp"

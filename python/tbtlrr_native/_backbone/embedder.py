@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from .._images import Pictures, Stack, as_photograph, frame_of, take
+from .._images import Pictures, Stack, as_photograph, frame_of, sketch_of_picture, take
 from .._support import Array, Progress, in_threads
 from .cache import Cache, cache_folder
 from .dinov2 import DINOV2_GRIDS, Dinov2
@@ -48,11 +48,12 @@ class Embedder:
     cached: bool = True
 
     def of(self, images: Stack, indices: Array, threads: int, progress: Progress) -> Array:
-        """(indices, tokens, features), computed by Dask's workers where the images are theirs."""
+        """`run`'s records, computed by Dask's workers where the images are theirs."""
         progress.stage("embedding", len(indices), " images")
         return take(images, indices, self.run, threads, progress, EMBEDDING_RUN)
 
     def run(self, images: Stack, threads: int) -> Array:
+        """For each image, its "tokens" (tokens, features) and its "sketch"."""
         every, identity = range(len(images)), self.backbone.identity()
         if identity is None or not self.cached:
             return np.stack(list(self._compute(images, every, threads)))
@@ -80,15 +81,18 @@ class Embedder:
         return hashlib.sha256(repr(picture.size).encode() + picture.tobytes()).digest()
 
     def _compute(self, images: Stack, indices: Sequence[int], threads: int) -> Iterator[Array]:
-        backbone, picture = self.backbone, partial(self._picture, images)
-        if backbone.takes_batches:  # A user's function may not be safe on several threads.
-            parts = (indices[start : start + _BATCH] for start in range(0, len(indices), _BATCH))
-            batches: Iterator[Array] = (
-                backbone.tokens(list(in_threads(picture, part, threads))) for part in parts
-            )
-        else:
-            batches = in_threads(lambda index: backbone.tokens([picture(index)]), indices, threads)
-        for tokens in chain.from_iterable(batches):
-            if not np.isfinite(tokens).all():
-                raise ValueError(f"the backbone {backbone.name} returned NaN or infinity")
-            yield tokens.astype(np.float32)
+        picture = partial(self._picture, images)
+        if not self.backbone.takes_batches:
+            return in_threads(lambda index: self._records([picture(index)])[0], indices, threads)
+        # A user's function may not be safe on several threads.
+        parts = (indices[start : start + _BATCH] for start in range(0, len(indices), _BATCH))
+        batches = (self._records(list(in_threads(picture, part, threads))) for part in parts)
+        return chain.from_iterable(batches)
+
+    def _records(self, pictures: list[Image.Image]) -> Array:
+        sketches = np.array([sketch_of_picture(picture) for picture in pictures])
+        tokens = self.backbone.tokens(pictures)
+        if not np.isfinite(tokens).all():
+            raise ValueError(f"the backbone {self.backbone.name} returned NaN or infinity")
+        fields = [("tokens", "<f4", tokens.shape[1:]), ("sketch", "<f2", sketches.shape[1:])]
+        return np.array(list(zip(tokens, sketches, strict=True)), fields)

@@ -52,8 +52,9 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
     n_clusters : int or "auto"
     views : "auto", a list of names, or a dict from names to weights
         For images: "outline", "shape", "texture" and "pixels", each also with the prefix
-        "smoothed " or "robust "; "colour"; DINOv2's "objects" and "surfaces"; and the "vectors" of
-        your own backbone. For tables: "principal", "balanced" and "whitened".
+        "smoothed " or "robust "; "colour"; DINOv2's "kinds", "objects" and "surfaces"; and your own
+        backbone's "coarse vectors" and "vectors".
+        For tables: "principal", "balanced" and "whitened".
         A list gives the candidates to weigh; a dict fixes the weights too.
     beta : "auto", float, or a dict from view names to floats
         The weight of the Gaussian noise. "auto" sets it from each view's singular values.
@@ -86,6 +87,16 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
     outlier_score_ : (n,) array
         One minus its mean cosine to those neighbours.
     affinity_matrix_ : (n, n) sparse array
+    groups_ : (n,) array
+        Each image's small, pure group.
+    tree_ : (groups - 1, 4) array
+        A SciPy linkage matrix over the groups. `labels_at` cuts it.
+    cluster_names_, exemplars_ : (n_clusters_,) arrays
+        Each cluster's name from `answer`, or None; and the index of its most typical image.
+    duplicate_of_ : (n,) array
+        Each image's first near-copy, or its own index.
+    plausible_counts_ : list of int
+        With n_clusters="auto", the likeliest numbers of clusters, the best first.
     separation_ : float
         From 0 to 1: the share of the graph's links that stay within clusters, beyond chance.
         Under 0.8 there is a `SeparationWarning`.
@@ -105,7 +116,7 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
     True
     """
 
-    n_clusters: int | str
+    n_clusters: int | str = "auto"
     _: KW_ONLY
     views: str | Sequence[str] | Mapping[str, float] = "auto"
     beta: str | float | Mapping[str, float] = "auto"
@@ -141,13 +152,9 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
         record_input(self, X, images)
-        self._predictor, self.affinity_matrix_ = labelled.predictor, labelled.affinity
-        self.labels_, self.confidence_, self.outlier_score_ = labelled.assignment
-        self.n_clusters_, self.views_, self.n_neighbors_ = (
-            graph.n_clusters,
-            graph.weights,
-            cut.width,
-        )
+        self._record(labelled.predictor, labelled.sorting, labelled.assignment)
+        self.affinity_matrix_, self.plausible_counts_ = labelled.affinity, graph.counts
+        self.views_, self.n_neighbors_ = graph.weights, cut.width
         self.tube_axis_, self.denoise_ = solved.choice.tube_axis, solved.choice.denoises
         self.beta_ = {name: solved.candidates[name].beta for name in graph.weights}
         self.history_ = {name: solved.candidates[name].history for name in graph.weights}

@@ -29,5 +29,5 @@ def embed_images(
     if not isinstance(stack, Pictures):
         overall_range(stack)
     with Progress(verbose) as progress:
-        tokens = embedder.of(stack, np.arange(len(stack)), threads, progress)
-    return np.ascontiguousarray(tokens[:, 0])
+        records = embedder.of(stack, np.arange(len(stack)), threads, progress)
+    return np.ascontiguousarray(records["tokens"][:, 0])

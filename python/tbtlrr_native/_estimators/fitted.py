@@ -9,26 +9,47 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._images import Scaling, Stack
 from .._pipeline import Assignment, Predictor
-from .._support import Array, Progress, at_most_threads, thread_count
+from .._support import Array, Progress, at_most_threads, check_number, thread_count
+from .answering import AnswerMixin
 from .inputs import new_input
 
 _T = TypeVar("_T")
+_USUAL_FALSE_ALARMS = 0.05
+_BORROWED = 5  # A cluster's usual outlier score is steadied by this many of the whole set's.
 
 
-class PredictMixin:
+class PredictMixin(AnswerMixin):
     """Prediction for an estimator that stores a Predictor when it is fitted."""
 
-    _predictor: Predictor
     n_jobs: int | None
     verbose: bool
 
-    def assign(self, X: Any) -> Assignment:
-        """The `labels`, `confidence` and `outlier_score` of new images, without refitting."""
-        return self._apply(Predictor.assign, X)
+    def assign(self, X: Any, *, strangers: bool | float = False) -> Assignment:
+        """The `labels`, `confidence` and `outlier_score` of new images, without refitting.
 
-    def predict(self, X: Any) -> Array:
-        """The cluster of each new image, without refitting."""
-        return self.assign(X).labels
+        With `strangers`, an image unlike every cluster gets -1, and no confidence. A number says
+        what share of images like the fitted ones may be turned away too; True means 0.05.
+        """
+        if isinstance(strangers, bool | np.bool_):
+            strangers = _USUAL_FALSE_ALARMS * bool(strangers)
+        share = check_number("strangers", strangers, 0, 1)
+        labels, confidence, outlier_score = self._apply(Predictor.assign, X)
+        if share:
+            far = outlier_score > self._stranger_limits(share)[labels]
+            labels, confidence = np.where(far, -1, labels), np.where(far, 0, confidence)
+        return Assignment(labels, confidence, outlier_score)
+
+    def predict(self, X: Any, *, strangers: bool | float = False) -> Array:
+        """The cluster of each new image, without refitting. `strangers` is as for `assign`."""
+        return self.assign(X, strangers=strangers).labels
+
+    def _stranger_limits(self, share: float) -> Array:
+        """For each cluster, because some are tighter than others."""
+        scores, labels = self.outlier_score_, self.labels_
+        usual = (np.bincount(labels, scores) + _BORROWED * scores.mean()) / (
+            np.bincount(labels) + _BORROWED
+        ) + 1e-12
+        return np.asarray(usual * np.quantile(scores / usual[labels], 1 - share))
 
     def _apply(self, work: Callable[[Predictor, Stack, int, Progress], _T], X: Any) -> _T:
         check_is_fitted(self)
@@ -61,4 +82,5 @@ def landmark_vectors(model: PredictMixin, count: int) -> tuple[Array, Array]:
     predictor = model._predictor
     chosen = np.random.default_rng(0).permutation(len(predictor.labels))[:count]
     points = np.hstack([view.weight**0.5 * view.points[chosen] for view in predictor.views])
-    return points, predictor.labels[chosen]
+    labels = predictor.labels if predictor.relabelled is None else predictor.relabelled[1]
+    return points, labels[chosen]

@@ -12,15 +12,20 @@ from .. import _core, algebra
 from .._features import Plain
 from .._graph import (
     SHARPENINGS,
+    Cutter,
     Neighbourhoods,
+    around,
     choose_sharpening,
+    find_copies,
+    joint_graph,
     kmeans_labels,
     natural_width,
     sharpen,
+    small_groups,
     spectral_embedding,
 )
-from .._images import Layout, Preparation, Scaling, value_range
-from .._pipeline import Assignment, Predictor, View
+from .._images import Layout, Preparation, Scaling, chunks, sketches_of, value_range
+from .._pipeline import Assignment, Predictor, Sorting, View, sorting_of
 from .._solver import embedding_of, fit_projection, history_of, to_basis, warn_if_unconverged
 from .._support import (
     Array,
@@ -103,7 +108,7 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
             progress.stage("clustering")
             embedding = spectral_embedding(affinity, self.n_clusters, random)
             labels = kmeans_labels(embedding, self.n_clusters, self.n_init, random)
-            predictor, own = _fit_predictor(images, job.layout, job.scaling, labels, job.threads)
+            predictor, sorting, own = _sort(images, job, labels)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
         record_input(self, X, images)
@@ -114,9 +119,8 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         self.history_ = history_of(result.summary)
         self.denoising_history_ = history_of(result.denoising)
         self.slice_weights_ = weights
-        self.affinity_matrix_, self.embedding_, self.labels_ = affinity, embedding, labels
-        self._predictor = predictor
-        self.confidence_, self.outlier_score_ = own.confidence, own.outlier_score
+        self.affinity_matrix_, self.embedding_ = affinity, embedding
+        self._record(predictor, sorting, own)
         return self
 
     def coefficients(self) -> Array:
@@ -154,18 +158,35 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         return options
 
 
-def _fit_predictor(
-    images: Array, layout: Layout, scaling: Scaling, labels: Array, threads: int
-) -> tuple[Predictor, Assignment]:
+def _sort(images: Array, job: Job, labels: Array) -> tuple[Predictor, Sorting, Assignment]:
     """Z has no column for a new image. Without its sparse term the model is linear in the image,
     so neighbours are found in that embedding, and vote with the full model's labels."""
-    tensor = layout.to_tensor(images, scaling, np.float32)
+    n, k, threads, preparation = (
+        len(images),
+        labels.max() + 1,
+        job.threads,
+        Preparation("plain", job.scaling),
+    )
+    tensor = job.layout.to_tensor(images, job.scaling, np.float32)
     embedding = embedding_of(fit_projection(tensor, _PREDICTOR_RANK, None, threads), whitening=0.5)
-    points = embedding.apply(tensor, threads)
-    view = View(Plain(layout.tube_axis), embedding, 1.0, points)
-    voters = natural_width(len(labels), labels.max() + 1)
-    predictor = Predictor(Preparation("plain", scaling), (view,), labels, voters)
-    return predictor, predictor.own_assignment([Neighbourhoods(points, threads)])
+    neighbours, voters = (
+        Neighbourhoods(embedding.apply(tensor, threads), threads),
+        natural_width(n, k),
+    )
+    graph = joint_graph([neighbours], [1.0], voters)
+    clustering = around(labels, small_groups(graph, k, Cutter(0, threads)), graph)
+    view = View(Plain(job.layout.tube_axis), embedding, 1.0, neighbours.points)
+    predictor = Predictor(preparation, (view,), labels, voters, clustering.groups)
+    own = predictor.own_votes([neighbours])
+    sketches = np.concatenate(
+        [sketches_of(preparation.apply(images[run])) for run in chunks(images)]
+    )
+    copies = find_copies(sketches, threads)
+    return (
+        predictor,
+        sorting_of(clustering.tree, int(k), own.groups, copies, own.links, np.arange(n)),
+        own.assignment,
+    )
 
 
 def _require_fit_memory(

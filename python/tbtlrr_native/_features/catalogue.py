@@ -39,7 +39,11 @@ TABLE_VIEWS = {
 # Colours have few dimensions, so their graph always splits fairly well. It has to split cleanly.
 COLOUR_VIEWS = {"colour": Recipe(Colour(), 100, whitening=0.0, prior=0.01)}
 DINOV2_VIEWS = {
-    "objects": Recipe(Tokens((1.0, 0.0)), 150, whitening=0.5),
+    "kinds": Recipe(Tokens((1.0, 0.0)), 50, whitening=0.5),
+    "objects": Recipe(Tokens((1.0, 0.0)), 200, whitening=0.5),
     "surfaces": Recipe(Tokens((0.0, 1.0)), 150, whitening=0.25),
 }
-OWN_BACKBONE_VIEWS = {"vectors": Recipe(Tokens((1.0,)), 150, whitening=0.5)}
+OWN_BACKBONE_VIEWS = {
+    "coarse vectors": Recipe(Tokens((1.0,)), 50, whitening=0.5),
+    "vectors": Recipe(Tokens((1.0,)), 200, whitening=0.5),
+}

@@ -14,7 +14,8 @@ from .sheets import read_sheet
 from .table import to_labels
 
 _SPLIT = re.compile(
-    r"(.*[ _-])?(train|training|test|testing|val|valid|validation|dev|eval)([ _-]?(set|data|images|\d+))?"
+    r"(.*[ _-])?(train|training|test|testing|val|valid|validation|dev|eval)"
+    r"([ _-]?(set|data|images|\d+))?"
 )
 
 

@@ -1,94 +1,109 @@
-"""From a sparse graph to exactly the wanted number of clusters."""
+"""From a sparse graph to exactly the wanted number of clusters, of whatever sizes."""
 
-from collections.abc import Callable
+import itertools
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from .. import _core
 from .._support import Array
+from .cutter import (
+    MOST_LINKS,
+    Cutter,
+    GraphOfWidth,
+    conductance,
+    natural_width,
+    separation,
+    with_far_links,
+)
+from .neighbours import membership
+from .tree import Tree, small_groups, within_clusters
 
-GraphOfWidth = Callable[[int], csr_array]
-
-# Links from each image. Few keep clusters apart, and many hold a cluster together.
-_FEWEST_LINKS, _USUAL_LINKS, _MOST_LINKS = 3, 8, 128
 # Conductances. Below the first a graph counts as fragments, and is widened until it passes the
 # second. Higher values mend more bursts, and blur more clusters that were truly apart.
 _FRAGMENTED, _KNIT = 0.005, 0.03
-# An answer at resolution r must have a conductance lower by r to this power. A higher one
-# protects even clusters, and splits more of the large ones.
-_EVENNESS = 0.13
-# Searches for a cut: each costs as much as the first, and finds a little less.
-QUICK_STARTS = 2
 _THOROUGH_STARTS = 16
-
-
-def conductance(graph: csr_array, labels: Array) -> float:
-    """The share of a cluster's weight that leaves it, averaged over the clusters."""
-    edges = graph.tocoo()
-    owners, size = labels[edges.row], labels.max() + 1
-    leaving = np.bincount(owners, edges.data * (owners != labels[edges.col]), size)
-    return float(np.mean(leaving / np.maximum(np.bincount(owners, edges.data, size), 1e-300)))
-
-
-def natural_width(n_images: int, n_clusters: int) -> int:
-    """How many neighbours to link: 8, or fewer where clusters are small."""
-    return int(np.clip(n_images / n_clusters / 2, _FEWEST_LINKS, _USUAL_LINKS))
+# Modularity's preference for clusters of one size, weakened from 1. Much less than the last would
+# spend clusters on stray images.
+_RESOLUTIONS = (0.7, 0.5, 0.35, 0.25)
+# Clusters count as even if half of them are within this log-ratio of the median size, plus the
+# share of links that leak. A higher value protects even sets, and splits more large classes.
+_EVEN_SPREAD = 0.03
+# The tree's own cut is taken if one more cluster would cost this many times its dearest boundary.
+_DECISIVE_GAP = 3
+_FREE_COST = 0.002
 
 
 @dataclass(frozen=True)
-class Cutter:
-    seed: int
-    threads: int
-
-    def partition(
-        self, graph: csr_array, n_clusters: int, starts: int, resolution: float = 1.0
-    ) -> tuple[Array, float]:
-        """Labels, and their modularity."""
-        arrays = graph.indptr.astype(np.int64), graph.indices.astype(np.int32), graph.data
-        return _core.partition(*arrays, n_clusters, resolution, starts, self.seed, self.threads)
-
-    def shortfall(self, graph: csr_array, n_clusters: int) -> float:
-        """How far the best modularity falls short of that of equal, unconnected clusters."""
-        return max(1 - 1 / n_clusters - self.partition(graph, n_clusters, QUICK_STARTS)[1], 0)
-
-    def choose_width(self, graph_of: GraphOfWidth, n_images: int, n_clusters: int) -> int:
-        """Link more neighbours if the graph is in so many pieces that almost any cut is free.
-
-        Bursts of near-duplicates, such as video frames, do that.
-        """
-
-        def cost(width: int) -> float:
-            return conductance(
-                graph_of(width), self.partition(graph_of(width), n_clusters, QUICK_STARTS)[0]
-            )
-
-        width, widest = (
-            natural_width(n_images, n_clusters),
-            min(_MOST_LINKS, n_images // n_clusters // 2),
-        )
-        if n_clusters > 1 and cost(width) < _FRAGMENTED:
-            while width < widest and cost(width) < _KNIT:
-                width = min(2 * width, widest)
-        return width
-
-    def cut(self, graph_of: GraphOfWidth, width: int, n_clusters: int) -> Array:
-        """Modularity favours clusters of one size. So it is maximised with that preference ever
-        weaker, and a less even answer wins if it is clearly better separated."""
-        resolutions = [0.5**i for i in range(6) if i == 0 or 0.5**i >= n_clusters / 64]
-        graph, wider = graph_of(width), graph_of(min(2 * width, max(width, _MOST_LINKS)))
-        answers = [self.partition(graph, n_clusters, _THOROUGH_STARTS, r)[0] for r in resolutions]
-        costs = [
-            conductance(wider, a) / r**_EVENNESS for a, r in zip(answers, resolutions, strict=True)
-        ]
-        return answers[int(np.argmin(costs))].astype(np.int64)
+class Clustering:
+    labels: Array
+    groups: Array
+    tree: Tree
 
 
-def separation(graph: csr_array, labels: Array) -> float:
-    """The share of the links that stay within clusters: 0 as by chance, and 1 if all do."""
-    edges = graph.tocoo()
-    shares = edges.data / max(edges.data.sum(), 1e-300)
-    chance = np.sum(np.bincount(labels[edges.row], shares) ** 2)
-    leaving = shares[labels[edges.row] != labels[edges.col]].sum()
-    return float(np.clip(1 - leaving / max(1 - chance, 1e-12), 0, 1))
+def choose_width(graph_of: GraphOfWidth, n_images: int, n_clusters: int, cutter: Cutter) -> int:
+    """Link more neighbours if the graph is in so many pieces that almost any cut is free.
+
+    Long runs of similar images, such as video frames, do that.
+    """
+
+    @cache
+    def cost(width: int) -> float:
+        return conductance(graph_of(width), cutter.partition(graph_of(width), n_clusters)[0])
+
+    width, widest = (
+        natural_width(n_images, n_clusters),
+        min(MOST_LINKS, n_images // n_clusters // 2),
+    )
+    if n_clusters > 1 and cost(width) < _FRAGMENTED:
+        while width < widest and cost(width) < _KNIT:
+            width = min(2 * width, widest)
+    return width
+
+
+def cluster(graph_of: GraphOfWidth, width: int, n_clusters: int, cutter: Cutter) -> Clustering:
+    """Modularity favours clusters of one size, and uneven classes pull its answer uneven anyway.
+
+    In that case it is run again with the preference weakened. No measure of a cut tells which of
+    those answers is right, so the one that agrees most with the others is taken.
+    """
+    near, far = graph_of(width), with_far_links(graph_of, width, 4 * width)
+    groups = small_groups(near, n_clusters, cutter)
+    tree = Tree.over(far, groups)
+    by_tree = tree.cut(n_clusters)[groups]
+    if _gap(tree, n_clusters) > _DECISIVE_GAP:
+        return around(by_tree, groups, far)
+    even = cutter.partition(near, n_clusters, _THOROUGH_STARTS)[0]
+    leak = 1 - separation(graph_of(natural_width(len(even), n_clusters)), even)
+    if _spread(even) < _EVEN_SPREAD + leak:
+        return around(even, groups, far)
+    answers = [by_tree]
+    for graph, resolution in itertools.product((near, far), _RESOLUTIONS):
+        answers.append(cutter.partition(graph, n_clusters, resolution=resolution)[0])
+    agreed = max(answers, key=lambda labels: sum(_agreement(labels, other) for other in answers))
+    return around(agreed, groups, far)
+
+
+def around(labels: Array, groups: Array, graph: csr_array) -> Clustering:
+    """With a tree that passes through these labels."""
+    groups, clusters = within_clusters(groups, labels.astype(np.int64))
+    return Clustering(labels.astype(np.int64), groups, Tree.over(graph, groups, clusters))
+
+
+def _gap(tree: Tree, n_clusters: int) -> float:
+    if not 1 < n_clusters < tree.n_groups:
+        return 0
+    between, volumes = tree.boundaries(tree.links)
+    costs = (between / np.maximum(volumes[tree.pairs].min(axis=1), 1e-300))[::-1] + _FREE_COST
+    return float(costs[n_clusters - 1 :].min() / costs[: n_clusters - 1].max())
+
+
+def _spread(labels: Array) -> float:
+    sizes = np.log(np.bincount(labels))
+    return float(np.median(np.abs(sizes - np.median(sizes))))
+
+
+def _agreement(first: Array, second: Array) -> float:
+    counts = membership(first).T @ membership(second)
+    return float(counts.max(axis=0).sum() + counts.max(axis=1).sum())

@@ -33,7 +33,7 @@ class Neighbourhoods:
     """Each point's nearest others in one embedding, searched as far as they are asked for."""
 
     def __init__(self, points: Array, threads: int) -> None:
-        self.points, self._threads = points, threads
+        self.points, self.threads = points, threads
         self._indices = self._cosines = np.empty((len(points), 0))
 
     def search(self, count: int) -> tuple[Array, Array]:
@@ -41,7 +41,7 @@ class Neighbourhoods:
         count = min(count, n - 1)
         if self._indices.shape[1] < count:
             reach = min(4 * count, n - 1)  # Hardly slower, and spares a second search.
-            indices, cosines = nearest(self.points, self.points, reach + 1, self._threads)
+            indices, cosines = nearest(self.points, self.points, reach + 1, self.threads)
             others = indices != np.arange(n)[:, None]
             others[others.all(axis=1), -1] = False  # Ties pushed the point off its own list.
             self._indices, self._cosines = (a[others].reshape(n, -1) for a in (indices, cosines))
@@ -54,3 +54,12 @@ class Neighbourhoods:
 def joint_graph(views: Sequence[Neighbourhoods], weights: Sequence[float], count: int) -> csr_array:
     links = sum(weight * view.links(count) for view, weight in zip(views, weights, strict=True))
     return csr_array((links + links.T) / 2)  # type: ignore[union-attr]
+
+
+def native_graph(graph: csr_array) -> tuple[Array, Array, Array]:
+    return graph.indptr.astype(np.int64), graph.indices.astype(np.int32), graph.data
+
+
+def membership(labels: Array) -> csr_array:
+    """items x labels, with a 1 for each item's label."""
+    return csr_array((np.ones(len(labels)), labels, np.arange(len(labels) + 1)))

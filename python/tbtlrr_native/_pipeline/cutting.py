@@ -1,9 +1,8 @@
-"""Step 5: the landmarks' clusters."""
+"""Step 5: the landmarks' clusters, their small groups, and the tree over those."""
 
 from dataclasses import dataclass
 
-from .._graph import Cutter, natural_width, separation
-from .._support import Array
+from .._graph import Clustering, Cutter, choose_width, cluster, natural_width, separation
 from .settings import Settings
 from .weighing import JointGraph
 
@@ -11,14 +10,14 @@ from .weighing import JointGraph
 @dataclass(frozen=True)
 class Cut:
     width: int  # Links from each landmark in each view.
-    labels: Array
+    clustering: Clustering
     separation: float
 
 
 def cut_graph(graph: JointGraph, settings: Settings, cutter: Cutter) -> Cut:
-    n = len(next(iter(graph.views.values())).points)
-    width = settings.n_neighbors or cutter.choose_width(graph.of_width, n, graph.n_clusters)
-    labels = cutter.cut(graph.of_width, width, graph.n_clusters)
+    n, k = len(next(iter(graph.views.values())).points), graph.n_clusters
+    width = settings.n_neighbors or choose_width(graph.of_width, n, k, cutter)
+    clustering = cluster(graph.of_width, width, k, cutter)
     return Cut(
-        width, labels, separation(graph.of_width(natural_width(n, graph.n_clusters)), labels)
+        width, clustering, separation(graph.of_width(natural_width(n, k)), clustering.labels)
     )

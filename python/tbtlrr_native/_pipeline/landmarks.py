@@ -1,16 +1,20 @@
 """Step 1: the bounded sample that is clustered directly."""
 
-import hashlib
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 
-from .._images import WORKING_SIDE, Preparation, Scaling, Stack, overall_range, take
+from .._graph import USUAL_LINKS, exact_copies, find_copies
+from .._images import WORKING_SIDE, Preparation, Scaling, Stack, overall_range, sketches_of, take
 from .._support import Array, Progress, require_memory
 from .settings import Settings
 
+# With fewer originals than this for each cluster, the near-copies may be the clusters themselves.
+_ORIGINALS_PER_CLUSTER = 3
+# A smaller share of near-copies stays in, because in a run of frames they are links of a chain.
+_FEW_COPIES = 0.15
 _FEWEST_PER_CLUSTER = 30  # With fewer, a small cluster could be missed altogether.
 
 
@@ -20,6 +24,9 @@ class Landmarks:
     preparation: Preparation
     pixels: Array | None  # Prepared; or a table's rows.
     tokens: Array | None
+    drawn: Array  # The landmarks, and the near-copies that were left out for them.
+    sketches: Array  # Of all those.
+    originals: Array  # For each of them, the position of its first near-copy.
 
 
 class Draw:
@@ -33,14 +40,14 @@ class Draw:
         _require_memory(images, 0)
         self._indices = random.permutation(len(images))[:limit]
         self._scaling = Scaling(*overall_range(images, settings.threads))
-        self._tokens: Array | None = None
+        self._records: Array | None = None
         self.image_shape = images.shape[1:]
 
     def __len__(self) -> int:
         return len(self._indices)
 
     def landmarks(self, count: int, *, pixels: bool = True, tokens: bool = False) -> Landmarks:
-        """The first `count`. Copies count once, unless that would leave fewer than the clusters."""
+        """The first `count`. Near-copies count once."""
         drawn, threads = self._indices[:count], self._settings.threads
         preparation, prepared = Preparation("images", self._scaling), None
         if pixels:
@@ -49,29 +56,39 @@ class Draw:
                 preparation = Preparation.for_table(take(self._images, drawn), self._scaling)
             self._progress.stage("reading", len(drawn), " images")
             prepared = take(self._images, drawn, preparation.apply, threads, self._progress)
-        embedded = self._embedded(len(drawn)) if tokens else None
-        kept = _distinct(prepared if embedded is None else embedded, self._settings.n_clusters or 1)
+        if tokens:
+            records = self._embedded(len(drawn))
+            embedded, sketches = records["tokens"], records["sketch"]
+        else:
+            embedded, sketches = None, sketches_of(cast(Array, prepared))
+        originals = find_copies(sketches, threads)
+        kept = _distinct(originals, sketches, self._settings.n_clusters)
         if len(kept) < len(drawn):
             prepared, embedded = (None if x is None else x[kept] for x in (prepared, embedded))
-        return Landmarks(drawn[kept], preparation, prepared, embedded)
+        return Landmarks(drawn[kept], preparation, prepared, embedded, drawn, sketches, originals)
 
     def _embedded(self, count: int) -> Array:
         embedder, threads = self._settings.embedder, self._settings.threads
         assert embedder is not None
-        parts = [] if self._tokens is None else [self._tokens]
+        parts = [] if self._records is None else [self._records]
         if len(new := self._indices[sum(map(len, parts)) : count]):
             parts.append(embedder.of(self._images, new, threads, self._progress))
-        self._tokens = np.concatenate(parts)
-        return self._tokens[:count]
+        self._records = np.concatenate(parts)
+        return self._records[:count]
 
 
-def _distinct(rows: Any, fewest: int) -> list[int]:
-    first: dict[bytes, int] = {}
-    for position, row in enumerate(rows):
-        first.setdefault(hashlib.blake2b(row.tobytes()).digest(), position)
-    distinct = list(first.values())
-    copies = np.setdiff1d(np.arange(len(rows)), distinct)
-    return [*distinct, *copies[: max(fewest - len(distinct), 0)]]
+def _distinct(originals: Array, sketches: Array, n_clusters: int | None) -> Array:
+    """Exact copies always count once. Near-copies do where they would distort the graph."""
+    kept, family_sizes = np.unique(originals, return_counts=True)
+    harmless = len(kept) > (1 - _FEW_COPIES) * len(originals) and family_sizes.max() <= USUAL_LINKS
+    if n_clusters is None:
+        are_clusters = np.median(family_sizes) > _ORIGINALS_PER_CLUSTER
+    else:
+        are_clusters = len(kept) < _ORIGINALS_PER_CLUSTER * n_clusters
+    if harmless or are_clusters:
+        kept = np.unique(exact_copies(sketches))
+    spare = np.setdiff1d(np.arange(len(originals)), kept)
+    return np.concatenate([kept, spare[: max((n_clusters or 1) - len(kept), 0)]])
 
 
 def _require_memory(images: Stack, count: int) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 
 from .._backbone import EMBEDDING_RUN, Embedder
 from .._features import Features
-from .._graph import Neighbourhoods, margin_links, nearest
-from .._images import LONGEST_RUN, Preparation, Stack, map_runs, take
+from .._graph import Neighbourhoods, margin_links, membership, nearest
+from .._images import LONGEST_RUN, Preparation, Stack, Work, map_runs, sketches_of, take
 from .._solver import Embedding
 from .._support import Array, Progress
 
@@ -31,6 +31,12 @@ class Assignment(NamedTuple):
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
+class Votes(NamedTuple):
+    assignment: Assignment
+    groups: Array
+    links: csr_array  # To the clustered images. Rows add up to 1.
+
+
 @dataclass(frozen=True)
 class View:
     features: Features
@@ -41,13 +47,21 @@ class View:
 
 @dataclass(frozen=True)
 class Predictor:
-    """All that prediction needs, and so all that a saved model has to hold."""
+    """All that prediction needs.
+
+    An image's neighbours vote for a cluster of the fit, and then for one of that cluster's groups.
+    Answers change only what a group is labelled, so they move new and fitted images alike.
+    """
 
     preparation: Preparation
     views: tuple[View, ...]
-    labels: Array
+    labels: Array  # Of the clustered images, as the fit left them.
     voters: int
+    groups: Array
     embedder: Embedder | None = None
+    relabelled: tuple[Array, Array] | None = (
+        None  # Today's labels of the groups, and of the images.
+    )
 
     @property
     def reads_pixels(self) -> bool:
@@ -59,63 +73,82 @@ class Predictor:
         return take(images, every, self._transform_run, threads, progress, self._longest_run)
 
     def assign(self, images: Stack, threads: int, progress: Progress) -> Assignment:
-        runs = self.assign_runs(images, np.arange(len(images)), threads, progress)
-        return Assignment.join([assignment for assignment, _ in runs])
+        runs = self._each_run(self._vote_run, images, np.arange(len(images)), threads, progress)
+        return Assignment.join([votes.assignment for votes, _ in runs])
 
-    def assign_runs(
+    def votes_and_sketches(
         self, images: Stack, indices: Array, threads: int, progress: Progress
-    ) -> Iterator[tuple[Assignment, csr_array]]:
-        """The assignment of each run of images, and their links to the clustered ones."""
-        progress.stage("labelling", len(indices), " images")
-        for found in map_runs(images, indices, self._assign_run, threads, self._longest_run):
-            progress.step(len(found[0].labels))
-            yield found
+    ) -> Iterator[tuple[Votes, Array]]:
+        return self._each_run(
+            partial(self._vote_run, sketch=True), images, indices, threads, progress
+        )
+
+    def own_votes(self, neighbourhoods: Sequence[Neighbourhoods]) -> Votes:
+        """What the clustered images would get as new ones, from searches already made."""
+        found = [n.search(self.voters + 1) for n in neighbourhoods]
+        return self._vote(found, np.arange(len(self.labels)))
 
     @property
     def _longest_run(self) -> int:
         return LONGEST_RUN if self.embedder is None else EMBEDDING_RUN
 
-    def _embed(self, images: Stack, threads: int) -> list[Array]:
-        """In each view."""
-        sources = {}
+    def _each_run(
+        self,
+        work: Work[tuple[Votes, Array]],
+        images: Stack,
+        indices: Array,
+        threads: int,
+        progress: Progress,
+    ) -> Iterator[tuple[Votes, Array]]:
+        progress.stage("labelling", len(indices), " images")
+        for found in map_runs(images, indices, work, threads, self._longest_run):
+            progress.step(len(found[0].groups))
+            yield found
+
+    def _embed(
+        self, images: Stack, threads: int, sketch: bool = False
+    ) -> tuple[list[Array], Array]:
+        """The images in each view, and their sketches if those are wanted."""
+        sources, sketches = {}, np.empty(0)
         if self.reads_pixels:
             sources[False] = self.preparation.apply(images, threads)
         if self.embedder is not None:
-            sources[True] = self.embedder.run(images, threads)
+            records = self.embedder.run(images, threads)
+            sources[True] = records["tokens"]
+        if sketch:
+            sketches = (
+                sketches_of(sources[False]) if self.embedder is None else records["sketch"].copy()
+            )
 
         @cache
         def tensor(features: Features) -> Array:
             return features.tensor(sources[features.reads_tokens], threads)
 
-        return [view.embedding.apply(tensor(view.features), threads) for view in self.views]
+        return [
+            view.embedding.apply(tensor(view.features), threads) for view in self.views
+        ], sketches
 
     def _transform_run(self, images: Stack, threads: int) -> Array:
-        pairs = zip(self.views, self._embed(images, threads), strict=True)
+        pairs = zip(self.views, self._embed(images, threads)[0], strict=True)
         return np.hstack([view.weight**0.5 * points for view, points in pairs])
 
-    def _assign_run(self, images: Stack, threads: int) -> tuple[Assignment, csr_array]:
+    def _vote_run(self, images: Stack, threads: int, sketch: bool = False) -> tuple[Votes, Array]:
         count = min(self.voters + 2, len(self.labels))
-        pairs = zip(self.views, self._embed(images, threads), strict=True)
+        embedded, sketches = self._embed(images, threads, sketch)
+        pairs = zip(self.views, embedded, strict=True)
         found = [nearest(view.points, points, count, threads) for view, points in pairs]
         # A clustered image keeps its label, and does not vote for itself.
         known = np.all([cosines[:, 0] > _SAME_IMAGE for _, cosines in found], axis=0)
-        labels = np.where(known, self.labels[found[0][0][:, 0]], -1)
 
         def others(ranked: Array) -> Array:
             return np.where(known[:, None], ranked[:, 1:], ranked[:, :-1])
 
-        return self._vote(
-            [(others(indices), others(cosines)) for indices, cosines in found], labels
-        )
+        rest = [(others(indices), others(cosines)) for indices, cosines in found]
+        return self._vote(rest, np.where(known, found[0][0][:, 0], -1)), sketches
 
-    def own_assignment(self, neighbourhoods: Sequence[Neighbourhoods]) -> Assignment:
-        """What `assign` gives for the clustered images, from searches already made."""
-        return self._vote([n.search(self.voters + 1) for n in neighbourhoods], self.labels)[0]
-
-    def _vote(
-        self, found: Sequence[tuple[Array, Array]], known: Array
-    ) -> tuple[Assignment, csr_array]:
-        n, size = len(self.labels), len(known)
+    def _vote(self, found: Sequence[tuple[Array, Array]], same: Array) -> Votes:
+        """`same` is the clustered image that each one is, or -1."""
+        n, size = len(self.labels), len(same)
         links, closeness = csr_array((size, n)), np.zeros(size)
         for view, (indices, cosines) in zip(self.views, found, strict=True):
             links = links + view.weight * margin_links(indices, cosines, self.voters, n)
@@ -123,8 +156,35 @@ class Predictor:
             closeness += (
                 view.weight * voting.sum(axis=1, dtype=np.float64) / max(voting.shape[1], 1)
             )
-        votes = links @ csr_array((np.ones(n), self.labels, np.arange(n + 1)))
-        labels = np.where(known >= 0, known, np.ravel(votes.argmax(axis=1)))
-        edges = votes.tocoo()
-        confidence = np.bincount(edges.row, edges.data * (edges.col == labels[edges.row]), size)
-        return Assignment(labels, confidence.clip(0, 1), (1 - closeness).clip(min=0)), links
+        labels = _winners(links, self.labels)
+        groups = _winners(links_within(links, labels, self.labels), self.groups)
+        own_labels = self.labels
+        if self.relabelled is not None:
+            group_labels, own_labels = self.relabelled
+            labels = group_labels[groups]
+        labels = np.where(same >= 0, own_labels[same], labels)
+        assignment = Assignment(
+            labels, confidence_of(links, labels, own_labels), (1 - closeness).clip(min=0)
+        )
+        return Votes(assignment, np.where(same >= 0, self.groups[same], groups), links)
+
+
+def _winners(links: csr_array, labels: Array) -> Array:
+    """The label with most weight in each row; of equals, the lowest."""
+    votes = (links @ membership(labels)).tocoo()
+    order = np.lexsort((-votes.col, votes.data, votes.row))
+    last = order[np.flatnonzero(np.diff(votes.row[order], append=-1))]
+    winners = np.zeros(links.shape[0], np.int64)
+    winners[votes.row[last]] = votes.col[last]
+    return winners
+
+
+def links_within(links: csr_array, row_labels: Array, column_labels: Array) -> csr_array:
+    """Only the links between images of one label."""
+    same = np.repeat(row_labels, np.diff(links.indptr)) == column_labels[links.indices]
+    return csr_array((links.data * same, links.indices, links.indptr), shape=links.shape)
+
+
+def confidence_of(links: csr_array, row_labels: Array, column_labels: Array) -> Array:
+    shares = links_within(links, row_labels, column_labels).sum(axis=1, dtype=np.float64)
+    return np.asarray(shares).clip(0, 1)

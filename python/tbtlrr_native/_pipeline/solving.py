@@ -1,7 +1,7 @@
 """Step 3: the low-rank model of each candidate view, solved on a sample of the landmarks."""
 
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -39,7 +39,9 @@ class Candidate:
             self._shortfalls[n_clusters] = cutter.shortfall(graph, n_clusters)
         return self._shortfalls[n_clusters]
 
-    def of_all_landmarks(self, threads: int) -> Neighbourhoods:
+    @cached_property
+    def of_all_landmarks(self) -> Neighbourhoods:
+        threads = self.sample.threads
         rest = self.source[len(self.sample.points) :]
         if len(rest) == 0:
             return self.sample

@@ -8,9 +8,10 @@ from .._graph import (
     Cutter,
     GraphOfWidth,
     Neighbourhoods,
-    estimate_cluster_count,
     first_guess,
+    is_shapeless,
     joint_graph,
+    plausible_counts,
 )
 from .settings import Settings
 from .solving import Candidate
@@ -26,24 +27,29 @@ _LEAST_SHARE = 0.1
 
 @dataclass(frozen=True)
 class JointGraph:
-    n_clusters: int
+    counts: list[int]  # The number of clusters, and other plausible ones.
     weights: dict[str, float]  # Of the views that make the graph, heaviest first.
     voting: dict[str, float]  # Of those that label new images.
     views: dict[str, Neighbourhoods]  # Of all the landmarks.
     of_width: GraphOfWidth
 
+    @property
+    def n_clusters(self) -> int:
+        return self.counts[0]
+
 
 def join_views(
     candidates: Mapping[str, Candidate], settings: Settings, cutter: Cutter
 ) -> JointGraph:
-    n_clusters = settings.n_clusters or _estimate_count(candidates, cutter)
+    counts = [settings.n_clusters] if settings.n_clusters else _estimate_counts(candidates, cutter)
+    n_clusters = counts[0]
     merit = merits(candidates, n_clusters, cutter)
     weights = settings.fixed_weights() or weigh(merit)
     # TRPCA does not extend to new images, so the other views do the predicting.
     plain = {name: value for name, value in merit.items() if not candidates[name].recipe.robust}
     voting = weights if weights.keys() <= plain.keys() else weigh(plain)
-    views = {name: candidates[name].of_all_landmarks(cutter.threads) for name in weights | voting}
-    return JointGraph(n_clusters, weights, voting, views, _graph_of(views, weights))
+    views = {name: candidates[name].of_all_landmarks for name in weights | voting}
+    return JointGraph(counts, weights, voting, views, _graph_of(views, weights))
 
 
 def merit_at(shortfall: float) -> float:
@@ -54,11 +60,13 @@ def _graph_of(views: Mapping[str, Neighbourhoods], weights: Mapping[str, float])
     return cache(partial(joint_graph, [views[name] for name in weights], list(weights.values())))
 
 
-def _estimate_count(candidates: Mapping[str, Candidate], cutter: Cutter) -> int:
-    samples = {name: candidate.sample for name, candidate in candidates.items()}
-    n = len(next(iter(samples.values())).points)
-    weights = weigh(merits(candidates, first_guess(n), cutter))
-    return estimate_cluster_count(_graph_of(samples, weights), n, cutter)
+def _estimate_counts(candidates: Mapping[str, Candidate], cutter: Cutter) -> list[int]:
+    guess = first_guess(len(next(iter(candidates.values())).sample.points))
+    weights = weigh(merits(candidates, guess, cutter))
+    views = {name: candidates[name].of_all_landmarks for name in weights}
+    points = next(iter(views.values())).points
+    counts = plausible_counts(_graph_of(views, weights), len(points), cutter)
+    return [1, *counts] if counts[0] > 1 and is_shapeless(points, counts[0], cutter) else counts
 
 
 def merits(

@@ -2,8 +2,12 @@
 
 from typing import Any
 
+import numpy as np
+from scipy.sparse import csr_array, issparse
+
 from .._estimators import AutoTBTLRR
-from .._graph import separation
+from .._graph import Tree, separation, strongest_of
+from .._pipeline import Assignment, sorting_of
 
 _V1_FEATURES = {
     "gradients": ("Gradients", ("cells", "bins", "gamma", "contrast_floor", "smoothing")),
@@ -15,8 +19,10 @@ _V1_FEATURES = {
 
 def migrated(manifest: dict[str, Any]) -> dict[str, Any]:
     if manifest["version"] == 1:
+        predictor = manifest["predictor"]["Predictor"]
+        predictor["groups"] = predictor["labels"]
         # Version 1 had one record for every kind of feature.
-        for view in manifest["predictor"]["Predictor"]["views"]["tuple"]:
+        for view in predictor["views"]["tuple"]:
             old = view["View"]["features"]["Features"]
             record, fields = _V1_FEATURES[old["kind"]]
             view["View"]["features"] = {record: {name: old[name] for name in fields}}
@@ -24,7 +30,15 @@ def migrated(manifest: dict[str, Any]) -> dict[str, Any]:
 
 
 def complete_version_1(model: Any) -> None:
-    """Adds the fitted attributes that version 1 did not have."""
+    """Version 1 has no groups and no near-copies, so each cluster is one group."""
+    labels, graph = model.labels_, model.affinity_matrix_
+    graph = graph if issparse(graph) else strongest_of(graph, model._predictor.voters)
+    votes = csr_array(graph.multiply(1 / np.maximum(graph.sum(axis=1), 1e-300)[:, None]))
+    tree, every = Tree.over(graph, labels), np.arange(len(labels))
+    sorting = sorting_of(tree, tree.n_groups, labels, every, votes, None)
+    model._record(
+        model._predictor, sorting, Assignment(labels, model.confidence_, model.outlier_score_)
+    )
     if isinstance(model, AutoTBTLRR):
-        model.backbone_ = None
-        model.separation_ = separation(model.affinity_matrix_, model.labels_)
+        model.backbone_, model.plausible_counts_ = None, [model.n_clusters_]
+        model.separation_ = separation(graph, labels)

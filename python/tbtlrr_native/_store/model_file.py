@@ -1,9 +1,8 @@
 """Saved models: an .npz archive of plain arrays and one JSON manifest. See docs/models.md."""
 
 import json
-import math
 import os
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .. import __version__
-from .._backbone import Backbone, BackboneOption, Dinov2, Embedder, backbone_from
+from .._backbone import BackboneOption, Dinov2, backbone_from
 from .._estimators import (
     BTLRR,
     ESCFE,
@@ -24,13 +23,11 @@ from .._estimators import (
     AutoTBTLRR,
     SubspaceClustering,
 )
-from .._features import Tokens
-from .._files import MAX_PIXELS, open_npz
-from .._images import Stack
-from .._pipeline import Predictor
-from .._support import Array, Progress, Staged, thread_count
+from .._files import open_npz
+from .._support import Staged
 from .migrations import complete_version_1, migrated
 from .records import decode, encode
+from .soundness import check_sorting, check_usable
 
 FORMAT_VERSION = 2
 Model = AutoTBTLRR | SubspaceClustering
@@ -62,6 +59,7 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
         "options": encode(options, arrays),
         "fitted": encode({k: v for k, v in vars(model).items() if k.endswith("_")}, arrays),
         "predictor": encode(model._predictor, arrays),
+        "sorting": encode(model._sorting, arrays),
     }
     arrays["manifest"] = np.frombuffer(json.dumps(manifest).encode(), np.uint8)
     with Staged(path) as staged:
@@ -118,54 +116,10 @@ def _restore(manifest: dict[str, Any], archive: Any) -> Model:
             raise ValueError(f"{name!r} is not a fitted attribute")
         setattr(model, name, value.astype(object) if name == "feature_names_in_" else value)
     model._predictor = decode(manifest["predictor"], archive)
-    _check_usable(model)
+    check_usable(model)
     if manifest["version"] == 1:
         complete_version_1(model)
+    else:
+        model._sorting = decode(manifest["sorting"], archive)
+    check_sorting(model)
     return model
-
-
-def _check_usable(model: Model) -> None:
-    """Damage should show now, with the file's name, and not at the first prediction."""
-    thread_count(model.n_jobs)
-    predictor, shape = model._predictor, model.image_shape_
-    labels = predictor.labels
-    consistent = (
-        labels.ndim == 1
-        and labels.dtype.kind == "i"
-        and 0 <= labels.min() <= labels.max() < len(labels)
-        and all(len(view.points) == len(labels) for view in predictor.views)
-        and all(0 <= view.weight <= 1 for view in predictor.views)
-        and 1 <= predictor.voters <= 1000
-        and model.labels_.ndim == 1
-        and model.labels_.dtype.kind == "i"
-        and model.labels_.max() == labels.max()
-        and isinstance(shape, tuple)
-        and 1 <= len(shape) <= 3
-        and all(type(size) is int and size > 0 for size in shape)
-        and math.prod(shape) == model.n_features_in_ <= 4 * MAX_PIXELS
-    )
-    if not consistent:
-        raise ValueError("its parts do not fit together")
-    if math.prod(shape) <= 10**7:  # Whatever else is wrong shows in a trial run.
-        with np.errstate(all="raise", under="ignore"):
-            _without_network(predictor).assign(np.zeros((1, *shape)), 1, Progress(False))
-
-
-@dataclass(frozen=True)
-class _Constant(Embedder):
-    tokens: Any = None
-
-    def run(self, images: Stack, threads: int) -> Array:
-        return np.stack([self.tokens] * len(images))
-
-
-def _without_network(predictor: Predictor) -> Predictor:
-    """Opening a model must not need its backbone."""
-    if predictor.embedder is None:
-        return predictor
-    if not isinstance(predictor.embedder.backbone, Backbone):
-        raise ValueError("its backbone is not one")
-    features = next(v.features for v in predictor.views if isinstance(v.features, Tokens))
-    return replace(
-        predictor, embedder=_Constant(predictor.embedder.backbone, False, features.centre)
-    )

@@ -10,13 +10,14 @@ from scipy.sparse import csr_array, issparse
 
 from .._backbone import Backbone, Embedder
 from .._features import Features
+from .._graph import Tree
 from .._images import Preparation, Scaling
-from .._pipeline import Predictor, View
+from .._pipeline import Predictor, Sorting, View
 from .._solver import Embedding
 from .._support import Array
 
 # The names and fields of these are part of the format: changing one takes a new version.
-_RECORDS = Predictor, View, Embedding, Preparation, Scaling, Embedder
+_RECORDS = Predictor, View, Embedding, Preparation, Scaling, Embedder, Sorting, Tree
 
 
 def _with_subclasses(kind: type[Any]) -> Iterator[type]:
@@ -33,9 +34,11 @@ _KINDS = {
 
 def encode(value: Any, arrays: dict[str, Any]) -> Any:
     """JSON values stand for themselves; anything else becomes {kind: contents}."""
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        return {"objects": encode(value.tolist(), arrays)}
     if isinstance(value, np.ndarray):
-        name = f"array{len(arrays)}"
-        arrays[name] = value.astype(str) if value.dtype == object else value
+        name = next((n for n, stored in arrays.items() if stored is value), f"array{len(arrays)}")
+        arrays[name] = value
         return {"array": name}
     if issparse(value):
         parts = value.data, value.indices, value.indptr, value.shape
@@ -64,6 +67,8 @@ def decode(value: Any, archive: Any) -> Any:
     if kind == "array":
         array: Array = archive[contents]
         return array
+    if kind == "objects":
+        return np.array(decode(contents, archive), object)
     if kind == "tuple":
         return tuple(decode(contents, archive))
     if kind == "sparse":

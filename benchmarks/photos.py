@@ -1,0 +1,177 @@
+"""Photographs, through the command line. DATA holds NAME.zip, with a folder for each class.
+
+The comparisons need PyTorch and transformers.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from functools import partial
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+from PIL import Image
+from sklearn.cluster import KMeans
+
+import tbtlrr_native as tb
+from common import PHOTOS, Array, header, parser, row, table, timed, unpacked
+from tbtlrr_native._backbone.network import standardised
+from tbtlrr_native._backbone.weights import REPOSITORY, REVISION
+from tbtlrr_native._features import DINOV2_VIEWS
+from tbtlrr_native._features.recipe import Recipe
+from tbtlrr_native._features.tokens import Tokens
+from tbtlrr_native._solver import Embedding, unit_vectors
+
+
+def command(source: Path, k: int, *options: str, **environment: str) -> tuple[float, float, float]:
+    """ACC, seconds and peak GB."""
+    with tempfile.TemporaryDirectory() as scratch:
+        words = ["cluster", source, "-k", k, "-o", Path(scratch, "labels.csv"), "--json", *options]
+        start = time.perf_counter()
+        with subprocess.Popen(
+            [sys.executable, "-m", "tbtlrr_native", *map(str, words)],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | environment,
+        ) as child:
+            summary, usage = json.load(child.stdout), os.wait4(child.pid, 0)[2]
+    score = 100 * summary["scores"]["ACC"]
+    return score, time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9
+
+
+def usual_way(paths: Array, k: int) -> list[Array]:
+    """k-means, with three seeds, on transformers' class token of the central 224 pixels."""
+    import torch
+    from transformers import AutoModel
+
+    def prepared(path: Path) -> Array:
+        picture = Image.open(path).convert("RGB")
+        margins = (np.array(picture.size) - min(picture.size) * 224 / 256) / 2
+        centre = picture.resize((224, 224), box=(*margins, *(picture.size - margins)))
+        return standardised(centre).transpose(2, 0, 1)
+
+    network = AutoModel.from_pretrained(REPOSITORY, revision=REVISION).eval()
+    with torch.inference_mode():
+        batches = (
+            np.stack([prepared(p) for p in paths[i : i + 16]]) for i in range(0, len(paths), 16)
+        )
+        tokens = np.vstack([network(torch.from_numpy(b)).pooler_output.numpy() for b in batches])
+    return kmeans(tokens, k)
+
+
+def kmeans(tokens: Array, k: int) -> list[Array]:
+    return [
+        KMeans(k, n_init=10, random_state=s).fit_predict(unit_vectors(tokens)) for s in range(3)
+    ]
+
+
+def mean_acc(truth: Array, runs: list[Array]) -> float:
+    return float(np.mean([100 * tb.metrics.accuracy(truth, labels) for labels in runs]))
+
+
+def accuracy(folder: Path, sets: list[str]) -> None:
+    def scores(name: str) -> list[float]:
+        with unpacked(folder, name) as (paths, truth, k):
+            options = [], ["--backbone", "dinov2-fast"], ["--backbone", "none"]
+            ours = [command(folder / f"{name}.zip", k, *words)[0] for words in options]
+            return [*ours, mean_acc(truth, kmeans(tb.embed_images(paths), k))]
+
+    columns = "no option", "dinov2-fast", "no backbone", "k-means on our class token"
+    table(columns, ((name, scores(name)) for name in sets))
+
+
+def speed(folder: Path, sets: list[str]) -> None:
+    """From a folder and a cold cache, with the weights already downloaded."""
+    header("set", "run", "ACC", "seconds", "speed")
+    for name in sets:
+        with unpacked(folder, name) as (paths, truth, k), tempfile.TemporaryDirectory() as cache:
+            labels, usual = timed(usual_way, paths, k)
+            row([name, "transformers and k-means", mean_acc(truth, labels), usual, 1.0])
+            source = Path(os.path.commonpath(list(paths)))
+            runs = {
+                "no option": [],
+                "the same again": [],
+                "dinov2-fast": ["--backbone", "dinov2-fast"],
+            }
+            for title, words in runs.items():
+                score, seconds, _ = command(source, k, *words, TBTLRR_CACHE=cache)
+                row([name, title, score, seconds, f"{usual / seconds:.2f}"])
+
+
+def _raw(_: object, tensor: Array, threads: int) -> Array:
+    return unit_vectors(np.ascontiguousarray(tensor.swapaxes(0, 1)).reshape(tensor.shape[1], -1))
+
+
+def ablation(folder: Path, sets: list[str]) -> None:
+    """The mean of three seeds."""
+    tubes = {"both": Recipe(Tokens((1.0, 1.0)), 300, whitening=0.5)}
+    variants: dict[str, tuple[Any, Callable[[], AbstractContextManager[Any]]]] = {
+        "everything": ("auto", nullcontext),
+        "no low-rank step": ("auto", partial(patch.object, Embedding, "apply", _raw)),
+        "last layer only": (["kinds", "objects"], nullcontext),
+        "middle layer only": (["surfaces"], nullcontext),
+        "layers along the tubes": (["both"], partial(patch.dict, DINOV2_VIEWS, tubes)),
+    }
+
+    def scores(name: str) -> Iterator[float]:
+        with unpacked(folder, name) as (paths, truth, k):
+            for views, change in variants.values():
+                with change():
+                    models = [
+                        tb.AutoTBTLRR(k, backbone="dinov2", views=views, random_state=s)
+                        for s in range(3)
+                    ]
+                    yield mean_acc(truth, [model.fit_predict(paths) for model in models])
+
+    table(list(variants), ((name, list(scores(name))) for name in sets))
+
+
+def memory(folder: Path, sets: list[str]) -> None:
+    """A tenth of all the sets' pictures, and all of them."""
+    header("pictures", "peak GB")
+    with ExitStack() as stack:
+        paths = np.concatenate([stack.enter_context(unpacked(folder, name))[0] for name in sets])
+        for step in (10, 1):
+            source = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            for number, path in enumerate(paths[::step]):
+                (source / path.parent.name).mkdir(exist_ok=True)
+                with Image.open(path) as picture:  # One size, so that both runs work at one.
+                    picture.resize((256, 192)).save(source / path.parent.name / f"{number}.jpg")
+            peak = command(source, 20, "--backbone", "dinov2-fast", "--no-cache")[2]
+            row([len(paths[::step]), f"{peak:.2f}"])
+
+
+def reading(folder: Path, sets: list[str]) -> None:
+    """12-megapixel JPEG files, enlarged from the first set and given a camera's grain."""
+    with unpacked(folder, sets[0]) as (paths, _, _), tempfile.TemporaryDirectory() as scratch:
+        grain = np.random.default_rng(0).integers(-6, 7, (3000, 4000, 3), np.int16)
+        for number, path in enumerate(paths[:40]):
+            large = np.asarray(Image.open(path).convert("RGB").resize((4000, 3000))) + grain
+            Image.fromarray(large.clip(0, 255).astype("u1")).save(
+                f"{scratch}/{number}.jpg", quality=92
+            )
+        times = [[timed(tb.load_images, scratch, n_jobs=j)[1] for j in (1, 2)] for _ in range(5)]
+    one, two = np.median(times, axis=0)
+    header("ms a picture, one thread", "two threads", "ratio")
+    row([25 * one, 25 * two, f"{one / two:.2f}"])
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (accuracy, speed, ablation, memory, reading)}
+    options = parser(__doc__, PHOTOS)
+    options.add_argument("part", choices=parts, nargs="?", default="accuracy")
+    args = options.parse_args()
+    warnings.simplefilter("ignore", tb.SeparationWarning)
+    parts[args.part](args.data, args.sets)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "tbtlrr/partition.hpp"
+
+namespace tbtlrr {
+
+/// As in SciPy's linkage matrix: the groups are 0 to count - 1, and merge i makes count + i.
+struct Merge {
+  std::int32_t left = 0, right = 0;
+  /// The weight between the two, over what chance would give parts of their volumes.
+  double strength = 0;
+  std::int32_t groups = 0;  ///< How many it holds.
+};
+
+/// A hierarchy over groups of nodes, by average linkage. `groups` has each node's, numbered from
+/// 0; `partition` into many parts finds pure ones. If `clusters` gives each group's cluster, every
+/// cluster is whole before any two of them merge.
+TBTLRR_API std::vector<Merge> build_tree(GraphView graph, const std::vector<std::int32_t>& groups,
+                                         const std::vector<std::int32_t>& clusters = {},
+                                         const Execution& execution = {});
+
+/// Each group's cluster when `clusters` are left, numbered in the order of their first groups.
+TBTLRR_API std::vector<std::int32_t> cut_tree(const std::vector<Merge>& tree, Index clusters);
+
+}  // namespace tbtlrr

@@ -1,0 +1,79 @@
+"""Small, pure groups of images, and a hierarchy over them."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .. import _core
+from .._support import Array
+from .cutter import Cutter
+from .neighbours import membership, native_graph
+
+# Groups for each cluster, and their least number. More are purer, and their merges less sure.
+_PER_CLUSTER, _FEWEST = 8, 200
+_SMALLEST = 3  # Images in an average group.
+_TOTAL_WEIGHT = 2**30  # Links are whole numbers, so that the report's script adds them up alike.
+
+
+@dataclass(frozen=True)
+class Tree:
+    linkage: Array  # SciPy's matrix over the groups.
+    links: csr_array  # The weight between and within groups.
+
+    @classmethod
+    def over(cls, graph: csr_array, groups: Array, clusters: Array | None = None) -> "Tree":
+        """With each group's cluster, every cluster is whole before any two merge."""
+        given = [] if clusters is None else clusters.tolist()
+        merges = _core.build_tree(*native_graph(graph), groups.tolist(), given)
+        rows = [(m.left, m.right, (1 + m.strength) ** -0.5, m.groups) for m in merges]
+        linkage = np.array(rows, np.float64).reshape(-1, 4)
+        # Heights rise strictly, so that SciPy cuts the tree as `cut` does.
+        linkage[:, 2] = np.maximum.accumulate(linkage[:, 2]) + 1e-9 * np.arange(len(merges))
+        links = membership(groups).T @ graph @ membership(groups)
+        links = csr_array(links * (_TOTAL_WEIGHT / max(links.sum(), 1e-30))).ceil()
+        return cls(linkage, links.astype(np.int64))
+
+    @property
+    def n_groups(self) -> int:
+        return len(self.linkage) + 1
+
+    @property
+    def pairs(self) -> list[list[int]]:
+        """The two parts of each merge. Groups come first, and merge i makes part n_groups + i."""
+        return cast(list[list[int]], self.linkage[:, :2].astype(np.int64).tolist())
+
+    def cut(self, n_clusters: int) -> Array:
+        """Each group's cluster."""
+        merges = [_core.Merge(*pair) for pair in self.pairs]
+        return np.array(_core.cut_tree(merges, n_clusters), np.int64)
+
+    def totals(self, values: Array) -> Array:
+        """For every part, the sum of its groups' values."""
+        sums = list(values)
+        for left, right in self.pairs:
+            sums.append(sums[left] + sums[right])
+        return np.array(sums)
+
+    def boundaries(self, links: csr_array) -> tuple[Array, Array]:
+        """For each merge, the share of `links` between its parts; and every part's volume."""
+        total = max(links.sum(), 1e-300)
+        dense, members, between = links.toarray() / total, [[g] for g in range(self.n_groups)], []
+        for left, right in self.pairs:
+            between.append(dense[np.ix_(members[left], members[right])].sum())
+            members.append(members[left] + members[right])
+        return np.array(between), self.totals(dense.sum(axis=1))
+
+
+def small_groups(graph: csr_array, n_clusters: int, cutter: Cutter) -> Array:
+    n = graph.shape[0]
+    wanted = min(max(_PER_CLUSTER * n_clusters, _FEWEST), n // _SMALLEST)
+    return cutter.partition(graph, max(wanted, min(2 * n_clusters, n)))[0].astype(np.int64)
+
+
+def within_clusters(groups: Array, labels: Array) -> tuple[Array, Array]:
+    """Splits groups that straddle clusters. Returns them in the order of their clusters, and each
+    one's cluster."""
+    pairs, split = np.unique(labels * (groups.max() + 1) + groups, return_inverse=True)
+    return split, pairs // (groups.max() + 1)

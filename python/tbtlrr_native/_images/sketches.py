@@ -1,0 +1,55 @@
+"""A few numbers for each image, which survive resizing, compression and a small shift."""
+
+import hashlib
+
+import numpy as np
+from PIL import Image
+
+from .._support import Array
+
+_SIDE = 64
+# Spatial frequencies along each side. More tell look-alikes apart, and lose shifted copies.
+_BRIGHTNESS, _COLOUR = 10, 4
+_LEAST_COARSE = 0.1  # With less of its contrast at those frequencies, only exact copies match.
+
+
+def sketches_of(images: Array) -> Array:
+    """Of prepared images: unit vectors. Rows and tiny images get a hash, and so no near-copies."""
+    if images.ndim == 2 or min(images.shape[1:3]) < 8:
+        return np.array([_digest(row) for row in images])
+    channels = images.reshape(*images.shape[:3], -1)
+    grey = channels.mean(axis=3, dtype=np.float32)
+    down, across = _cosines(grey.shape[1]), _cosines(grey.shape[2]).T
+    spectrum = down @ grey @ across
+    contrast = np.square(spectrum).sum(axis=(1, 2)) - spectrum[:, 0, 0] ** 2
+    weights = np.maximum(np.hypot(*np.mgrid[:_BRIGHTNESS, :_BRIGHTNESS]), 1) ** 0.5
+    weights[0, 0] = 0.01  # Exposure hardly counts.
+    tints = np.zeros((len(images), 2, _COLOUR, _COLOUR))
+    if channels.shape[3] == 3:
+        planes = np.moveaxis(channels[..., ::2], 3, 1) - grey[:, None]
+        tints = (
+            down[:_COLOUR] @ planes @ across[:, :_COLOUR] * weights[:_COLOUR, :_COLOUR].clip(0.25)
+        )
+    rows = np.hstack([part.reshape(len(images), -1) for part in (spectrum * weights, tints)])
+    for index in np.flatnonzero(contrast + 1e-6 < _LEAST_COARSE * grey.var(axis=(1, 2))):
+        rows[index] = np.random.default_rng(_digest(images[index])).normal(size=rows.shape[1])
+    rows[:, 0] += 1e-9  # So that a black image has a direction.
+    return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True), np.float16)
+
+
+def sketch_of_picture(picture: Image.Image) -> Array:
+    small = picture.resize((_SIDE, _SIDE), Image.Resampling.BOX)
+    return np.asarray(sketches_of(np.asarray(small, np.float32)[None] / 255)[0])
+
+
+def _cosines(size: int) -> Array:
+    """The first rows of the DCT, scaled so that the result does not depend on `size`."""
+    frequencies = np.arange(_BRIGHTNESS)[:, None]
+    rows = np.cos(np.pi * frequencies * (np.arange(size) + 0.5) / size) * np.where(
+        frequencies, 2**0.5, 1
+    )
+    return np.asarray(rows * (frequencies < size) / size, np.float32)
+
+
+def _digest(values: Array) -> Array:
+    return np.frombuffer(hashlib.blake2b(values.tobytes(), digest_size=16).digest(), np.uint64)

@@ -1,0 +1,84 @@
+"""Checks a model as it is read, so that damage shows with the file's name."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._backbone import Backbone, Embedder
+from .._features import Tokens
+from .._files import MAX_PIXELS
+from .._images import Stack
+from .._pipeline import Predictor
+from .._support import Array, Progress, thread_count
+
+
+def check_usable(model: Any) -> None:
+    thread_count(model.n_jobs)
+    predictor, shape = model._predictor, model.image_shape_
+    labels = predictor.labels
+    consistent = (
+        labels.ndim == 1
+        and labels.dtype.kind == "i"
+        and 0 <= labels.min() <= labels.max() < len(labels)
+        and all(len(view.points) == len(labels) for view in predictor.views)
+        and all(0 <= view.weight <= 1 for view in predictor.views)
+        and 1 <= predictor.voters <= 1000
+        and model.labels_.ndim == 1
+        and model.labels_.dtype.kind == "i"
+        and predictor.groups.shape == labels.shape
+        and isinstance(shape, tuple)
+        and 1 <= len(shape) <= 3
+        and all(type(size) is int and size > 0 for size in shape)
+        and math.prod(shape) == model.n_features_in_ <= 4 * MAX_PIXELS
+    )
+    if not consistent:
+        raise ValueError("its parts do not fit together")
+    if math.prod(shape) <= 10**7:  # Whatever else is wrong shows in a trial run.
+        with np.errstate(all="raise", under="ignore"):
+            _without_network(predictor).assign(np.zeros((1, *shape)), 1, Progress(False))
+
+
+def check_sorting(model: Any) -> None:
+    sorting, predictor, n = model._sorting, model._predictor, len(model.labels_)
+    group_labels, own_labels = predictor.relabelled or (
+        sorting.tree.cut(sorting.n_clusters),
+        predictor.labels,
+    )
+    landmarks = predictor.groups if sorting.landmarks is None else sorting.groups[sorting.landmarks]
+    consistent = (
+        np.array_equal(sorting.labelling().labels, model.labels_)
+        and np.array_equal(landmarks, predictor.groups)
+        and np.array_equal(np.unique(sorting.groups), np.arange(sorting.tree.n_groups))
+        and np.isin(
+            np.concatenate([group_labels[predictor.groups], own_labels]), model.labels_
+        ).all()
+        and own_labels.shape == predictor.labels.shape
+        and sorting.votes.shape == (n, n)
+        and sorting.ranks.shape == model.outlier_score_.shape == model.confidence_.shape == (n,)
+    )
+    if not consistent:
+        raise ValueError("its tree and its labels do not fit together")
+
+
+@dataclass(frozen=True)
+class _Constant(Embedder):
+    tokens: Any = None
+
+    def run(self, images: Stack, threads: int) -> Array:
+        return np.rec.fromarrays(
+            [[self.tokens] * len(images)], [("tokens", "f4", self.tokens.shape)]
+        )
+
+
+def _without_network(predictor: Predictor) -> Predictor:
+    """Opening a model must not need its backbone."""
+    if predictor.embedder is None:
+        return predictor
+    if not isinstance(predictor.embedder.backbone, Backbone):
+        raise ValueError("its backbone is not one")
+    features = next(v.features for v in predictor.views if isinstance(v.features, Tokens))
+    return replace(
+        predictor, embedder=_Constant(predictor.embedder.backbone, False, features.centre)
+    )
