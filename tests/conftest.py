@@ -12,3 +12,11 @@ def pytest_addoption(parser):
 def pytest_runtest_setup(item):
     if "slow" in item.keywords and not item.config.getoption("--slow"):
         pytest.skip("slow: run with --slow")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_weights_and_a_scratch_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TBTLRR_WEIGHTS", str(tmp_path_factory.mktemp("no-weights")))
+        patch.setenv("TBTLRR_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

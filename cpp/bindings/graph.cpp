@@ -27,9 +27,11 @@ void bind_graph(py::module_& m) {
       .def_readonly("groups", &Merge::groups);
   using Labels = const std::vector<std::int32_t>&;
   m.def("build_tree", [](const Array<std::int64_t>& offsets, const Array<std::int32_t>& neighbours,
-                         const Array<double>& weights, Labels groups, Labels clusters) {
+                         const Array<double>& weights, Labels groups, Labels clusters,
+                         bool islands) {
     const GraphView graph{offsets.size() - 1, offsets.data(), neighbours.data(), weights.data()};
-    return run(1, [&](auto& e) { return build_tree(graph, groups, clusters, e); });
+    const TreeOptions options{islands ? Linkage::smaller : Linkage::average, clusters};
+    return run(1, [&](auto& e) { return build_tree(graph, groups, options, e); });
   });
   m.def("cut_tree", cut_tree);
 }

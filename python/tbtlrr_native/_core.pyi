@@ -157,6 +157,7 @@ def build_tree(
     weights: Array,
     groups: Sequence[int],
     clusters: Sequence[int],
+    islands: bool,
     /,
 ) -> list[Merge]: ...
 def cut_tree(tree: Sequence[Merge], clusters: int, /) -> list[int]: ...

@@ -9,14 +9,14 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array, issparse
-from sklearn.manifold import TSNE
 from sklearn.metrics.cluster import contingency_matrix
 from sklearn.utils.validation import check_is_fitted
 
 from ._estimators import by_outlier_score, by_typicality, fitted_scaling, landmark_vectors
 from ._files import as_stack
+from ._graph import plane_of
 from ._images import as_images, to_picture
-from ._support import Array, at_most_threads
+from ._support import Array
 
 __all__ = ["affinity", "cluster_map", "confusion", "contact_sheet", "convergence", "outliers"]
 
@@ -84,12 +84,9 @@ def affinity(model: Any, *, ax: Axes | None = None) -> Axes:
 def cluster_map(model: Any, *, count: int = 1000, ax: Axes | None = None) -> Axes:
     """A t-SNE map of at most `count` of the images, with each cluster's number on it."""
     check_is_fitted(model)
-    points, labels = landmark_vectors(model, count)
-    places = np.column_stack([np.arange(len(labels)), labels])
-    if len(points) > 4 and points.shape[1] > 2 and np.ptp(points, axis=0).any():
-        tsne = TSNE(perplexity=min(30, len(points) / 5), max_iter=500, random_state=0)
-        with at_most_threads(1, "openmp"):
-            places = tsne.fit_transform(points)
+    points, labels = landmark_vectors(model)
+    chosen = np.random.default_rng(0).permutation(len(labels))[:count]
+    places, labels = plane_of(points[chosen], labels[chosen]), labels[chosen]
     ax = _axes(ax, "Map of the images (t-SNE)")
     colours = colormaps["tab20"]((2 * labels + labels // 10 % 2) % 20)
     ax.scatter(places[:, 0], places[:, 1], s=10, c=colours, linewidths=0)

@@ -149,9 +149,11 @@ TEST(Tree, MergesTheFirmestPairFirstAndKeepsGivenClustersWhole) {
   const Labels alone = {0, 1, 2, 3, 4};
   const auto tree = build_tree(graph, alone);
   EXPECT_DOUBLE_EQ(tree[0].strength, 4.0 * 20 / (5 * 4));
+  EXPECT_DOUBLE_EQ(build_tree(graph, alone, {Linkage::smaller}).at(2).strength, 1.0 / 9);
   EXPECT_EQ(cut_tree(tree, 4), (Labels{0, 1, 2, 2, 3}));
   EXPECT_EQ(cut_tree(tree, 2), (Labels{0, 0, 0, 0, 1}));
-  EXPECT_EQ(cut_tree(build_tree(graph, alone, {7, 3, 3, 7, 7}), 2), (Labels{0, 1, 1, 0, 0}));
+  EXPECT_EQ(cut_tree(build_tree(graph, alone, {Linkage::average, {7, 3, 3, 7, 7}}), 2),
+            (Labels{0, 1, 1, 0, 0}));
   EXPECT_THROW(cut_tree(tree, 6), std::invalid_argument);
   EXPECT_THROW(build_tree(graph, {0, 1, 2, 3, -1}), std::invalid_argument);
 }

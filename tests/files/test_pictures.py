@@ -138,8 +138,8 @@ def test_archive_limits(tmp_path, monkeypatch, limit, value, message):
 
 
 def test_nothing_to_read(tmp_path):
-    (tmp_path / "1.heic").touch()
-    with pytest.raises(ValueError, match=r"no readable picture.*1\.heic"):
+    (tmp_path / "1.psd").touch()
+    with pytest.raises(ValueError, match=r"no readable picture.*1\.psd"):
         load_images(tmp_path)
     with pytest.raises(FileNotFoundError, match="absent"):
         load_images(tmp_path / "absent")

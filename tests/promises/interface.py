@@ -34,6 +34,8 @@ def members(name, value):
         for member in value.__all__:
             yield from members(f"{name}.{member}", getattr(value, member))
         return
+    if inspect.isclass(value) and issubclass(value, Warning):
+        return
     yield from parameters(name, value)
     for member in dir(value) if inspect.isclass(value) else ():
         method = getattr(value, member)

@@ -30,7 +30,9 @@ def test_loaded_model_is_whole_and_predicts_exactly_as_before(tmp_path, model, i
     assert_equal(loaded.assign(images), model.assign(images))
     before, after = dict(vars(model)), dict(vars(loaded))
     assert abs(after.pop("affinity_matrix_") - before.pop("affinity_matrix_")).max() == 0
-    assert_equal(after | {"_predictor": None}, before | {"_predictor": None})
+    private = dict.fromkeys(["_predictor", "_sorting"])
+    assert_equal(after | private, before | private)
+    assert_array_equal(loaded.ask(30), model.ask(30))
 
 
 @pytest.mark.parametrize("name", ["auto", "table", "tbtlrr"])

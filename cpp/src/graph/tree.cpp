@@ -16,7 +16,7 @@ namespace {
 
 class Agglomeration {
  public:
-  explicit Agglomeration(const Graph& graph) {
+  Agglomeration(const Graph& graph, Linkage linkage) : linkage_(linkage) {
     for (Node node = 0; node < graph.size(); ++node) {
       parts_.push_back({graph.volumes[node], 1, {}});
       for (auto edge = graph.offsets[node]; edge < graph.offsets[node + 1]; ++edge) {
@@ -68,7 +68,9 @@ class Agglomeration {
   };
 
   double strength(Node a, Node b, double weight) const {
-    return weight / std::max(parts_[a].volume * parts_[b].volume, 1e-300);
+    const double first = parts_[a].volume, second = parts_[b].volume;
+    const double scale = linkage_ == Linkage::average ? first * second : std::min(first, second);
+    return weight / std::max(scale, 1e-300);
   }
 
   Node merge(Node a, Node b, double firmness) {
@@ -87,15 +89,17 @@ class Agglomeration {
     return merged;
   }
 
+  Linkage linkage_;
   std::vector<Part> parts_;
   std::vector<Merge> merges_;
 };
 
 }  // namespace
 
-std::vector<Merge> build_tree(GraphView view, const Labels& groups, const Labels& clusters,
+std::vector<Merge> build_tree(GraphView view, const Labels& groups, const TreeOptions& options,
                               const Execution& execution) {
   const Graph graph = read_graph(view);
+  const Labels& clusters = options.clusters;
   require(Index(groups.size()) == view.nodes, "the size of groups", double(groups.size()),
           "be the number of nodes");
   const auto [lowest, highest] = std::minmax_element(groups.begin(), groups.end());
@@ -103,7 +107,7 @@ std::vector<Merge> build_tree(GraphView view, const Labels& groups, const Labels
     require(group >= 0 && group < view.nodes, "a group", group, "be from 0 to nodes - 1");
   }
   const Node count = *highest + 1;
-  require(clusters.empty() || Node(clusters.size()) == count, "the size of clusters",
+  require(clusters.empty() || Node(clusters.size()) == count, "the size of options.clusters",
           double(clusters.size()), "be 0 or the number of groups");
   const ExecutionScope scope(execution);
 
@@ -111,7 +115,7 @@ std::vector<Merge> build_tree(GraphView view, const Labels& groups, const Labels
   for (Node group = 0; group < count; ++group) {
     members[clusters.empty() ? 0 : clusters[group]].push_back(group);
   }
-  Agglomeration agglomeration(contract(graph, groups, count));
+  Agglomeration agglomeration(contract(graph, groups, count), options.linkage);
   Labels roots;
   for (const auto& cluster : members) roots.push_back(agglomeration.unite(cluster.second));
   const std::size_t within = agglomeration.merges().size();

@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from . import commands
 
         if hasattr(args, "input"):
-            args.input = expand(args.input)
+            args.typed_input, args.input = args.input, expand(args.input)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
             getattr(commands, args.command)(args)

@@ -59,6 +59,7 @@ def _add_labelling(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("-o", "--output", type=Path, required=True, metavar="CSV", help="where the labels go")
     add("--export", type=Path, metavar="DIR", help="copy the images into a folder for each cluster")
+    add("--link", action="store_true", help="make --export link to the files, and not copy them")
     add(
         "--backbone",
         metavar="NAME",
@@ -69,6 +70,28 @@ def _add_labelling(command: argparse.ArgumentParser) -> None:
         "--scheduler",
         metavar="ADDRESS",
         help="read and label on the workers of this Dask scheduler",
+    )
+
+
+def _add_naming(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add(
+        "--report",
+        type=Path,
+        metavar="HTML",
+        help="write a page in which to see and name the clusters",
+    )
+    add(
+        "--answers",
+        type=Path,
+        metavar="CSV",
+        help="names for some images, in the columns name and label",
+    )
+    add(
+        "--recut",
+        type=int,
+        metavar="K",
+        help="cut the fit's tree at K clusters, as the report's slider does",
     )
 
 
@@ -92,12 +115,12 @@ def parser() -> argparse.ArgumentParser:
         "-k",
         "--clusters",
         type=_cluster_count,
-        required=True,
+        default="auto",
         metavar="K",
-        help="how many clusters, or 'auto' for an estimate",
+        help="how many clusters (default: auto, an estimate)",
     )
     _add_labelling(cluster)
-    add("--report", type=Path, metavar="HTML", help="write a picture of the result")
+    _add_naming(cluster)
     add("--model", type=Path, metavar="FILE", help="save the model, for 'tbtlrr predict'")
     add(
         "--method",
@@ -117,6 +140,9 @@ def parser() -> argparse.ArgumentParser:
         commands, "predict", "label new images with a saved model", "model.npz new -o labels.csv"
     )
     predict.add_argument("model", type=Path, metavar="MODEL", help="from 'cluster --model'")
+    predict.add_argument(
+        "--strangers", action="store_true", help="give -1 to an image unlike every cluster"
+    )
     _add_labelling(predict)
     _add_reading(predict)
 
@@ -133,5 +159,10 @@ def parser() -> argparse.ArgumentParser:
     denoise.add_argument("--lam", type=float, help="TRPCA's weight; a smaller one removes more")
     _add_reading(denoise)
 
-    _add_command(commands, "demo", "cluster scikit-learn's digits and print the scores", "")
+    demo = _add_command(
+        commands, "demo", "cluster scikit-learn's digits and print the scores", "--report r.html"
+    )
+    _add_naming(demo)
+    demo.add_argument("-o", "--output", type=Path, metavar="CSV", help="where the labels go")
+    demo.add_argument("--export", type=Path, metavar="DIR", help="write a folder for each cluster")
     return top

@@ -1,54 +1,38 @@
-import json
 import sys
 import time
 from argparse import Namespace
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import tbtlrr_native as tb
 
-from .._estimators import fitted_scaling, weakness
-from .._files import ImageSet, Request, open_images, shape_text
+from .._estimators import fitted_scaling
+from .._files import (
+    ImageSet,
+    Request,
+    common_folder,
+    distinct_names,
+    open_images,
+    read_sheet,
+    shape_text,
+)
 from .._images import Pictures, import_dask, overall_range, pixels_of
 from .._pipeline import Assignment
-from .._support import Staged, thread_count
+from .._support import thread_count
 from . import writers
+from .again import command_with_answers
+from .outputs import Outputs
+from .summary import facts_of, print_summary, summarise, tell
 
 _READING = (
     "size", "variable", "labels", "sample_axis", "shape", "order", "encoding", "decimal",
     "skip_unreadable",
 )  # fmt: skip
-
-
-class Outputs(ExitStack):
-    """Reserves each output before the work, and puts them all in place after it."""
-
-    def __init__(self, *inputs: Path) -> None:
-        super().__init__()
-        self._inputs = [path.resolve() for path in inputs]
-        self._staged: list[Staged] = []
-
-    def reserve(self, target: Path, *, folder: bool = False) -> Path:
-        place = target.resolve()
-        if place in self._inputs or (folder and set(self._inputs) & set(place.parents)):
-            raise ValueError(f"cannot write {target}: that would change the input")
-        for other in (staged.target for staged in self._staged):
-            if other == place or other in place.parents or place in other.parents:
-                raise ValueError(f"cannot write {target}: it overlaps another output, {other}")
-        self._staged.append(self.enter_context(Staged(target, folder=folder)))
-        return self._staged[-1].path
-
-    def commit(self) -> None:
-        for staged in self._staged:
-            staged.commit()
-
-
-def _tell(message: str) -> None:
-    print(message, file=sys.stderr)
 
 
 def _read(args: Namespace, **defaults: Any) -> ImageSet:
@@ -59,11 +43,11 @@ def _read(args: Namespace, **defaults: Any) -> ImageSet:
         args.input, verbose=sys.stderr.isatty(), threads=thread_count(args.jobs), **options
     )
     data = open_images(request, lazy=getattr(args, "scheduler", None) is not None)
-    _tell(f"Read {len(data.images):,} images of {shape_text(data.images.shape[1:])}.")
+    tell(f"Read {len(data.images):,} images of {shape_text(data.images.shape[1:])}.")
     for note in data.notes:
-        _tell(note)
+        tell(note)
     for name, reason in data.skipped.items():
-        _tell(f"Skipped {name}: {reason}")
+        tell(f"Skipped {name}: {reason}")
     return data
 
 
@@ -80,7 +64,7 @@ def _estimator(args: Namespace) -> Any:
         args.clusters, random_state=args.seed, n_jobs=args.jobs, verbose=sys.stderr.isatty()
     )
     if args.method != "auto" and (args.clusters == "auto" or args.scheduler):
-        raise ValueError("-k auto and --scheduler need --method auto")
+        raise ValueError("this method needs -k with a number, and cannot use --scheduler")
     given = {name: getattr(args, name) for name in ("lam", "beta", "power", "backbone")}
     for name, value in (given | {"cache": False if args.no_cache else None}).items():
         if value is not None:
@@ -91,66 +75,83 @@ def _estimator(args: Namespace) -> Any:
     return model
 
 
-def _summarise(
-    data: ImageSet, started: float, labels: Any = None, model: Any = None
-) -> dict[str, Any]:
-    summary: dict[str, Any] = {"n_images": len(data.images), "image_shape": data.images.shape[1:]}
-    if model is not None:
-        count = int(model.labels_.max()) + 1
-        sizes = np.bincount(labels, minlength=count).tolist()
-        summary |= {"method": type(model).__name__, "n_clusters": count, "cluster_sizes": sizes}
-        summary |= {name: getattr(model, f"{name}_", None) for name in ("backbone", "separation")}
-        summary["warning"] = weakness(model)
-        summary["scores"] = None if data.labels is None else tb.metrics.scores(data.labels, labels)
-    seconds = round(time.perf_counter() - started, 3)
-    return summary | {"seconds": seconds, "notes": data.notes, "skipped": data.skipped}
+def _check_link(args: Namespace) -> None:
+    if args.link and not args.export:
+        raise ValueError("--link needs --export")
 
 
-def _facts(summary: dict[str, Any]) -> dict[str, str]:
-    facts = {"Images": f"{summary['n_images']:,}"}
-    if "method" in summary:
-        facts |= {"Clusters": str(summary["n_clusters"]), "Method": summary["method"]}
-    if summary.get("backbone"):
-        facts["Backbone"] = summary["backbone"]
-    if summary.get("separation") is not None:
-        facts["Separation"] = f"{summary['separation']:.2f}"
-    facts |= {name: f"{100 * value:.1f}" for name, value in (summary.get("scores") or {}).items()}
-    return facts | {"Seconds": f"{summary['seconds']:.1f}"}
+def _check_export(args: Namespace, data: ImageSet) -> None:
+    if args.export:
+        writers.require_pictures(data, "--export")
+    if args.link:
+        writers.require_own_files(data)
 
 
-def _print(args: Namespace, summary: dict[str, Any]) -> None:
-    lines = (f"{name:8} {value}" for name, value in _facts(summary).items())
-    print(json.dumps(summary) if args.json else "\n".join(lines))
+def _read_answers(args: Namespace, data: ImageSet) -> dict[int, str]:
+    if args.answers is None:
+        return {}
+    sheet = read_sheet(args.answers, distinct_names(data.names), getattr(args, "encoding", None))
+    for note in sheet.notes:
+        tell(f"{args.answers}: {note}")
+    if sheet.unknown:
+        listed = ", ".join(map(repr, sheet.unknown[:20])) + (", ..." if sheet.unknown[20:] else "")
+        problem = f"{len(sheet.unknown)} name(s) in {args.answers} are not in the input: {listed}"
+        if not sheet.labels:
+            raise ValueError(problem)
+        tell(f"warning: {problem}")
+    return sheet.labels
 
 
-def cluster(args: Namespace) -> None:
-    started, model = time.perf_counter(), _estimator(args)
-    with Outputs(*args.input) as outputs, _workers(args):
-        table = outputs.reserve(args.output)
-        report, saved = (path and outputs.reserve(path) for path in (args.report, args.model))
+def _sort(args: Namespace, model: Any, read: Callable[[], ImageSet], title: str) -> None:
+    started = time.perf_counter()
+    _check_link(args)
+    with Outputs(*args.input, *filter(None, [args.answers])) as outputs, _workers(args):
+        table, report, saved = (
+            path and outputs.reserve(path) for path in (args.output, args.report, args.model)
+        )
         export = args.export and outputs.reserve(args.export, folder=True)
-        data = _read(args)
-        if export:
-            writers.require_pictures(data, "--export")
-        model.fit(data.images)
-        summary = _summarise(data, started, model.labels_, model)
-        found = Assignment(model.labels_, model.confidence_, model.outlier_score_)
-        writers.write_labels(table, data, found)
-        if report:
-            from .._report import render  # Matplotlib is slow to import.
-
-            page = render(model, data, args.input[0].resolve().name, _facts(summary))
-            report.write_text(page, encoding="utf-8", errors="backslashreplace")
+        data = read()
+        _check_export(args, data)
+        answers = _read_answers(args, data)
+        fitted_count = model.fit(data.images).n_clusters_
+        if args.recut is not None:
+            model.recut(args.recut)
+        if answers:
+            model.answer(list(answers), answers.values())
+        summary, failure = summarise(data, started, model.labels_, model), None
+        if table:
+            found = Assignment(model.labels_, model.confidence_, model.outlier_score_)
+            writers.write_labels(table, data, found, model.cluster_names_, model.duplicate_of_)
         if saved:
             tb.save_model(model, saved)
         if export:
-            writers.export_clusters(export, data, found.labels)
+            writers.export_clusters(export, data, model.labels_, model.cluster_names_, args.link)
+        if report:
+            try:
+                from .._report import Run, render  # Matplotlib is slow to import.
+
+                command = command_with_answers(args, exports=data.images.ndim > 2)
+                run = Run(args.report, fitted_count, command, thread_count(args.jobs))
+                page = render(model, data, title, facts_of(summary), run)
+                report.write_text(page, encoding="utf-8", errors="backslashreplace", newline="")
+            except Exception as error:  # Whatever it is, it must not cost the user the labels.
+                outputs.abandon(report)
+                failure = f"could not draw the report ({type(error).__name__}: {error})"
         outputs.commit()
-    _print(args, summary)
+    print_summary(args, summary)
+    if failure:
+        raise ValueError(f"{failure}. The other outputs were written")
+
+
+def cluster(args: Namespace) -> None:
+    places = [path.resolve() for path in args.input]
+    title = (places[0] if len(places) == 1 else common_folder(places)).name
+    _sort(args, _estimator(args), partial(_read, args), title)
 
 
 def predict(args: Namespace) -> None:
     started = time.perf_counter()
+    _check_link(args)
     with Outputs(*args.input, args.model) as outputs, _workers(args):
         table = outputs.reserve(args.output)
         export = args.export and outputs.reserve(args.export, folder=True)
@@ -162,14 +163,13 @@ def predict(args: Namespace) -> None:
             model.set_params(cache=False)
         shape = model.image_shape_
         data = _read(args, **({"size": shape[:2]} if shape[1:] else {"shape": "table"}))
+        _check_export(args, data)
+        found = model.assign(_like_fitted(data.images, model), strangers=args.strangers)
+        writers.write_labels(table, data, found, model.cluster_names_)
         if export:
-            writers.require_pictures(data, "--export")
-        found = model.assign(_like_fitted(data.images, model))
-        writers.write_labels(table, data, found)
-        if export:
-            writers.export_clusters(export, data, found.labels)
+            writers.export_clusters(export, data, found.labels, model.cluster_names_, args.link)
         outputs.commit()
-    _print(args, _summarise(data, started, found.labels, model))
+    print_summary(args, summarise(data, started, found.labels, model))
 
 
 def _like_fitted(images: Any, model: Any) -> Any:
@@ -180,16 +180,16 @@ def _like_fitted(images: Any, model: Any) -> Any:
     if images.ndim == 2 and images.shape[1] == np.prod(shape):
         raise ValueError(f"these rows may be flattened images: give --shape {shape_text(shape)}")
     if {images.dtype.name, fitted.name} == {"uint8", "uint16"}:
-        _tell(f"Converted from {images.dtype} to the model's {fitted}.")
+        tell(f"Converted from {images.dtype} to the model's {fitted}.")
         images = images * np.float32(np.iinfo(fitted).max / np.iinfo(images.dtype).max)
     if images.shape[3:] == (3,) and not shape[2:]:
-        _tell("Converted to grey, as the model's images were.")
+        tell("Converted to grey, as the model's images were.")
         images = images @ np.array([0.299, 0.587, 0.114], np.float32)
     elif images.ndim == 3 and shape[2:]:
         images = np.broadcast_to(images[..., None], (*images.shape, shape[2]))
     scaling, (low, high) = fitted_scaling(model), overall_range(images)
     if not 0.02 < (high - low) / (scaling.high - scaling.low or 1) < 4:
-        _tell(
+        tell(
             f"warning: these values run from {low:g} to {high:g}, but the model's ran from "
             f"{scaling.low:g} to {scaling.high:g}. Are they on the same scale?"
         )
@@ -210,14 +210,19 @@ def denoise(args: Namespace) -> None:
         clean = clean if data.images.dtype.kind == "f" else clean.round()
         writers.write_images(target, suffix, replace(data, images=clean.astype(data.images.dtype)))
         outputs.commit()
-    _print(args, _summarise(data, started))
+    print_summary(args, summarise(data, started))
 
 
 def demo(args: Namespace) -> None:
     from sklearn.datasets import load_digits
 
-    started, digits = time.perf_counter(), load_digits()
-    _tell("Clustering scikit-learn's handwritten digits. Their labels are used only for scoring.")
+    digits = load_digits()
+    tell("Clustering scikit-learn's handwritten digits. Their labels are used only for scoring.")
+    data = ImageSet(digits.images, digits.target, [f"digit {i}" for i in range(len(digits.target))])
     model = tb.AutoTBTLRR(10, random_state=0, n_jobs=args.jobs, verbose=sys.stderr.isatty())
-    labels = model.fit_predict(digits.images)
-    _print(args, _summarise(ImageSet(digits.images, digits.target, []), started, labels, model))
+    args = Namespace(**vars(args), input=(), model=None, scheduler=None, link=False)
+    _sort(args, model, lambda: data, "scikit-learn's digits")
+    last = "To see and name the clusters in a browser: tbtlrr demo --report report.html"
+    if args.report:
+        last = f"Wrote the report {args.report}: open it in a browser."
+    print(last, file=sys.stderr if args.json else sys.stdout)

@@ -1,8 +1,11 @@
 """The files that the commands write."""
 
 import csv
+import itertools
+import os
 import re
 import shutil
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +13,7 @@ import numpy as np
 import scipy.io
 from PIL import Image
 
-from .._files import SUFFIXES, ImageSet, file_of
+from .._files import SUFFIXES, ImageSet, file_of, plain_name
 from .._images import Scaling, chunks, overall_range, take, to_picture, value_range
 from .._pipeline import Assignment
 from .._support import Array
@@ -20,11 +23,18 @@ ARRAY_SUFFIXES = (".npy", ".npz", ".mat", ".tif", ".tiff")
 
 def _as_text(cell: object) -> object:
     """An apostrophe stops a spreadsheet from running a name as a formula."""
-    risky = isinstance(cell, str) and re.match(r"[\t\r\n]|\s*[=+\-@]", cell)
+    risky = isinstance(cell, str) and re.match(r"[\t\r\n]|\s*'*[=+\-@]", cell)
     return f"'{cell}" if risky else cell
 
 
-def write_labels(path: Path, data: ImageSet, found: Assignment) -> None:
+def write_labels(
+    path: Path,
+    data: ImageSet,
+    found: Assignment,
+    cluster_names: Array,
+    originals: Array | None = None,
+) -> None:
+    names, titles = data.names, [*cluster_names.tolist(), None]  # The last is -1's.
     columns: dict[str, Any] = {
         "name": map(_as_text, data.names),
         "cluster": found.labels.tolist(),
@@ -33,6 +43,11 @@ def write_labels(path: Path, data: ImageSet, found: Assignment) -> None:
     }
     if data.labels is not None:
         columns["label"] = map(_as_text, data.labels.tolist())
+    columns["cluster_name"] = (_as_text(titles[label]) for label in found.labels)
+    if originals is not None:
+        columns["duplicate_of"] = (
+            _as_text(names[j]) if i != j else "" for i, j in enumerate(originals)
+        )
     with path.open("w", newline="", encoding="utf-8", errors="backslashreplace") as stream:
         csv.writer(stream).writerows([list(columns), *zip(*columns.values(), strict=True)])
 
@@ -43,17 +58,21 @@ def require_pictures(data: ImageSet, purpose: str) -> None:
 
 
 def _safe_part(text: str) -> str:
-    """One short path component, which cannot be hidden or lead out of its folder."""
-    safe = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", text).lstrip(".") or "_"
+    """One short path component, which cannot be hidden or lead out of its folder, on any system."""
+    safe = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", text)
     while len(safe.encode(errors="replace")) > 200:
         safe = safe[1:]
-    return safe
+    safe = safe.strip(". ") or "_"
+    device = re.match(
+        r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]|conin\$|conout\$) *(\.|$)", safe, re.I
+    )
+    return f"_{safe}" if device else safe
 
 
 def _free_path(wanted: Path) -> Path:
     wanted.parent.mkdir(parents=True, exist_ok=True)
     path, copy = wanted, 1
-    while path.exists():
+    while os.path.lexists(path):
         copy += 1
         path = wanted.with_stem(f"{wanted.stem}-{copy}")
     return path
@@ -66,16 +85,50 @@ def _picture(image: Array, scaling: Scaling) -> Image.Image:
     return to_picture(image, Scaling(0, 255) if image.dtype == np.uint8 else scaling)
 
 
-def export_clusters(folder: Path, data: ImageSet, labels: Array) -> None:
-    """Picture files are copied as they are; pages and array rows are written as PNG."""
-    digits = len(str(labels.max()))
-    places, rest = [folder / f"cluster_{label:0{digits}}" for label in labels], []
+def require_own_files(data: ImageSet) -> None:
+    for index, name in enumerate(data.names):
+        if (file := file_of(data, index)) is None or file.member is not None:
+            raise ValueError(
+                f"--link needs a file for each image, but {name} is inside another file"
+            )
+
+
+def _folder_names(cluster_names: Array) -> list[str]:
+    """For each cluster, and last for strangers. They differ even where case does not count."""
+    digits = len(str(len(cluster_names) - 1))
+    wanted = [
+        f"cluster_{n:0{digits}}" if name is None else _safe_part(str(name))
+        for n, name in enumerate(cluster_names.tolist())
+    ]
+    taken: dict[str, str] = {}
+    for name in [*wanted, "strangers"]:
+        forms = chain([name], (f"{name}-{number}" for number in itertools.count(2)))
+        free = next(form for form in forms if plain_name(form).casefold() not in taken)
+        taken[plain_name(free).casefold()] = free
+    return list(taken.values())
+
+
+def _link(original: Path, place: Path) -> None:
+    try:
+        place.symlink_to(original)
+    except OSError:  # Windows keeps symbolic links for administrators.
+        os.link(original, place)
+
+
+def export_clusters(
+    folder: Path, data: ImageSet, labels: Array, cluster_names: Array, link: bool
+) -> None:
+    """Picture files are copied as they are, or linked; pages and array rows are written as PNG."""
+    folders = [folder / name for name in _folder_names(cluster_names)]
+    places, rest = [folders[label] for label in labels], []
     for index, (name, place) in enumerate(zip(data.names, places, strict=True)):
         if (file := file_of(data, index)) is None:
             rest.append(index)
-            continue
-        with file.open() as original, _free_path(place / _safe_part(name)).open("xb") as copy:
-            shutil.copyfileobj(original, copy)
+        elif link:
+            _link(file.path, _free_path(place / _safe_part(name)))
+        else:
+            with file.open() as original, _free_path(place / _safe_part(name)).open("xb") as copy:
+                shutil.copyfileobj(original, copy)
     if not rest:
         return
     scaling = Scaling(*overall_range(data.images))

@@ -4,7 +4,13 @@ from .advice import SeparationWarning, weakness
 from .auto import AutoTBTLRR
 from .compared import BTLRR, ESCFE, ETLRR, IRFLLRR, LLRR, TLRR, TS1LLRR
 from .embedding import embed_images
-from .fitted import by_outlier_score, by_typicality, fitted_scaling, landmark_vectors
+from .fitted import (
+    by_outlier_score,
+    by_typicality,
+    fitted_scaling,
+    fitted_sorting,
+    landmark_vectors,
+)
 from .search import Trial, search_parameters
 from .subspace import SubspaceClustering
 from .tbtlrr import TBTLRR
@@ -13,6 +19,6 @@ from .trpca import TRPCA
 __all__ = [
     "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
     "AutoTBTLRR", "SeparationWarning", "SubspaceClustering", "Trial", "by_outlier_score",
-    "by_typicality", "embed_images", "fitted_scaling", "landmark_vectors", "search_parameters",
-    "weakness",
+    "by_typicality", "embed_images", "fitted_scaling", "fitted_sorting", "landmark_vectors",
+    "search_parameters", "weakness",
 ]  # fmt: skip

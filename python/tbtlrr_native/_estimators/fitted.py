@@ -8,14 +8,13 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._images import Scaling, Stack
-from .._pipeline import Assignment, Predictor
+from .._pipeline import Assignment, Predictor, Sorting
 from .._support import Array, Progress, at_most_threads, check_number, thread_count
 from .answering import AnswerMixin
 from .inputs import new_input
 
 _T = TypeVar("_T")
 _USUAL_FALSE_ALARMS = 0.05
-_BORROWED = 5  # A cluster's usual outlier score is steadied by this many of the whole set's.
 
 
 class PredictMixin(AnswerMixin):
@@ -35,21 +34,13 @@ class PredictMixin(AnswerMixin):
         share = check_number("strangers", strangers, 0, 1)
         labels, confidence, outlier_score = self._apply(Predictor.assign, X)
         if share:
-            far = outlier_score > self._stranger_limits(share)[labels]
+            far = outlier_score > np.quantile(self.outlier_score_, 1 - share)
             labels, confidence = np.where(far, -1, labels), np.where(far, 0, confidence)
         return Assignment(labels, confidence, outlier_score)
 
     def predict(self, X: Any, *, strangers: bool | float = False) -> Array:
         """The cluster of each new image, without refitting. `strangers` is as for `assign`."""
         return self.assign(X, strangers=strangers).labels
-
-    def _stranger_limits(self, share: float) -> Array:
-        """For each cluster, because some are tighter than others."""
-        scores, labels = self.outlier_score_, self.labels_
-        usual = (np.bincount(labels, scores) + _BORROWED * scores.mean()) / (
-            np.bincount(labels) + _BORROWED
-        ) + 1e-12
-        return np.asarray(usual * np.quantile(scores / usual[labels], 1 - share))
 
     def _apply(self, work: Callable[[Predictor, Stack, int, Progress], _T], X: Any) -> _T:
         check_is_fitted(self)
@@ -77,10 +68,12 @@ def fitted_scaling(model: PredictMixin) -> Scaling:
     return model._predictor.preparation.scaling
 
 
-def landmark_vectors(model: PredictMixin, count: int) -> tuple[Array, Array]:
-    """At most `count` of the clustered images, as `transform` gives them, and their labels."""
+def fitted_sorting(model: PredictMixin) -> Sorting:
+    return model._sorting
+
+
+def landmark_vectors(model: PredictMixin) -> tuple[Array, Array]:
+    """The clustered images, as `transform` gives them, and their labels."""
     predictor = model._predictor
-    chosen = np.random.default_rng(0).permutation(len(predictor.labels))[:count]
-    points = np.hstack([view.weight**0.5 * view.points[chosen] for view in predictor.views])
-    labels = predictor.labels if predictor.relabelled is None else predictor.relabelled[1]
-    return points, labels[chosen]
+    points = np.hstack([view.weight**0.5 * view.points for view in predictor.views])
+    return points, predictor.labels if predictor.relabelled is None else predictor.relabelled[1]

@@ -58,10 +58,10 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
             yield reader.line_num, cells
 
 
-def read_rows(text: str, request: Request, delimiters: str = "\t;|, ") -> Iterator[Row]:
+def read_rows(text: str, request: Request) -> Iterator[Row]:
     """Rows that are not blank, split at the delimiter that most of the first ones have."""
     with reading(request.path):
-        for delimiter in delimiters:  # A comma may be a decimal mark, so it is tried late.
+        for delimiter in "\t;|, ":  # A comma may be a decimal mark, so it is tried late.
             try:
                 widths = Counter(
                     len(cells) for _, cells in islice(_split(text[:4_000_000], delimiter), 30)
@@ -72,6 +72,11 @@ def read_rows(text: str, request: Request, delimiters: str = "\t;|, ") -> Iterat
                 break
         else:
             delimiter = ","
+    return split_rows(text, delimiter, request)
+
+
+def split_rows(text: str, delimiter: str, request: Request) -> Iterator[Row]:
+    with reading(request.path):
         yield from _split(text, delimiter)
 
 

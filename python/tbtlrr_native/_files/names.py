@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
@@ -51,3 +52,17 @@ def _as_percent(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error("tbtlrr.percent", _as_percent)
+
+
+def distinct_names(names: Sequence[str]) -> list[str]:
+    """Those that a CSV file could not tell apart are followed by their index."""
+    plain = [plain_name(name) for name in names]
+    counts = Counter(plain)
+    return [
+        name if counts[form] == 1 and form else f"{name.strip()}[{index}]"
+        for index, (name, form) in enumerate(zip(names, plain, strict=True))
+    ]
+
+
+def plain_name(name: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(name.split()))

@@ -5,12 +5,15 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from .arrays import LABEL_NAMES
-from .delimited import read_rows, read_text
+from .delimited import read_text, split_rows
 from .image_set import Request
+from .names import plain_name
 
 _NAME_HEADINGS = re.compile(r"(image|img|file|photo|picture)?[ _-]?(name|path|id|file)|image|img")
 
@@ -25,13 +28,28 @@ class Sheet:
 def read_sheet(path: Path, names: Sequence[str], encoding: str | None = None) -> Sheet:
     """The names are in the column that matches most of `names`."""
     request, notes = Request((path,), encoding=encoding), list[str]()
+    text, finder = read_text(request, notes), _Finder(names)
+
+    def fit(delimiter: str) -> int:
+        """Names and labels may hold any of the marks, so they cannot just be counted."""
+        with suppress(ValueError):
+            start = [
+                [*map(_text, cells)]
+                for _, cells in islice(split_rows(text, delimiter, request), 50)
+            ]
+            return sum(
+                _is_header(row, finder)
+                + (len(row) > 1 and any(finder.find(cell) for cell in row if cell))
+                for row in start
+            )
+        return -1
+
     rows = [
-        (line, [_text(cell) for cell in cells])
-        for line, cells in read_rows(read_text(request, notes), request, "\t;|,")
+        (line, [*map(_text, cells)])
+        for line, cells in split_rows(text, max(",;\t|", key=fit), request)
     ]
     if not rows:
         return Sheet({}, [], notes)
-    finder = _Finder(names)
     width = max(len(cells) for _, cells in rows)
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
     start = next((i for i, (_, cells) in enumerate(rows[:20]) if _is_header(cells, finder)), -1)
@@ -70,7 +88,7 @@ class _Finder:
         self._loose: dict[str, list[int]] = defaultdict(list)
         self._ends: dict[str, list[int]] = defaultdict(list)
         for index, name in enumerate(names):
-            self._exact[unicodedata.normalize("NFC", name.strip())].append(index)
+            self._exact[plain_name(name)].append(index)
             endings = self._endings(name)
             self._loose[endings[0]].append(index)
             for form in {*endings, *(posixpath.splitext(ending)[0] for ending in endings)}:
@@ -78,14 +96,14 @@ class _Finder:
 
     @staticmethod
     def _endings(name: str) -> list[str]:
-        parts = unicodedata.normalize("NFC", name.strip()).casefold().replace("\\", "/").split("/")
+        parts = plain_name(name).casefold().replace("\\", "/").split("/")
         return ["/".join(parts[start:]) for start in range(len(parts))]
 
     def find(self, name: str) -> list[int]:
         endings = self._endings(name)
         within = (self._loose[ending] for ending in endings if ending in self._loose)
         return (
-            self._exact.get(name)
+            self._exact.get(plain_name(name))
             or self._loose.get(endings[0])
             or self._ends.get(endings[0])
             or next(within, [])
@@ -105,7 +123,7 @@ def _columns(
     if len(used) < 2:
         raise request.error("it needs two columns, name and label")
     labelled = [c for c in used if header[c] == "label"] or [
-        c for c in used if header[c] in LABEL_NAMES
+        c for c in used if header[c] in (*LABEL_NAMES, "cluster_name")
     ]
 
     def claim(column: int) -> tuple[bool, int]:

@@ -1,5 +1,7 @@
 """Estimates of the number of clusters."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -16,6 +18,7 @@ from .cutter import (
     separation,
     with_far_links,
 )
+from .islands import Islands
 from .neighbours import Neighbourhoods, joint_graph, membership
 from .tree import Tree, small_groups
 
@@ -28,6 +31,8 @@ _FREE, _DOUBTFUL = 0.004, 0.015
 _MODULARITY_WEIGHT = 8
 _JUMP_WINDOW = 0.2  # The costs are averaged over this share of the count, on each side.
 _NEGLIGIBLE_COST = 0.02  # Jumps between costs far below this hardly count.
+_TREES = 4  # Scores are averaged over this many, because any one has accidents.
+_OFFERED = 4
 _DISTINCT = 1.15  # Plausible counts differ by at least this factor.
 # Clusters must leak less than this share of what a Gaussian cloud's would. Higher values see more
 # clusters that overlap, and more in pure noise.
@@ -40,20 +45,35 @@ def first_guess(n_images: int) -> int:
     return max(1, min(max(2, round(n_images**0.5 / 2)), n_images // 4, _MOST))
 
 
-def plausible_counts(graph_of: GraphOfWidth, n: int, cutter: Cutter, most: int = 4) -> list[int]:
-    """The best first."""
-    largest = min(n // 4, _MOST)
-    if largest < 2:
+def plausible_counts(graph_of: GraphOfWidth, points: Array, cutter: Cutter) -> list[int]:
+    """The best first. `points` are the images in the graph's heaviest view."""
+    n = len(points)
+    if n // 4 < 2:
         return [1]
-    width, far = min(USUAL_LINKS, n // 4), round(n**0.5)
-    graph = with_far_links(graph_of, width, far)
-    groups = small_groups(graph, max(2, min(n, 4000) // 80), cutter)
-    tree, inside = Tree.over(graph, groups), membership(groups)
-    largest = min(largest, max(2, round(tree.n_groups / (1 + 2 * _JUMP_WINDOW))))
+    width, far = min(USUAL_LINKS, n // 4), min(round(n**0.5), MOST_LINKS)
+    graph, scores = with_far_links(graph_of, width, far), []
+    for seed in range(cutter.seed, cutter.seed + _TREES):
+        groups = small_groups(graph, max(2, min(n, 4000) // 80), replace(cutter, seed=seed))
+        scores.append(_scores(graph, graph_of(far), groups, min(n // 4, _MOST)))
+    counts = []
+    if (
+        sure := _isolated_groups(graph_of(min(2 * USUAL_LINKS, n // 4)), min(n // 4, _MOST), cutter)
+        or Islands(graph_of(width), groups).count()
+    ):
+        counts.append(sure)
+    for count in (2 + np.argsort(-np.mean(scores, axis=0), kind="stable")).tolist():
+        if all(max(count / other, other / count) >= _DISTINCT for other in counts):
+            counts.append(count)
+    if not sure and _is_shapeless(points, counts[0], cutter):
+        counts.insert(0, 1)
+    return counts[:_OFFERED]
 
-    between, volumes = tree.boundaries(inside.T @ graph_of(min(far, MOST_LINKS)) @ inside)
-    splitting = 2 * (volumes[tree.pairs].prod(axis=1) - between)[::-1]
-    modularity = np.concatenate([[0, 0], splitting.cumsum()])  # By count.
+
+def _scores(graph: csr_array, far_graph: csr_array, groups: Array, most: int) -> list[float]:
+    """For 2, 3, ... clusters, along one tree."""
+    tree, inside = Tree.over(graph, groups), membership(groups)
+    between, volumes = tree.boundaries(inside.T @ far_graph @ inside)
+    modularity = np.cumsum(2 * (volumes[tree.pairs].prod(axis=1) - between)[::-1])
     between, volumes = tree.boundaries(tree.links)
     strengths = (between / np.maximum(volumes[tree.pairs].prod(axis=1), 1e-300))[::-1]
     costs = np.log(strengths / np.arange(1, tree.n_groups) + _NEGLIGIBLE_COST)
@@ -61,17 +81,13 @@ def plausible_counts(graph_of: GraphOfWidth, n: int, cutter: Cutter, most: int =
     def score(count: int) -> float:
         window = 1 + round(_JUMP_WINDOW * count)
         after, before = costs[count - 1 :][:window], costs[: count - 1][-window:]
-        return float(_MODULARITY_WEIGHT * modularity[count] + after.mean() - before.mean())
+        return float(_MODULARITY_WEIGHT * modularity[count - 2] + after.mean() - before.mean())
 
-    isolated = _isolated_groups(graph_of(min(2 * USUAL_LINKS, n // 4)), largest, cutter)
-    counts = [isolated] if isolated else []
-    for count in sorted(range(2, largest + 1), key=score, reverse=True):
-        if all(max(count / other, other / count) >= _DISTINCT for other in counts):
-            counts.append(count)
-    return counts[:most] or [1]
+    most = min(most, max(2, round(tree.n_groups / (1 + 2 * _JUMP_WINDOW))))
+    return [score(count) for count in range(2, most + 1)]
 
 
-def is_shapeless(points: Array, n_clusters: int, cutter: Cutter) -> bool:
+def _is_shapeless(points: Array, n_clusters: int, cutter: Cutter) -> bool:
     """Whether these unit vectors split hardly better than one Gaussian cloud with their spread."""
     points = points[:_CLOUD_SAMPLE]
     n, centre = len(points), points.mean(axis=0)

@@ -17,6 +17,7 @@ from .cutter import (
     separation,
     with_far_links,
 )
+from .islands import Islands
 from .neighbours import membership
 from .tree import Tree, small_groups, within_clusters
 
@@ -30,9 +31,6 @@ _RESOLUTIONS = (0.7, 0.5, 0.35, 0.25)
 # Clusters count as even if half of them are within this log-ratio of the median size, plus the
 # share of links that leak. A higher value protects even sets, and splits more large classes.
 _EVEN_SPREAD = 0.03
-# The tree's own cut is taken if one more cluster would cost this many times its dearest boundary.
-_DECISIVE_GAP = 3
-_FREE_COST = 0.002
 
 
 @dataclass(frozen=True)
@@ -70,15 +68,13 @@ def cluster(graph_of: GraphOfWidth, width: int, n_clusters: int, cutter: Cutter)
     """
     near, far = graph_of(width), with_far_links(graph_of, width, 4 * width)
     groups = small_groups(near, n_clusters, cutter)
-    tree = Tree.over(far, groups)
-    by_tree = tree.cut(n_clusters)[groups]
-    if _gap(tree, n_clusters) > _DECISIVE_GAP:
-        return around(by_tree, groups, far)
+    if (islands := Islands(near, groups).labels(n_clusters)) is not None:
+        return around(islands, groups, far)
     even = cutter.partition(near, n_clusters, _THOROUGH_STARTS)[0]
     leak = 1 - separation(graph_of(natural_width(len(even), n_clusters)), even)
     if _spread(even) < _EVEN_SPREAD + leak:
         return around(even, groups, far)
-    answers = [by_tree]
+    answers = [Tree.over(far, groups).cut(n_clusters)[groups]]
     for graph, resolution in itertools.product((near, far), _RESOLUTIONS):
         answers.append(cutter.partition(graph, n_clusters, resolution=resolution)[0])
     agreed = max(answers, key=lambda labels: sum(_agreement(labels, other) for other in answers))
@@ -89,14 +85,6 @@ def around(labels: Array, groups: Array, graph: csr_array) -> Clustering:
     """With a tree that passes through these labels."""
     groups, clusters = within_clusters(groups, labels.astype(np.int64))
     return Clustering(labels.astype(np.int64), groups, Tree.over(graph, groups, clusters))
-
-
-def _gap(tree: Tree, n_clusters: int) -> float:
-    if not 1 < n_clusters < tree.n_groups:
-        return 0
-    between, volumes = tree.boundaries(tree.links)
-    costs = (between / np.maximum(volumes[tree.pairs].min(axis=1), 1e-300))[::-1] + _FREE_COST
-    return float(costs[n_clusters - 1 :].min() / costs[: n_clusters - 1].max())
 
 
 def _spread(labels: Array) -> float:

@@ -26,7 +26,7 @@ class Tree:
     def over(cls, graph: csr_array, groups: Array, clusters: Array | None = None) -> "Tree":
         """With each group's cluster, every cluster is whole before any two merge."""
         given = [] if clusters is None else clusters.tolist()
-        merges = _core.build_tree(*native_graph(graph), groups.tolist(), given)
+        merges = _core.build_tree(*native_graph(graph), groups.tolist(), given, False)
         rows = [(m.left, m.right, (1 + m.strength) ** -0.5, m.groups) for m in merges]
         linkage = np.array(rows, np.float64).reshape(-1, 4)
         # Heights rise strictly, so that SciPy cuts the tree as `cut` does.

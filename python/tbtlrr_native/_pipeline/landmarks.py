@@ -82,7 +82,7 @@ def _distinct(originals: Array, sketches: Array, n_clusters: int | None) -> Arra
     kept, family_sizes = np.unique(originals, return_counts=True)
     harmless = len(kept) > (1 - _FEW_COPIES) * len(originals) and family_sizes.max() <= USUAL_LINKS
     if n_clusters is None:
-        are_clusters = np.median(family_sizes) > _ORIGINALS_PER_CLUSTER
+        are_clusters = float(np.median(family_sizes)) > _ORIGINALS_PER_CLUSTER
     else:
         are_clusters = len(kept) < _ORIGINALS_PER_CLUSTER * n_clusters
     if harmless or are_clusters:

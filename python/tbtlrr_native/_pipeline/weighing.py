@@ -9,7 +9,6 @@ from .._graph import (
     GraphOfWidth,
     Neighbourhoods,
     first_guess,
-    is_shapeless,
     joint_graph,
     plausible_counts,
 )
@@ -65,8 +64,7 @@ def _estimate_counts(candidates: Mapping[str, Candidate], cutter: Cutter) -> lis
     weights = weigh(merits(candidates, guess, cutter))
     views = {name: candidates[name].of_all_landmarks for name in weights}
     points = next(iter(views.values())).points
-    counts = plausible_counts(_graph_of(views, weights), len(points), cutter)
-    return [1, *counts] if counts[0] > 1 and is_shapeless(points, counts[0], cutter) else counts
+    return plausible_counts(_graph_of(views, weights), points, cutter)
 
 
 def merits(

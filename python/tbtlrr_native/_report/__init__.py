@@ -1,5 +1,6 @@
 """The HTML page about a clustering."""
 
-from .page import render
+from .document import render
+from .payload import Run
 
-__all__ = ["render"]
+__all__ = ["Run", "render"]
