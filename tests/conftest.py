@@ -1,5 +1,9 @@
+import numpy as np
 import pytest
 from hypothesis import settings
+
+from samples import corner_backbone, photographs, save_picture
+from tbtlrr_native._backbone import Dinov2
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -20,3 +24,26 @@ def no_weights_and_a_scratch_cache(tmp_path_factory):
         patch.setenv("TBTLRR_WEIGHTS", str(tmp_path_factory.mktemp("no-weights")))
         patch.setenv("TBTLRR_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture
+def network(monkeypatch, tmp_path):
+    """Puts a stand-in where DINOv2's forward pass is, and lists the sizes that it is shown."""
+    seen = []
+
+    def tokens(_, pictures):
+        seen.extend(picture.size for picture in pictures)
+        return np.stack([corner_backbone(pictures)] * 2, axis=1)
+
+    monkeypatch.setattr(Dinov2, "tokens", tokens)
+    monkeypatch.setattr(Dinov2, "identity", lambda self: self.name)
+    monkeypatch.setenv("TBTLRR_CACHE", str(tmp_path / "cache"))
+    return seen
+
+
+@pytest.fixture
+def photos(tmp_path):
+    """A folder of `photographs`, with a sub-folder for each kind."""
+    for index, (picture, label) in enumerate(zip(*photographs(), strict=True)):
+        save_picture(tmp_path / f"photos/{label}/{index}.png", picture)
+    return tmp_path / "photos"

@@ -1,6 +1,9 @@
 """Synthetic data with a known answer."""
 
+import os
+
 import numpy as np
+import pytest
 from PIL import Image
 from scipy.ndimage import gaussian_filter, zoom
 from sklearn.datasets import load_digits
@@ -53,3 +56,35 @@ def save_picture(path, pixels, **options):
     path.parent.mkdir(parents=True, exist_ok=True)
     (pixels if isinstance(pixels, Image.Image) else Image.fromarray(pixels)).save(path, **options)
     return path
+
+
+def photographs(each=12, kinds=3, seed=0):
+    """Pictures of varied sizes that only their top left corner's colour tells apart."""
+    rng = np.random.default_rng(seed)
+    labels, pictures = np.arange(each * kinds) % kinds, []
+    for index, label in enumerate(labels):
+        pixels = smooth_images(1, (*rng.integers(40, 60, 2), 3), seed=1000 * seed + index)[0]
+        pixels[0, 0] = 255 * (np.arange(3) == label)
+        pictures.append(Image.fromarray(pixels))
+    return pictures, labels
+
+
+def corner_backbone(pictures):
+    """Stands in for a network that knows what `photographs` show."""
+    return np.array(
+        [np.asarray(picture)[0, :2].ravel() * [9, 9, 9, 1, 1, 1] for picture in pictures]
+    )
+
+
+def embeddings(sizes, width=64, noise=0.5):
+    rng, labels = np.random.default_rng(0), np.repeat(np.arange(len(sizes)), sizes)
+    rows = rng.normal(size=(len(sizes), width))[labels] + noise * rng.normal(
+        size=(len(labels), width)
+    )
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True), labels
+
+
+def need(condition, what):
+    """Skips a test that lacks something, except where CI says that everything must run."""
+    if not condition:
+        (pytest.fail if os.environ.get("TBTLRR_NEED_ALL") else pytest.skip)(f"no {what}")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 import reference
 from samples import low_rank_tensor, orthogonal, relative_error
@@ -189,3 +189,10 @@ ONES = np.ones((2, 3, 4))
 def test_misuse_names_its_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("kind", ["learned", "dct", "fourier"])
+def test_factors_of_a_zero_tensor_multiply_back(kind):
+    u, s, v, basis = algebra.t_svd(np.zeros((5, 6, 3)), kind)
+    back = algebra.t_product(algebra.t_product(u, s, basis), algebra.t_transpose(v, basis), basis)
+    assert_array_equal(back, np.zeros((5, 6, 3)), strict=True)

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         search_parameters,
     )  # fmt: skip
     from ._files import ImageSet, load_images
+    from ._images import InputWarning
     from ._pipeline import BackboneWarning
     from ._store import load_model, save_model
     from ._support import show_config
@@ -30,9 +31,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
-    "AutoTBTLRR", "BackboneWarning", "ImageSet", "SeparationWarning", "Trial", "algebra",
-    "embed_images", "load_images", "load_model", "metrics", "noise", "plots", "save_model",
-    "search_parameters", "show_config",
+    "AutoTBTLRR", "BackboneWarning", "ImageSet", "InputWarning", "SeparationWarning", "Trial",
+    "algebra", "embed_images", "load_images", "load_model", "metrics", "noise", "plots",
+    "save_model", "search_parameters", "show_config",
 ]  # fmt: skip
 
 # Names load on first use, so that the command line answers --help without importing SciPy.
@@ -42,6 +43,7 @@ _NAMES_BY_MODULE = {
         "AutoTBTLRR", "SeparationWarning", "Trial", "embed_images", "search_parameters",
     ],
     "_files": ["ImageSet", "load_images"],
+    "_images": ["InputWarning"],
     "_pipeline": ["BackboneWarning"],
     "_store": ["load_model", "save_model"],
     "_support": ["show_config"],

@@ -12,8 +12,13 @@ from scipy.sparse import csr_array, issparse
 from sklearn.metrics.cluster import contingency_matrix
 from sklearn.utils.validation import check_is_fitted
 
-from ._estimators import by_outlier_score, by_typicality, fitted_scaling, landmark_vectors
-from ._files import as_stack
+from ._estimators import (
+    by_outlier_score,
+    by_typicality,
+    fitted_scaling,
+    landmark_vectors,
+    open_input,
+)
 from ._graph import plane_of
 from ._images import as_images, to_picture
 from ._support import Array
@@ -31,7 +36,7 @@ def _axes(ax: Axes | None, title: str, size: tuple[float, float] = (5, 4.5)) -> 
 
 
 def _sheet(model: Any, images: ArrayLike, rows: list[Array], ax: Axes) -> Axes:
-    array = as_images(as_stack(images, 1))
+    array = as_images(open_input(images, 1, False).images)
     if len(array) != len(model.labels_):
         raise ValueError(f"got {len(array)} images, but the model has {len(model.labels_)}")
     for y, indices in enumerate(rows):

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 import tbtlrr_native as tb
 from samples import digits, grouped_images, save_picture
-from tbtlrr_native._cli import main, writers
+from tbtlrr_native._cli import commands, main, writers
 from tbtlrr_native._cli.arguments import METHODS
 
 IMAGES, TRUTH = digits(60, classes=(0, 6, 7))
@@ -123,9 +123,7 @@ def test_archive_names_cannot_lead_out_of_the_export(folder):
 )
 def test_bad_output_is_reported_before_reading(folder, capsys, monkeypatch, extra, message):
     shutil.copytree("in/0", "full")
-    monkeypatch.setattr(
-        tb, "load_images", lambda *_, **__: pytest.fail("work began"), raising=False
-    )
+    monkeypatch.setattr(commands, "open_images", lambda *_, **__: pytest.fail("work began"))
     before = contents(folder)
     assert run(f"{CLUSTER} {extra}") == 1
     assert message in capsys.readouterr().err
@@ -174,3 +172,95 @@ def test_help_imports_nothing_heavy(flag):
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "tbtlrr" in done.stdout
     assert "numpy" not in done.stderr
+
+
+ANSWERS = "name,label\n0/0.png,nought\n6/1.png,007\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ANSWERS.encode(),
+        ANSWERS.replace(",", ";").replace("\n", "\r\n").encode("utf-8-sig"),
+        ANSWERS.replace(",", "\t").encode("utf-16"),
+        b"My answers\n\nLabel , Name\nnought , 0\\0.PNG\n,7/2.png\nold,1.png\n007, in/6/1.png\n",
+        b"0.png,nought\n1,007\n",
+    ],
+)
+def test_answers_as_people_save_them_name_the_labels_and_folders(folder, content):
+    (folder / "answers.csv").write_bytes(content)
+    assert run(f"{CLUSTER} --answers answers.csv --export sorted --model m.npz") == 0
+    expected = {("0", "nought"), ("6", "007"), ("7", "")}
+    assert {(row["label"], row["cluster_name"]) for row in rows("out.csv")} == expected
+    assert sorted(path.name[:7] for path in folder.glob("sorted/*")) == ["007", "cluster", "nought"]
+    assert run("predict m.npz in -o again.csv") == 0
+    assert {(row["label"], row["cluster_name"]) for row in rows("again.csv")} == expected
+
+
+def test_unknown_names_in_the_answers_are_reported(folder, capsys):
+    (folder / "a.csv").write_text(ANSWERS + "absent.png,x\n")
+    assert run(f"{CLUSTER} --answers a.csv") == 0
+    assert "not in the input: 'absent.png'" in capsys.readouterr().err
+    (folder / "a.csv").write_text("name,label\nabsent.png,x\n")
+    assert run(f"{CLUSTER} --answers a.csv") == 1
+
+
+def test_labels_cannot_lead_out_of_the_export_or_share_a_folder(folder):
+    labels = ["../../up", "/abs", "..", "a/b", "a:b", "Cat", "cat", "NUL", "=1+1", "x" * 400]
+    with open("a.csv", "w", newline="") as stream:
+        csv.writer(stream).writerows(zip(tb.load_images("in").names, labels, strict=False))
+    before = contents(folder)
+    assert run(f"{CLUSTER} --answers a.csv --export sorted") == 0
+    written = contents(folder).keys() - before.keys() - {folder / "out.csv"}
+    assert {path.parent.parent for path in written} == {folder / "sorted"}
+    assert len({path.parent.name.lower() for path in written}) == len(
+        {row["cluster"] for row in rows("out.csv")}
+    )
+    assert rows("out.csv")[8]["cluster_name"] == "'=1+1"
+
+
+def test_count_is_optional_and_copies_and_strangers_are_marked(folder):
+    shutil.copy("in/0/0.png", "in/0/copy.png")
+    assert run("cluster in -o out.csv --model m.npz") == 0
+    table = rows("out.csv")
+    assert list(table[0]) == [
+        "name",
+        "cluster",
+        "confidence",
+        "outlier_score",
+        "label",
+        "cluster_name",
+        "duplicate_of",
+    ]
+    assert len({row["cluster"] for row in table}) == 3
+    assert {row["name"]: row["duplicate_of"] for row in table if row["duplicate_of"]} == {
+        "0/copy.png": "0/0.png"
+    }
+    save_picture(folder / "new.png", PIXELS[2].T[::-1])
+    assert run("predict m.npz new.png -o new.csv --strangers --export sorted") == 0
+    assert rows("new.csv")[0]["cluster"] == "-1"
+    assert (folder / "sorted/strangers/new.png").exists()
+
+
+def test_export_can_link(folder, capsys):
+    originals = contents(folder / "in")
+    assert run(f"{CLUSTER} --export sorted --link") == 0
+    assert {link.readlink() for link in folder.glob("sorted/*/*")} == originals.keys()
+    assert contents(folder / "in") == originals
+    shutil.make_archive("in", "zip", "in")
+    assert run("cluster in.zip -o out.csv --export other --link") == 1
+    assert "--link needs a file for each image" in capsys.readouterr().err
+
+
+def test_a_failed_report_does_not_cost_the_labels(folder, monkeypatch, capsys):
+    monkeypatch.setattr(tb.plots, "affinity", lambda *_, **__: 1 / 0)
+    assert run(f"{CLUSTER} --report r.html") == 1
+    assert "could not draw the report" in capsys.readouterr().err
+    assert len(rows("out.csv")) == 60
+    assert sorted(path.name for path in folder.iterdir()) == ["in", "out.csv"]
+
+
+def test_demo_ends_by_naming_its_report(folder, capsys):
+    assert run("demo --report r.html") == 0
+    assert "r.html" in capsys.readouterr().out.splitlines()[-1]
+    assert "digit 1796" in (folder / "r.html").read_text(encoding="utf-8")

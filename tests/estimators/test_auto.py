@@ -110,7 +110,8 @@ def test_degenerate_sets(images):
 
 def test_copies_and_blanks_share_their_labels():
     images = np.concatenate([IMAGES, IMAGES[[5] * 200], np.zeros((30, 8, 8))])
-    labels = fit(images).labels_
+    with pytest.warns(tb.InputWarning, match="30 blank"):
+        labels = fit(images).labels_
     assert set(labels[300:500]) == {labels[5]}
     assert len(set(labels[500:])) == 1
     assert accuracy(TRUTH, labels[:300]) > 0.95

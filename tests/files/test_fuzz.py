@@ -5,14 +5,19 @@ import json
 import os
 import random
 import struct
+import tarfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
+from PIL import Image
 from scipy.io import savemat
 
 import tbtlrr_native as tb
 from samples import smooth_images
+from tbtlrr_native._files import read_sheet
 
 ROUNDS = int(os.environ.get("TBTLRR_FUZZ_ROUNDS", "60"))
 IMAGES, LABELS = smooth_images(12, (8, 8)), np.arange(12) % 3
@@ -55,16 +60,32 @@ def outcome_of(read, path):
     return None
 
 
+@pytest.mark.filterwarnings("ignore::tbtlrr_native.InputWarning")  # A changed scale is warned of.
 @pytest.mark.parametrize("name", ["auto", "table", "tbtlrr"])
-def test_model_files(name, tmp_path):
-    with np.load(Path(__file__).parents[1] / "data" / f"{name}_v1.npz") as archive:
+@pytest.mark.parametrize("resaved", [False, True])
+def test_model_files(name, resaved, tmp_path):
+    source = Path(__file__).parents[1] / "data" / f"{name}_v1.npz"
+    if resaved:
+        tb.save_model(
+            tb.load_model(source).answer([0, 1], ["a", "b"]), source := tmp_path / "new.npz"
+        )
+    with np.load(source) as archive:
         clean = dict(archive)
     refused = 0
     for seed in range(ROUNDS):
         rng, arrays = random.Random(seed), dict(clean)
         manifest = json.loads(arrays.pop("manifest").tobytes())
         if seed % 3:
-            part = rng.choice(["predictor", "predictor", "fitted", "options", "version"])
+            part = rng.choice(
+                [
+                    "predictor",
+                    "predictor",
+                    "fitted",
+                    "options",
+                    "version",
+                    *["sorting"] * 2 * resaved,
+                ]
+            )
             manifest[part] = mutated_json(manifest[part], rng)
         else:
             key = rng.choice(list(arrays))
@@ -93,7 +114,27 @@ def table(delimiter, header):
     return "".join(delimiter.join(map(str, row)) + "\n" for row in rows)
 
 
+def jpeg_with_exif(stream):
+    exif = Image.Exif()
+    exif[0x112] = 6
+    Image.fromarray(IMAGES[0]).save(stream, "jpeg", exif=exif)
+
+
+def tar_of_pictures(stream):
+    with tarfile.open(fileobj=stream, mode="w", format=tarfile.USTAR_FORMAT) as archive:
+        for index in range(12):
+            member, content = tarfile.TarInfo(f"{index}.jpg"), written(jpeg_with_exif)
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+
+
 FILES = {
+    "a.tar": written(tar_of_pictures),
+    "a.tif": written(tifffile.imwrite, data=IMAGES, imagej=True, truncate=True),
+    "b.tif": written(tifffile.imwrite, data=IMAGES, compression="zlib"),
+    "c.csv": "".join(
+        f'{i},"{image.ravel().tolist()}"\n' for i, image in enumerate(IMAGES)
+    ).encode(),
     "a.csv": table(",", True).encode(),
     "b.csv": table(";", False).replace(".", ",").encode("utf-16"),
     "images-idx3-ubyte": b"\0\0\x08\x03" + struct.pack(">3I", *IMAGES.shape) + IMAGES.tobytes(),
@@ -113,3 +154,16 @@ def test_data_files(name, tmp_path):
         if (data := outcome_of(tb.load_images, path)) is not None:
             assert len(data.images) == len(data.names) > 0, seed
             assert data.labels is None or len(data.labels) == len(data.names), seed
+
+
+def test_answers_and_exif(tmp_path):
+    sheet, picture, names = tmp_path / "a.csv", tmp_path / "a.jpg", ["a.png", "b/c.png"]
+    for seed in range(5 * ROUNDS):
+        sheet.write_bytes(
+            mutated_bytes(b'name,label\na.png,cat\n"b/c.png","d, e"\n', random.Random(seed))
+        )
+        if (found := outcome_of(partial(read_sheet, names=names), sheet)) is not None:
+            assert found.labels.keys() <= {0, 1}, seed
+        picture.write_bytes(mutated_bytes(written(jpeg_with_exif), random.Random(seed)))
+        if (data := outcome_of(partial(tb.load_images, size=8), picture)) is not None:
+            assert len(data.images) == 1, seed

@@ -1,15 +1,21 @@
+import gzip
+import io
+import os
 import shutil
 import struct
 import tracemalloc
+import warnings
 import zipfile
 import zlib
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from PIL import Image
+from PIL import Image, ImageOps
 
-from samples import save_picture, smooth_images
+from samples import need, save_picture, smooth_images
 from tbtlrr_native import load_images
 from tbtlrr_native._files import limits
 
@@ -143,3 +149,110 @@ def test_nothing_to_read(tmp_path):
         load_images(tmp_path)
     with pytest.raises(FileNotFoundError, match="absent"):
         load_images(tmp_path / "absent")
+
+
+def test_heic_and_avif(tmp_path):
+    need(find_spec("pi_heif"), "pi-heif")
+    save_picture(tmp_path / "1.avif", COLOUR[0], quality=100, subsampling="4:4:4")
+    assert_allclose(load_images(tmp_path).images[0], COLOUR[0], atol=4)
+    # A red left half and a blue right half, 64 wide and 32 high.
+    image = load_images(Path(__file__).parents[1] / "data/halves.heic").images[0]
+    assert_allclose(image[16, [8, 56]], [[255, 0, 0], [0, 0, 255]], atol=8)
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_every_orientation_despite_broken_metadata(tmp_path, orientation):
+    entries = struct.pack("<HHII", 0x112, 3, 1, orientation) + struct.pack(
+        "<HHII", 0x8825, 4, 9, 10**6
+    )
+    exif = b"Exif\0\0II*\0" + struct.pack("<IH", 8, 5) + entries
+    file = save_picture(tmp_path / "1.jpg", GREY[0], exif=exif)
+    with Image.open(save_picture(tmp_path / "2.jpg", GREY[0])) as plain:
+        plain.getexif()[0x112] = orientation
+        assert_array_equal(load_images(file).images[0], ImageOps.exif_transpose(plain))
+
+
+def test_white_drawings_and_animations_are_noted(tmp_path):
+    save_picture(tmp_path / "1.png", np.dstack([np.full_like(GREY[0], 255), GREY[0]]))
+    save_picture(
+        tmp_path / "2.gif", GREY[1], save_all=True, append_images=[Image.fromarray(GREY[2])]
+    )
+    data = load_images(tmp_path)
+    assert_array_equal(data.images, GREY[:2])
+    assert "on black" in data.notes[0]
+    assert "first frame" in data.notes[1]
+
+
+def test_splits_links_several_inputs_and_tar(tmp_path):
+    names = ["test/cat/0.png", "test/dog/1.png", "train/cat/2.png", "train/dog/3.png"]
+    root = tmp_path / "set"
+    for name, image in zip(names, GREY, strict=True):
+        save_picture(root / name, image)
+    packed = [shutil.make_archive(root, kind, root) for kind in ("tar", "gztar", "xztar")]
+    (root / "also").symlink_to(root / "train")
+    for source in (root, [root / "train", root / "test"], root / "t*/*/*.png", *packed):
+        data = load_images(source)
+        assert (data.names, data.labels.tolist()) == (names, ["cat", "dog"] * 2)
+        assert_array_equal(data.images, GREY)
+
+
+def test_labels_file_beside_a_flat_folder(tmp_path):
+    for index, image in enumerate(GREY):
+        save_picture(tmp_path / f"flat/{index}.png", image)
+    (tmp_path / "l.csv").write_text("id,breed\n3,b\n0,a\n1,b\n2,a\n")
+    assert load_images(tmp_path / "flat", labels="l.csv").labels.tolist() == ["a", "b"] * 2
+    (tmp_path / "l.csv").write_text("id,breed\n3,b\n")
+    with pytest.raises(ValueError, match=r"no label for 3 .*'0\.png'"):
+        load_images(tmp_path / "flat", labels="l.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "stored", "asked"),
+    [("café", "cp1252", None), ("Größe", "cp850", None), ("写真表示", "shift_jis", "shift_jis")],
+)
+def test_names_in_legacy_encodings(tmp_path, name, stored, asked):
+    encoded = name.encode(stored)
+    file = save_picture(tmp_path / "in" / os.fsdecode(encoded + b".png"), GREY[0])
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        archive.writestr("@" * len(encoded) + ".png", file.read_bytes())
+    (tmp_path / "a.zip").write_bytes(
+        stream.getvalue().replace(b"@" * len(encoded) + b".", encoded + b".")
+    )
+    for source in ("in", "a.zip"):
+        assert load_images(tmp_path / source, encoding=asked).names == [f"{name}.png"]
+        assert load_images(tmp_path / source).names[0].isprintable()
+
+
+def test_a_bad_value_and_an_unused_option_are_named(tmp_path):
+    save_picture(tmp_path / "1.tif", np.ones((4, 4), "f4"))
+    with pytest.raises(ValueError, match=r"--variable.*does not apply to pictures"):
+        load_images(tmp_path, variable="x")
+    save_picture(tmp_path / "2.tif", np.full((4, 4), np.nan, "f4"))
+    with pytest.raises(ValueError, match=r"2\.tif: it contains NaN"):
+        load_images(tmp_path)
+
+
+def test_threads_leave_the_process_as_it_was(tmp_path, monkeypatch):
+    for index in range(30):
+        save_picture(tmp_path / f"{index}.png", GREY[index % 4])
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 10)
+    monkeypatch.setattr(warnings, "catch_warnings", None)
+    assert_array_equal(load_images(tmp_path, n_jobs=4).images, GREY[np.arange(30) % 4])
+    assert Image.MAX_IMAGE_PIXELS == 10
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "kind"),
+    [
+        ("a.dcm", bytes(128) + b"DICM", "DICOM"),
+        ("a.nii.gz", gzip.compress(bytes(344) + b"n+1\0"), "NIfTI"),
+        ("a.pkl", b"\x80\x04K\x01.", "pickle"),
+        ("a.jpg", b"<!DOCTYPE html>", "web page"),
+        ("a.csv", b"\xd0\xcf\x11\xe0", "Excel"),
+        ("a.mp4", b"\0\0\0\x18ftypisom", "video"),
+    ],
+)
+def test_refusal_names_the_format(tmp_path, name, content, kind):
+    (tmp_path / name).write_bytes(content + bytes(20))
+    with pytest.raises(ValueError, match=f"it is an? (\\w+ )?{kind}"):
+        load_images(tmp_path / name)

@@ -65,8 +65,23 @@ def test_command_line_on_a_scheduler(client, tmp_path, monkeypatch):
         main(f"cluster in -k 5 -o there.csv --model m --report r --export e {remote}".split()) == 0
     )
     assert main(f"predict m in -o again.csv {remote}".split()) == 0
-    assert len({(tmp_path / f"{name}.csv").read_text() for name in ("here", "there", "again")}) == 1
+    here, there, again = ((tmp_path / f"{n}.csv").read_text() for n in ("here", "there", "again"))
+    assert here == there
+    assert [line.rpartition(",")[0] for line in here.splitlines()] == again.splitlines()
     assert len(list(tmp_path.glob("e/*/*.png"))) == 59
+
+
+def test_the_workers_do_the_embedding(client, photos):
+    home = os.getpid()
+
+    def backbone(pictures):
+        assert os.getpid() != home
+        return [np.asarray(picture)[0, :2].ravel() * [9, 9, 9, 1, 1, 1] for picture in pictures]
+
+    data = tb.load_images(photos, lazy=True)
+    model = tb.AutoTBTLRR(3, backbone=backbone).fit(data)
+    assert tb.metrics.accuracy(data.labels, model.labels_) == 1
+    assert_array_equal(model.predict(data), model.labels_)
 
 
 def test_parameter_search_on_the_dask_back_end(client):

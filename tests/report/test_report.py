@@ -1,61 +1,227 @@
+"""The page in Chromium. Every test fails on a console error or a request to a network."""
+
+import csv
 import os
 import re
 import shutil
 import subprocess
+import zlib
+from collections import Counter
+from importlib.util import find_spec
 
+import numpy as np
 import pytest
 
-from samples import digits, save_picture
+from samples import digits, need, save_picture
 from tbtlrr_native._cli import main
+from tbtlrr_native._report import document
 
-IMAGES, TRUTH = digits(45, classes=(0, 6, 7))
-HOSTILE = '"><img src=x onerror=alert(1)> $\\frac{$ 猫 &'
-BROWSER = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
+IMAGES, TRUTH = digits(150, classes=(0, 6, 7), scale=2)
+ODD = "<!--<script>\"'$(x) `y` 猫😀, &"
+LABELS = ["</script><b>", "=1+1", 'say "hi"; 😀, ok']
+INPUT = "it's $HOME"
 
 
 @pytest.fixture(scope="module")
-def report(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("report")
-    for index, (image, label) in enumerate(zip(IMAGES, TRUTH, strict=True)):
-        save_picture(
-            folder / f"in/{label}{HOSTILE[10:]}/{index}{HOSTILE}.png", (255 * image).astype("u1")
+def browser():
+    path = shutil.which("chromium") or shutil.which("google-chrome")
+    need(path and find_spec("playwright"), "Chromium and Playwright")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for index, image in enumerate((255 * IMAGES[:, 2:]).astype("u1")):
+        save_picture(tmp_path / INPUT / f"{'=' * (index % 2)}{index} {ODD}.png", image)
+    shutil.copy(f"{INPUT}/0 {ODD}.png", f"{INPUT}/copy.png")
+    return tmp_path
+
+
+@pytest.fixture
+def report(browser, folder):
+    faults, contexts = [], []
+
+    def write_and_open(*options, missing_files=False, **context_options):
+        assert (
+            main(["cluster", INPUT, "-k", "3", "-o", "l.csv", "--report", "r.html", *options]) == 0
         )
-    arguments = [folder / "in", "-k", 3, "-o", folder / "l.csv", "--report", folder / "r.html"]
-    assert main(["cluster", *map(str, arguments)]) == 0
-    return folder / "r.html"
+        contexts.append(browser.new_context(**context_options))
+        page = contexts[-1].new_page()
+        page.on("pageerror", faults.append)
+        page.on(
+            "console", lambda m: (missing_files and "NOT_FOUND" in m.text) or faults.append(m.text)
+        )
+        page.on(
+            "request",
+            lambda r: r.url.startswith(("file:", "data:", "blob:")) or faults.append(r.url),
+        )
+        page.goto((folder / "r.html").as_uri())
+        return page
+
+    yield write_and_open
+    for context in contexts:
+        context.close()
+    assert faults == []
 
 
-def test_report_is_self_contained_and_escaped(report):
-    page = report.read_text(encoding="utf-8")
-    assert "&quot;&gt;&lt;img src=x" in page
-    assert {source[:11] for source in re.findall(r'<img src="?([^" ]+)', page)} == {"data:image/"}
-    for part in (
-        "Cluster 2",
-        "Affinity",
-        "t-SNE",
-        "outliers",
-        "Classes against",
-        "NMI",
-    ):
-        assert part in page
-    assert "Convergence" not in page  # Nothing iterated.
+def rows(path):
+    with open(path, newline="", encoding="utf-8-sig") as stream:
+        return [
+            {k: re.sub("^'(?=[=+@-])", "", v) for k, v in row.items()}
+            for row in csv.DictReader(stream)
+        ]
 
 
-@pytest.mark.skipif(not BROWSER and not os.environ.get("TBTLRR_NEED_BROWSER"), reason="no Chromium")
-def test_report_loads_in_a_browser(report, tmp_path):
-    probe = """<iframe src="r.html" width=1200 onload="const page = this.contentDocument;
-        document.title = [page.images.length, [...page.images].filter(i => i.naturalWidth).length,
-        page.querySelectorAll('.cluster').length, page.body.scrollWidth <= 1200]"></iframe>"""
-    report.with_name("probe.html").write_text(probe)
-    flags = "--headless --no-sandbox --allow-file-access-from-files --disable-background-networking"
-    command = [BROWSER, *flags.split(), f"--user-data-dir={tmp_path}", "--dump-dom"]
-    dom = subprocess.run(
-        [*command, report.with_name("probe.html").as_uri()],
-        capture_output=True,
-        text=True,
-        timeout=120,
-    ).stdout
-    pictures = 3 * 13 + 3 + 12
-    assert f"<title>{pictures},{pictures},3,true</title>" in dom
+def downloaded(page, button):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button).click()
+    download.value.save_as(download.value.suggested_filename)
+    return rows(download.value.suggested_filename)
+
+
+def name_card(page, number, name):
+    page.locator(".card input").nth(number).fill(name)
+    page.keyboard.press("Enter")
+
+
+def outcome(table):
+    return {row["name"]: (row["cluster"], row["cluster_name"]) for row in table}
+
+
+def shown(page):
+    """Every image's cluster and its name, as the page lists them."""
+    page.get_by_label("Find an image by name").fill(".png")
+    found = outcome(downloaded(page, "Download this list"))
+    page.get_by_role("button", name="← Clusters").click()
+    return found
+
+
+def apply_answers(page):
+    downloaded(page, "Save answers")
+    command = page.locator("#command").text_content()
+    page.keyboard.press("Escape")
+    # A real shell reads the command, so that its quoting is tested too.
+    words = subprocess.run(
+        ["bash", "-c", f"printf '%s\\0' {command}"], capture_output=True, check=True
+    )
+    assert main(os.fsdecode(words.stdout).split("\0")[1:-1]) == 0
+    return outcome(rows("l.csv"))
+
+
+def test_from_a_folder_to_named_folders(report, folder):
+    page = report()
+    sizes = Counter(row["cluster"] for row in rows("l.csv"))
+    for number, label in enumerate(LABELS):
+        name_card(page, number, label)
+    page.reload()
+    assert [box.input_value() for box in page.locator(".card input").all()] == LABELS
+    assert page.locator("b").count() == 0
+    expected = shown(page)
+    assert apply_answers(page) == expected
+    assert Counter(name for _, name in expected.values()) == {
+        LABELS[int(c)]: n for c, n in sizes.items()
+    }
+    folders = {path.name: len(list(path.iterdir())) for path in folder.glob("sorted/*")}
+    assert folders == {
+        "__script__b_": sizes["0"],
+        "=1+1": sizes["1"],
+        "say _hi_; 😀, ok": sizes["2"],
+    }
+
+
+@pytest.mark.parametrize("method", ["auto", "tbtlrr"])
+def test_slider_questions_and_moves_agree_with_the_command(report, method):
+    page = report("--method", method)
+    page.get_by_role("slider").fill("6")
+    assert page.locator(".card").count() == 6
+    page.get_by_role("button", name="Questions").click()
+    for name in ("a", "b", "", "c", "a", "b", "d", "", "a", "c"):
+        page.keyboard.type(name)
+        page.keyboard.press("Enter")
+    page.get_by_role("button", name="Clusters").click()
+    before = shown(page)
+
+    page.locator(".card footer button").first.click()
+    boxes = page.get_by_role("checkbox")
+    moved = {boxes.nth(i).get_attribute("aria-label").removeprefix("Select ") for i in (1, 2, 3)}
+    boxes.nth(1).click()
+    boxes.nth(3).click(modifiers=["Shift"])
+    page.get_by_label("Move 3 images to").fill("moved")
+    page.keyboard.press("Enter")
+    after = shown(page)
+    changed = {
+        name
+        for name in after
+        if after[name][1] != before[name][1] and not after[name][1].startswith("unnamed")
+    }
+    assert changed - {"copy.png"} == moved - {"copy.png"}
+    assert {after[name][1] for name in moved} == {"moved"}
+    assert apply_answers(page) == after
+
+    page.get_by_role("button", name="Undo").click()
+    assert shown(page) == before
+
+
+def test_an_image_its_neighbours_the_map_and_the_lists(report):
+    page = report()
+    page.get_by_label("Find an image by name").fill("=17 <")
+    page.locator(".tile button").click()
+    assert page.locator("#viewer-name").text_content() == f"=17 {ODD}.png"
+    assert page.locator("#viewer-neighbours button").count() == 8
+    assert page.locator("#viewer-picture img").evaluate(
+        "i => [i.naturalWidth, i.naturalHeight]"
+    ) == [16, 14]
+    assert page.locator(".tile canvas").evaluate("c => [c.width, c.height]") == [16, 14]
+    page.keyboard.press("Escape")
+
+    page.get_by_role("button", name="Map").click()
+    page.locator("#map[data-thumbnails='0']").press("+")
+    page.wait_for_selector("#map:not([data-thumbnails='0'])")
+    page.get_by_role("button", name="Near-copies").click()
+    assert [row["duplicate_of"] for row in downloaded(page, "Download this list")] == [
+        "",
+        f"0 {ODD}.png",
+    ]
+    page.get_by_role("button", name="Outliers").click()
+    scores = [float(row["outlier_score"]) for row in downloaded(page, "Download this list")]
+    assert scores == pytest.approx(
+        sorted((float(row["outlier_score"]) for row in rows("l.csv")), reverse=True)[:24], abs=2e-4
+    )
+
+
+def test_past_the_budget_own_files_are_shown_or_else_their_names(report, folder, monkeypatch):
+    monkeypatch.setattr(document, "_MOST_BYTES", 0)
+    monkeypatch.setattr(document, "_LEAST_FOR_THUMBNAILS", 0)
+    page = report(missing_files=True, viewport={"width": 390, "height": 700})
+    (folder / INPUT / f"=17 {ODD}.png").unlink()
+    page.reload()
+    page.get_by_label("Find an image by name").fill("17 <")
+    assert page.locator(".tile .missing").text_content() == f"=17 {ODD}.png"
+    assert page.locator(".tile img").evaluate("i => i.decode().then(() => i.naturalWidth)") == 16
+
+    page.get_by_label("Find an image by name").fill(".png")
+    assert page.locator(".tile").count() < 60
+    page.keyboard.press("Tab")
+    page.evaluate("scrollTo(0, 1e6)")
+    page.get_by_role("button", name="copy.png").wait_for()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+@pytest.mark.parametrize(("method", "plots"), [("auto", 1), ("llrr", 2)])
+def test_without_scripts_the_overview_shows(report, method, plots):
+    page = report("--method", method, java_script_enabled=False)
+    assert page.locator(".cluster img:visible").count() == 3 * 13
+    assert page.locator(".plots img:visible").count() == plots
+    assert page.locator("#app").is_hidden()
+
+
+def test_a_weak_result_says_so_at_the_top(report, folder):
+    for path in folder.glob("*/*.png"):
+        save_picture(
+            path, np.random.default_rng(zlib.crc32(bytes(path))).integers(0, 255, (9, 9), "u1")
+        )
+    assert "poorly separated" in report().locator(".masthead [role=alert]").text_content()

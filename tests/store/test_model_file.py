@@ -90,3 +90,14 @@ def test_unfitted_model_is_not_saved(tmp_path):
     with pytest.raises(NotFittedError):
         tb.save_model(tb.TBTLRR(2), tmp_path / "m.npz")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["auto", "table", "tbtlrr"])
+def test_version_1_models_take_answers_and_can_be_saved_again(name, tmp_path):
+    model = tb.load_model(DATA / f"{name}_v1.npz")
+    before = model.labels_
+    model.answer(model.ask(3), ["a", "b", "a"])
+    tb.save_model(model, tmp_path / "m.npz")
+    loaded = tb.load_model(tmp_path / "m.npz")
+    assert sorted(loaded.cluster_names_) == ["a", "b"]
+    assert_array_equal(loaded.labels_at(3), before)

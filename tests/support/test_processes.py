@@ -16,7 +16,7 @@ import tbtlrr_native as tb
 from samples import digits, grouped_images
 from tbtlrr_native import _core
 from tbtlrr_native._estimators import subspace
-from tbtlrr_native._support import thread_count
+from tbtlrr_native._support import memory_limit, thread_count
 
 both = pytest.mark.parametrize("estimator", [tb.TBTLRR, tb.AutoTBTLRR])
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's process controls")
@@ -183,3 +183,16 @@ def test_each_end_of_each_range_gives_finite_results(options, dtype):
 def test_each_end_of_the_automatic_beta(beta):
     model = tb.AutoTBTLRR(3, beta=beta).fit(IMAGES)
     assert np.isfinite([model.confidence_, model.outlier_score_]).all()
+
+
+@pytest.mark.parametrize(
+    ("membership", "limit_file"),
+    [
+        ("0::/slurm/job_7/step_0", "slurm/job_7/memory.max"),
+        ("5:cpu,memory:/a/b", "memory/a/b/memory.limit_in_bytes"),
+    ],
+)
+def test_memory_limit_is_found_on_the_own_cgroup_or_a_parent(monkeypatch, membership, limit_file):
+    files = {"/proc/self/cgroup": membership, f"/sys/fs/cgroup/{limit_file}": "2000000\n"}
+    monkeypatch.setattr(Path, "read_text", lambda path: files.get(path.as_posix(), "max"))
+    assert memory_limit() == 2_000_000

@@ -73,6 +73,8 @@ Tensor<T> threshold_entries(TensorView<T> x, SparseNoise penalty, double alpha) 
 template <class T>
 Tensor<T> t_product(TensorView<T> a, TensorView<T> b, const Transform& transform,
                     const Execution& execution) {
+  // The factors of a zero tensor have no columns.
+  if (a.cols == 0 && b.rows == 0 && a.tubes == b.tubes) return Tensor<T>(a.rows, b.cols, a.tubes);
   require_multipliable(a, b);
   const ExecutionScope scope(execution);
   return in_domain<T>(transform, a.tubes, [&](const auto& domain) {
@@ -88,6 +90,7 @@ Tensor<T> t_product(TensorView<T> a, TensorView<T> b, const Transform& transform
 
 template <class T>
 Tensor<T> t_transpose(TensorView<T> x, const Transform& transform) {
+  if (x.cols == 0) return Tensor<T>(0, x.rows, x.tubes);
   require_valid("x", x);
   if (transform.kind == TransformKind::matrix) Domain<T>(transform, x.tubes);  // Validates it.
   Tensor<T> result(x.cols, x.rows, x.tubes);

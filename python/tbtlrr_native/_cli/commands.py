@@ -11,7 +11,6 @@ import numpy as np
 
 import tbtlrr_native as tb
 
-from .._estimators import fitted_scaling
 from .._files import (
     ImageSet,
     Request,
@@ -21,7 +20,7 @@ from .._files import (
     read_sheet,
     shape_text,
 )
-from .._images import Pictures, import_dask, overall_range, pixels_of
+from .._images import Pictures, import_dask, pixels_of
 from .._pipeline import Assignment
 from .._support import thread_count
 from . import writers
@@ -187,12 +186,6 @@ def _like_fitted(images: Any, model: Any) -> Any:
         images = images @ np.array([0.299, 0.587, 0.114], np.float32)
     elif images.ndim == 3 and shape[2:]:
         images = np.broadcast_to(images[..., None], (*images.shape, shape[2]))
-    scaling, (low, high) = fitted_scaling(model), overall_range(images)
-    if not 0.02 < (high - low) / (scaling.high - scaling.low or 1) < 4:
-        tell(
-            f"warning: these values run from {low:g} to {high:g}, but the model's ran from "
-            f"{scaling.low:g} to {scaling.high:g}. Are they on the same scale?"
-        )
     return images
 
 

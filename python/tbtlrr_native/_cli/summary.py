@@ -4,6 +4,7 @@ import json
 import sys
 import time
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,9 @@ def summarise(
         }
         summary["answers"] = len(fitted_sorting(model).answered)
         summary["plausible_counts"] = getattr(model, "plausible_counts_", [count])
+        data = (
+            replace(data, notes=[*data.notes, *model.notes_]) if labels is model.labels_ else data
+        )
         summary["warning"] = weakness(model)
         summary["scores"] = None if data.labels is None else tb.metrics.scores(data.labels, labels)
     seconds = round(time.perf_counter() - started, 3)
@@ -60,6 +64,5 @@ def facts_of(summary: dict[str, Any]) -> dict[str, str]:
 
 
 def print_summary(args: Namespace, summary: dict[str, Any]) -> None:
-    facts = facts_of(summary)
-    lines = (f"{name:{max(8, *map(len, facts))}} {value}" for name, value in facts.items())
+    lines = (f"{name:8} {value}" for name, value in facts_of(summary).items())
     print(json.dumps(summary) if args.json else "\n".join(lines))

@@ -11,6 +11,7 @@ from .fitted import (
     fitted_sorting,
     landmark_vectors,
 )
+from .inputs import open_input
 from .search import Trial, search_parameters
 from .subspace import SubspaceClustering
 from .tbtlrr import TBTLRR
@@ -20,5 +21,5 @@ __all__ = [
     "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
     "AutoTBTLRR", "SeparationWarning", "SubspaceClustering", "Trial", "by_outlier_score",
     "by_typicality", "embed_images", "fitted_scaling", "fitted_sorting", "landmark_vectors",
-    "search_parameters", "weakness",
+    "open_input", "search_parameters", "weakness",
 ]  # fmt: skip

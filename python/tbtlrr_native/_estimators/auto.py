@@ -3,12 +3,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    ClusterMixin,
+    TransformerMixin,
+)
 from sklearn.utils.validation import check_random_state
 
 from .._backbone import BackboneOption, Embedder, backbone_from
 from .._graph import Cutter
-from .._images import TUBE_AXES
+from .._images import TUBE_AXES, no_data_note
 from .._pipeline import (
     BackboneWarning,
     Draw,
@@ -36,7 +41,9 @@ from .inputs import open_input, record_input
 
 
 @dataclass(eq=False, repr=False)
-class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
+class AutoTBTLRR(
+    PredictMixin, ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, BaseEstimator  # type: ignore[misc]
+):  # fmt: skip
     """Image clustering by TBTLRR that needs no tuning.
 
     The solver runs on several views of the images: tensors of gradient histograms, pixels and
@@ -102,6 +109,8 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
         Under 0.8 there is a `SeparationWarning`.
     n_clusters_, backbone_, views_, beta_, tube_axis_, denoise_, n_neighbors_
         The choices. `views_` and `beta_` are dicts by view name.
+    notes_ : list of str
+        What was decided about the input, in words.
     history_ : dict
         For each view, "mu", "residual" and "objective", with one entry: the optimum has a closed
         form, so nothing iterates.
@@ -137,7 +146,8 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
         (n, height, width), (n, height, width, channels) or (n, features). Pictures are read in
         parts, and of a Dask array only the landmarks are ever gathered.
         """
-        images = open_input(self, X)
+        opened = open_input(X, thread_count(self.n_jobs), self.verbose)
+        images = opened.images
         settings, random = self._settings(len(images)), check_random_state(self.random_state)
         threads = settings.threads
         cutter = Cutter(int(random.randint(2**31)), threads)
@@ -151,7 +161,6 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
             labelled = label_all(images, solved, graph, cut, settings, progress)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
-        record_input(self, X, images)
         self._record(labelled.predictor, labelled.sorting, labelled.assignment)
         self.affinity_matrix_, self.plausible_counts_ = labelled.affinity, graph.counts
         self.views_, self.n_neighbors_ = graph.weights, cut.width
@@ -160,6 +169,10 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
         self.history_ = {name: solved.candidates[name].history for name in graph.weights}
         embedder, self.separation_ = labelled.predictor.embedder, cut.separation
         self.backbone_ = None if embedder is None else embedder.backbone.name
+        preparation = solved.landmarks.preparation
+        record_input(
+            self, opened, [no_data_note(preparation.scaling)] if preparation.has_no_data else []
+        )
         if solved.missing:
             message = (
                 f"going on with the built-in views, which suit photographs poorly: {solved.missing}"
@@ -172,6 +185,10 @@ class AutoTBTLRR(PredictMixin, ClusterMixin, TransformerMixin, BaseEstimator):  
     def transform(self, X: Any) -> Array:
         """Unit vectors in float32, whose inner products are the images' similarities."""
         return self._apply(Predictor.transform, X)
+
+    @property
+    def _n_features_out(self) -> int:
+        return sum(view.points.shape[1] for view in self._predictor.views)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

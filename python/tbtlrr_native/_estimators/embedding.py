@@ -3,9 +3,9 @@ from typing import Any
 import numpy as np
 
 from .._backbone import BackboneOption, Embedder, backbone_from
-from .._files import as_stack
-from .._images import Pictures, checked_stack, overall_range
+from .._images import Pictures, overall_range
 from .._support import Array, Progress, check_choice, thread_count
+from .inputs import open_input
 
 
 def embed_images(
@@ -23,7 +23,7 @@ def embed_images(
     """
     check_choice("cache", cache, (True, False))
     embedder, threads = Embedder(backbone_from(backbone), cache), thread_count(n_jobs)
-    stack = checked_stack(as_stack(images, threads, verbose))
+    stack = open_input(images, threads, verbose).images
     if stack.ndim == 2:
         raise ValueError(f"the input has shape {stack.shape}, which is a table, not images")
     if not isinstance(stack, Pictures):

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._images import Scaling, Stack
-from .._pipeline import Assignment, Predictor, Sorting
+from .._pipeline import BLANK_SCORE, Assignment, Predictor, Sorting
 from .._support import Array, Progress, at_most_threads, check_number, thread_count
 from .answering import AnswerMixin
 from .inputs import new_input
@@ -34,7 +34,9 @@ class PredictMixin(AnswerMixin):
         share = check_number("strangers", strangers, 0, 1)
         labels, confidence, outlier_score = self._apply(Predictor.assign, X)
         if share:
-            far = outlier_score > np.quantile(self.outlier_score_, 1 - share)
+            far = outlier_score > np.quantile(
+                self.outlier_score_[self.outlier_score_ < BLANK_SCORE], 1 - share
+            )
             labels, confidence = np.where(far, -1, labels), np.where(far, 0, confidence)
         return Assignment(labels, confidence, outlier_score)
 

@@ -1,46 +1,132 @@
-"""What `fit` records about its input, and how later input is held to it."""
+"""What `fit` makes of its input and records about it, and how later input is held to that."""
 
 import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from sklearn.utils.validation import validate_data
 
 from .._files import as_stack
-from .._images import Pictures, Stack, as_images, checked_stack, overall_range
-from .._pipeline import Predictor
-from .._support import Array, thread_count
+from .._images import (
+    InputWarning,
+    Pictures,
+    Scaling,
+    Stack,
+    arranged,
+    checked_stack,
+    data_range,
+    is_lazy,
+    without_failures,
+)
+from .._pipeline import BLANK_SCORE, Predictor
+from .._support import thread_count
+
+# Between the scales that images are usually kept in: 0 to 1, to 255 and to 65535.
+_FACTORS = (255, 1 / 255, 257, 1 / 257, 65535, 1 / 65535)
 
 
-def open_input(estimator: Any, X: Any) -> Stack:
-    """Pictures stay in their files, and a Dask array stays one."""
-    return checked_stack(as_stack(X, thread_count(estimator.n_jobs), estimator.verbose))
+@dataclass(frozen=True)
+class Input:
+    images: Stack  # Pictures stay in their files, and a Dask array stays one.
+    given: Any
+    given_shape: tuple[int, ...]
+    notes: list[str]
 
 
-def read_input(estimator: Any, X: Any) -> Array:
-    return as_images(open_input(estimator, X), thread_count(estimator.n_jobs))
+def open_input(X: Any, threads: int, verbose: bool, as_it_is: tuple[int, ...] = ()) -> Input:
+    """Samples of the shape `as_it_is` are not rearranged."""
+    images = checked_stack(as_stack(X, threads, verbose))
+    if isinstance(images, Pictures):
+        return Input(images, X, images.shape, [])
+    shape, note = images.shape, ""
+    if shape[1:] != as_it_is:
+        images, note = arranged(images)
+    if note and images.ndim == 4 and images.shape[3] > 4:  # Less usual, so it is said aloud.
+        warnings.warn(note, InputWarning, stacklevel=3)
+    return Input(
+        images if is_lazy(images) else without_failures(images), X, shape, [note] if note else []
+    )
 
 
-def record_input(estimator: Any, X: Any, images: Stack) -> None:
+def record_input(estimator: Any, opened: Input, doubts: Sequence[str] = ()) -> None:
+    """`doubts` are notes that also deserve a warning."""
+    images, scores = opened.images, getattr(estimator, "outlier_score_", np.empty(0))
     if images.ndim == 2:
-        validate_data(estimator, X if hasattr(X, "columns") else images, skip_check_array=True)
+        validate_data(estimator, _with_columns(opened), skip_check_array=True)
     else:
         vars(estimator).pop("feature_names_in_", None)
         estimator.n_features_in_ = math.prod(images.shape[1:])
     estimator.image_shape_, estimator.image_dtype_ = images.shape[1:], images.dtype.name
+    if len(blank := np.flatnonzero(scores == BLANK_SCORE)):
+        names = (images.name(i) if isinstance(images, Pictures) else str(i) for i in blank[:5])
+        listed = ", ".join(names) + (", ..." if len(blank) > 5 else "")
+        doubts = [*doubts, f"{len(blank):,} blank or failed item(s) rank as outliers: {listed}."]
+    estimator.notes_ = [*opened.notes, *doubts]
+    for doubt in doubts:
+        warnings.warn(doubt, InputWarning, stacklevel=3)
+
+
+def _with_columns(opened: Input) -> Any:
+    """A data frame if it was one, so that its columns' names are recorded and checked."""
+    is_frame = hasattr(opened.given, "columns") and opened.given.shape == opened.images.shape
+    return opened.given if is_frame else opened.images
 
 
 def new_input(estimator: Any, X: Any, predictor: Predictor) -> Stack:
-    images, shape = open_input(estimator, X), estimator.image_shape_
-    if isinstance(images, Pictures) and len(shape) > 1:
-        images = images.like(shape, estimator.image_dtype_)
+    shape = estimator.image_shape_
+    opened = open_input(X, thread_count(estimator.n_jobs), estimator.verbose, shape)
+    images = opened.images
+    if isinstance(images, Pictures):
+        images = images.like(shape, estimator.image_dtype_) if len(shape) > 1 else images
+    elif [s for s in images.shape[1:] if s != 1] == [s for s in shape if s != 1]:
+        images = images.reshape(len(images), *shape)
     if images.ndim == 2 and len(shape) == 1:
-        named = X if hasattr(X, "columns") else images
-        validate_data(estimator, named, reset=False, skip_check_array=True)
+        validate_data(
+            estimator,
+            _with_columns(replace(opened, images=images)),
+            reset=False,
+            skip_check_array=True,
+        )
     elif images.shape[1:] != shape and (predictor.reads_pixels or images.ndim != len(shape) + 1):
         raise ValueError(
             f"these images have shape {images.shape[1:]}, but the model was fitted on "
             f"{shape}. A single image needs a leading axis: image[None]."
         )
-    if not isinstance(images, Pictures):
-        overall_range(images)
-    return images
+    if isinstance(images, Pictures) and images.dtype.name == estimator.image_dtype_:
+        return images
+    new = data_range(images)[0]
+    return (
+        _on_fitted_scale(images, new, predictor.preparation.scaling)
+        if predictor.reads_pixels
+        else images
+    )
+
+
+def _on_fitted_scale(images: Stack, new: Scaling, fitted: Scaling) -> Stack:
+    def fits(factor: float, least: float, most: float) -> bool:
+        low, high = (np.float64(end) * factor for end in (new.low, new.high))
+        with np.errstate(all="ignore"):
+            low, high = fitted.apply(np.array([low, high]), np.float64)
+            return bool(high - low > least and low > -most and high < 1 + most)
+
+    # Rows of a table stray further from a range than pixels do.
+    if (
+        new.low == new.high
+        or fitted.low == fitted.high
+        or fits(1, 0.02, 0.5 if images.ndim > 2 else 3)
+    ):
+        return images
+    ranges = (
+        f"these values run from {new.low:g} to {new.high:g}, but the model's ran from "
+        f"{fitted.low:g} to {fitted.high:g}."
+    )
+    factor = next((factor for factor in _FACTORS if fits(factor, 0.3, 0.3)), None)
+    if factor is None or isinstance(images, Pictures) or min(new.low, fitted.low) < 0:
+        warnings.warn(f"{ranges} Are they on the same scale?", InputWarning, stacklevel=5)
+        return images
+    message = f"{ranges} They were multiplied by {factor:g} to bring them to its scale."
+    warnings.warn(message, InputWarning, stacklevel=5)
+    return images * np.float32(factor)

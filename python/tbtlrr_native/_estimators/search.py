@@ -1,6 +1,7 @@
 """A grid search that shares work between its points."""
 
 import time
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,8 +15,9 @@ from sklearn.utils.validation import check_random_state
 
 from .. import _core, metrics
 from .._graph import kmeans_labels, sharpen, spectral_embedding
+from .._images import InputWarning, as_images, without_no_data
 from .._support import Array, Progress, at_most_threads, check_count
-from .inputs import read_input
+from .inputs import open_input
 from .subspace import SubspaceClustering
 
 _SHAPES_DICTIONARY = ("denoise", "denoise_lam", "basis", "tube_axis", "dtype")
@@ -61,7 +63,10 @@ def search_parameters(
     """
     if not isinstance(estimator, SubspaceClustering):
         raise TypeError(f"{type(estimator).__name__} is not TBTLRR or one of the compared methods")
-    array, n_runs = read_input(estimator, images), check_count("n_runs", n_runs)
+    array, doubts = without_no_data(as_images(open_input(images, 1, False).images))
+    for doubt in doubts:
+        warnings.warn(doubt, InputWarning, stacklevel=2)
+    n_runs = check_count("n_runs", n_runs)
     if truth is not None:
         metrics.accuracy(truth, np.zeros(len(array)))  # Fails now, and not after the work.
     solves: dict[str, list[Point]] = {}

@@ -1,6 +1,6 @@
 """The pipeline that TBTLRR shares with the methods it is compared to."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,7 +24,19 @@ from .._graph import (
     small_groups,
     spectral_embedding,
 )
-from .._images import Layout, Preparation, Scaling, chunks, sketches_of, value_range
+from .._images import (
+    MOST_BLANK,
+    Layout,
+    Preparation,
+    Scaling,
+    are_blank,
+    as_given,
+    as_images,
+    chunks,
+    sketches_of,
+    value_range,
+    without_no_data,
+)
 from .._pipeline import Assignment, Predictor, Sorting, View, sorting_of
 from .._solver import embedding_of, fit_projection, history_of, to_basis, warn_if_unconverged
 from .._support import (
@@ -43,7 +55,7 @@ from .._support import (
     thread_count,
 )
 from .fitted import PredictMixin
-from .inputs import read_input, record_input
+from .inputs import open_input, record_input
 from .job import Job
 
 _Self = TypeVar("_Self", bound="SubspaceClustering")
@@ -85,7 +97,8 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
 
         `X` has shape (n, height, width), (n, height, width, channels) or (n, features).
         """
-        images = read_input(self, X)
+        opened = open_input(X, thread_count(self.n_jobs), self.verbose)
+        images, doubts = without_no_data(as_images(opened.images, thread_count(self.n_jobs)))
         job, random = self._job(images), check_random_state(self.random_state)
         with Progress(self.verbose) as progress, at_most_threads(job.threads):
             result = job.solve(images, None, progress)
@@ -97,9 +110,10 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
                 type(self).__name__,
                 "Raise max_iter, rho or tol. With no noise term, set denoise=False.",
             )
-            recovered = job.to_images(result.recovered)
+            recovered = as_given(job.to_images(result.recovered), opened.given_shape)
             noises = [
-                job.to_images(t, shift=False) for t in (result.sparse_noise, result.dense_noise)
+                as_given(job.to_images(t, shift=False), opened.given_shape)
+                for t in (result.sparse_noise, result.dense_noise)
             ]
             progress.stage("fusing")
             fused, weights = job.fuse(result)
@@ -108,10 +122,9 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
             progress.stage("clustering")
             embedding = spectral_embedding(affinity, self.n_clusters, random)
             labels = kmeans_labels(embedding, self.n_clusters, self.n_init, random)
-            predictor, sorting, own = _sort(images, job, labels)
+            predictor, sorting, own = _sort(images, job, labels, bool(doubts))
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
-        record_input(self, X, images)
         self.basis_, self.ranks_ = to_basis(result.transform), np.array(result.ranks)
         self.z_factors_, self.l_factors_ = result.z_factors, result.l_factors
         self.recovered_, (self.sparse_noise_, self.dense_noise_) = recovered, noises
@@ -121,6 +134,7 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         self.slice_weights_ = weights
         self.affinity_matrix_, self.embedding_ = affinity, embedding
         self._record(predictor, sorting, own)
+        record_input(self, opened, doubts)
         return self
 
     def coefficients(self) -> Array:
@@ -158,7 +172,9 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         return options
 
 
-def _sort(images: Array, job: Job, labels: Array) -> tuple[Predictor, Sorting, Assignment]:
+def _sort(
+    images: Array, job: Job, labels: Array, has_no_data: bool
+) -> tuple[Predictor, Sorting, Assignment]:
     """Z has no column for a new image. Without its sparse term the model is linear in the image,
     so neighbours are found in that embedding, and vote with the full model's labels."""
     n, k, threads, preparation = (
@@ -177,11 +193,15 @@ def _sort(images: Array, job: Job, labels: Array) -> tuple[Predictor, Sorting, A
     clustering = around(labels, small_groups(graph, k, Cutter(0, threads)), graph)
     view = View(Plain(job.layout.tube_axis), embedding, 1.0, neighbours.points)
     predictor = Predictor(preparation, (view,), labels, voters, clustering.groups)
-    own = predictor.own_votes([neighbours])
     sketches = np.concatenate(
         [sketches_of(preparation.apply(images[run])) for run in chunks(images)]
     )
-    copies = find_copies(sketches, threads)
+    copies, blank = find_copies(sketches, threads), are_blank(sketches)
+    own = predictor.own_votes([neighbours])
+    if blank.mean() < MOST_BLANK:
+        own = own.with_blanks(blank)
+        preparation = replace(preparation, marks_blanks=True)
+    predictor = replace(predictor, preparation=replace(preparation, has_no_data=has_no_data))
     return (
         predictor,
         sorting_of(clustering.tree, int(k), own.groups, copies, own.links, np.arange(n)),

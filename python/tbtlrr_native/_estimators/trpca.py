@@ -5,7 +5,8 @@ from numpy.typing import DTypeLike
 from sklearn.base import BaseEstimator
 
 from .. import _core
-from .._images import Layout, Scaling, value_range
+from .._files import as_stack
+from .._images import Layout, Scaling, as_images, value_range, without_no_data
 from .._solver import history_of, learned_from, to_basis, to_transform, warn_if_unconverged
 from .._support import (
     Array,
@@ -17,7 +18,7 @@ from .._support import (
     require_memory,
     thread_count,
 )
-from .inputs import read_input, record_input
+from .inputs import Input, record_input
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -62,7 +63,8 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Any, y: object = None) -> "TRPCA":
         """Split the images `X`; `y` is ignored."""
-        images, options = read_input(self, X), _core.TrpcaOptions()
+        given = as_images(as_stack(X, thread_count(self.n_jobs)), thread_count(self.n_jobs))
+        (images, doubts), options = without_no_data(given), _core.TrpcaOptions()
         options.lam = None if self.lam is None else check_weight("lam", self.lam)
         options.schedule = check_schedule(self.mu, self.rho, self.mu_max, self.tol, self.max_iter)
         layout, transform = Layout(images.shape[1:], self.tube_axis), to_transform(self.basis)
@@ -79,12 +81,14 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
             split = _core.trpca(tensor, transform, options, threads, progress.solver_callback)
         warn_if_unconverged(split.summary, "TRPCA", "Raise max_iter, rho or tol.")
 
-        record_input(self, X, images)
         self.stop_reason_, self.history_ = split.summary.reason.name, history_of(split.summary)
         self.n_iter_ = len(split.summary.history)
         self.basis_ = to_basis(transform)
         self.low_rank_ = scaling.undo(layout.to_images(split.low_rank))
         self.sparse_ = scaling.undo(layout.to_images(split.sparse), shift=False)
+        if doubts:
+            self.sparse_ = given - self.low_rank_
+        record_input(self, Input(images, X, images.shape, []), doubts)
         return self
 
     def fit_transform(self, X: Any, y: object = None) -> Array:

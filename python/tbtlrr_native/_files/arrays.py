@@ -1,28 +1,45 @@
 """Decides which variable holds the images, which the labels, and how the images are laid out."""
 
 import math
+import re
+from itertools import islice
 
 import numpy as np
 
-from .._images import resize
+from .._images import channels_come_first, resize
 from .._support import Array, check_count
 from . import limits
 from .geometry import Folding, find_folding, guess_folding, roughness
-from .image_set import ImageSet, Request, reading, shape_text
+from .headings import LABEL_NAMES, NOT_LABELS
+from .image_set import ImageSet, Request, UnreadableError, reading, shape_text
+from .picture_labels import labels_from_sheet, sheet_named
 from .variables import Variables
 
-LABEL_NAMES = {
-    "label", "labels", "gnd", "y", "target", "targets", "class", "classes", "truth", "gt",
-    "category", "digit",
+_IMAGE_NAMES = {
+    "images", "image", "img", "imgs", "fea", "x", "data", "faces",
+    "embeddings", "embedding", "emb", "features", "feats", "vectors",
 }  # fmt: skip
-_IMAGE_NAMES = {"images", "image", "img", "imgs", "fea", "x", "data", "faces"}
+_LONGEST_ROW = 2**22  # Of a flattened image.
+_NAME_VARIABLES = ("names", "filenames", "file_names", "files", "paths")
 
 
 def load_arrays(variables: Variables, request: Request) -> ImageSet:
+    request.refuse_all_but(
+        "an array file", "size", "variable", "sample_axis", "shape", "order", "encoding"
+    )
     notes = list(variables.notes)
     name = _image_variable(variables, request)
     array = variables.arrays[name]
-    label_name = _label_variable(variables, name, request)
+    if (
+        array.ndim > 2
+        and sum(size > 1 for size in array.shape) == 2
+        and array.shape[0] > 1
+        and request.sample_axis in (None, 0)
+        and array.shape[1:] != request.shape
+    ):
+        array = array.reshape(len(array), -1)  # Embeddings often keep axes of length 1.
+    sheet = sheet_named(request) if request.labels not in variables.arrays else None
+    label_name = None if sheet else _label_variable(variables, name, request)
     labels = None if label_name is None else _as_labels(variables.arrays[label_name])
     axis = _sample_axis(array, labels, variables, request)
     if labels is not None and len(labels) != array.shape[axis]:
@@ -35,9 +52,16 @@ def load_arrays(variables: Variables, request: Request) -> ImageSet:
     stack = np.moveaxis(array, axis, 0)
     with reading(request.path):
         limits.check_image_count(len(stack))
-    given = variables.arrays.get("names", np.empty(0))
-    named = given.dtype.kind == "U" and given.shape == (len(stack),) and label_name != "names"
-    names = given.tolist() if named else [str(index) for index in range(len(stack))]
+    texts = (
+        a for n, a in variables.arrays.items() if _short(n) in _NAME_VARIABLES and n != label_name
+    )
+    given = next(
+        (a for a in map(_as_labels, texts) if a.dtype.kind == "U" and a.shape == (len(stack),)),
+        None,
+    )
+    names = [str(index) for index in range(len(stack))] if given is None else given.tolist()
+    if sheet:
+        labels = labels_from_sheet(sheet, names, request, notes)
     return ImageSet(as_image_stack(stack, variables.matlab, request, notes), labels, names, notes)
 
 
@@ -58,6 +82,11 @@ def _image_variable(variables: Variables, request: Request) -> str:
     }
     if request.variable in usable:
         return str(request.variable)
+    too_large = UnreadableError(
+        request.path, " ".join(f"'{n}': {why}" for n, why in islice(variables.too_large.items(), 1))
+    )
+    if variables.too_large and not usable:
+        raise too_large
     if request.variable is not None or not usable:
         wanted = "no variable holds" if request.variable is None else f"'{request.variable}' is not"
         found = " ".join([f"it has {_listing(variables.arrays)}.", *variables.notes])[:-1]
@@ -65,7 +94,16 @@ def _image_variable(variables: Variables, request: Request) -> str:
     largest = max(array.size for array in usable.values())
     large = {n: a for n, a in usable.items() if a.size > largest / 50 and _as_labels(a).ndim > 1}
     known = [name for name in large if _short(name) in _IMAGE_NAMES]
-    if len(large) > 1 and len(known) != 1:
+    if len(known) > 1:  # Pictures are wanted before what was computed from them.
+        known = [name for name in known if usable[name].ndim > 2] or known
+    if variables.too_large and not known:
+        raise too_large
+    dwarfed = (
+        len(known) == 1
+        and usable[known[0]].size < largest / 4
+        and _short(known[0]) in ("x", "data")
+    )
+    if len(large) > 1 and (len(known) != 1 or dwarfed):
         raise request.error(f"the images could be any of {_listing(large)}", "variable")
     return known[0] if known else max(large or usable, key=lambda name: usable[name].size)
 
@@ -102,7 +140,27 @@ def _label_variable(variables: Variables, images: str, request: Request) -> str 
     shape = variables.arrays[images].shape
     fitting = {name: vector for name, vector in vectors.items() if len(vector) in shape}
     known = {name: vector for name, vector in fitting.items() if _short(name) in LABEL_NAMES}
-    found = known or {n: v for n, v in fitting.items() if 2 <= len(np.unique(v)) <= len(v) / 2}
+    if {"x", "y"} <= {_short(name) for name in fitting}:  # Coordinates.
+        fitting = {name: v for name, v in fitting.items() if _short(name) not in ("x", "y")}
+        known = {name: v for name, v in known.items() if name in fitting}
+    # y_train goes with x_train.
+    part = set(re.findall("train|test|val", images.lower()))
+    partners = {
+        n: v
+        for n, v in fitting.items()
+        if part
+        and part == set(re.findall("train|test|val", n.lower()))
+        and re.sub(r"train|test|val|[^a-z]", "", _short(n)) in LABEL_NAMES
+    }
+    found = (
+        partners
+        or known
+        or {
+            n: v
+            for n, v in fitting.items()
+            if 2 <= len(np.unique(v)) <= len(v) / 2 and not NOT_LABELS.search(_short(n))
+        }
+    )
     first = next(iter(found.values()), np.empty(0))
     if not all(np.array_equal(first, vector) for vector in found.values()):
         raise request.error(f"the labels could be any of {_listing(found)}, or none", "labels")
@@ -140,9 +198,22 @@ def _channel_axis(shape: tuple[int, ...]) -> int | None:
 def _flat_sample_axes(array: Array, request: Request) -> list[int]:
     if isinstance(request.shape, tuple | list):
         return [axis for axis in (0, 1) if array.shape[1 - axis] == math.prod(request.shape)]
-    axes = [axis for axis in (0, 1) if find_folding(np.moveaxis(array, axis, 0))]
-    # Samples in a regular order can mimic lines of pixels, but seldom a square of them.
+    if request.shape == "table":
+        return []
+    axes = [
+        a
+        for a in (0, 1)
+        if array.shape[1 - a] <= _LONGEST_ROW and find_folding(np.moveaxis(array, a, 0))
+    ]
+    # Samples in a regular order can mimic lines of pixels, but seldom a square of them,
     square = [a for a in axes if math.isqrt(array.shape[1 - a]) ** 2 == array.shape[1 - a]]
+    if axes == [1] and array[:1000, :1000].min() < 0:  # and pixels are seldom negative.
+        if square:
+            raise request.error(
+                f"the {shape_text(array.shape)} array could hold rows, or columns of pixels",
+                "sample_axis",
+            )
+        return []
     return square if len(axes) == 2 and square else axes
 
 
@@ -166,10 +237,20 @@ def as_image_stack(stack: Array, matlab: bool, request: Request, notes: list[str
         )
     elif request.shape not in (None, stack.shape[1:]):
         raise request.error("a shape was given, but these images are not flattened")
+    elif request.order is not None:
+        raise request.error("an order was given, but these images are not flattened")
     elif stack.ndim == 4:
-        stack = np.moveaxis(stack, _channel_axis(stack.shape) or 3, 3)
+        first = channels_come_first(stack.shape[1:])
+        if (axis := 1 if first else _channel_axis(stack.shape) or 3) != 3:
+            notes.append(f"Axis {axis} of the images holds their {stack.shape[axis]} channel(s).")
+        stack = np.moveaxis(stack, axis, 3)
         stack = stack[..., 0] if stack.shape[3] == 1 else stack
-    if request.size is not None and stack.ndim > 2 and stack.shape[1:3] != request.size:
+    if stack.ndim == 2 and (request.size, request.order) != (None, None):
+        raise request.error(
+            "a size or an order was given, but these rows do not look like flattened images",
+            "shape",
+        )
+    if request.size is not None and stack.shape[1:3] != request.size:
         notes.append(f"Resized from {shape_text(stack.shape[1:3])} to {shape_text(request.size)}.")
         stack = np.stack([resize(image, request.size) for image in stack])
     return stack

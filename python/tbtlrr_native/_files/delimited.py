@@ -4,10 +4,14 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
+
+from .._support import Array
 from . import limits
 from .image_set import Request, reading
 
@@ -115,3 +119,17 @@ def choose_decimal(cells: list[str], request: Request) -> str:
             f"the mark in {doubtful[0]!r} may be for decimals or thousands", "decimal"
         )
     return "."
+
+
+def to_labels(cells: list[str], decimal: str) -> Array:
+    try:
+        numbers = np.array([to_number(cell, decimal) for cell in cells])
+        if is_whole(numbers):
+            return numbers.astype(np.int64)
+    except ValueError:
+        pass
+    return np.array([unicodedata.normalize("NFC", cell) for cell in cells])
+
+
+def is_whole(numbers: Array) -> bool:
+    return bool(np.all((np.abs(numbers) < 2**53) & (numbers == np.round(numbers))))

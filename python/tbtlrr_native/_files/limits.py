@@ -16,6 +16,7 @@ MAX_IMAGES = 5_000_000
 MAX_EXPANDED_BYTES = 100 * 10**9
 MAX_EXPANSION = 200  # Applies to what expands past FREE_BYTES.
 FREE_BYTES = 10**9
+_SURELY_FITS = 10**7  # Finding the memory limit takes longer than reading a small file.
 
 
 def check_image_count(count: int) -> None:
@@ -35,8 +36,8 @@ def check_expansion(packed: int, expanded: int) -> None:
 def check_array_bytes(file: Path, size: int) -> None:
     """For contents that are to be held in memory."""
     check_expansion(file.stat().st_size, size)
-    if size > memory_limit():
-        raise ValueError(f"it holds {size / 1e9:,.1f} GB, which is more than this machine's memory")
+    if size > _SURELY_FITS and size > memory_limit():
+        raise ValueError(f"it holds {size / 1e9:,.1f} GB, which is more than the memory limit")
 
 
 def expanded_size(archive: ZipFile) -> int:
@@ -64,3 +65,13 @@ def read_bytes(file: Path) -> bytes | bytearray:
                 content += block
                 check_array_bytes(file, len(content))
         return content
+
+
+def first_bytes(file: Path, count: int) -> bytes:
+    """After uncompressing, if it is gzip."""
+    with file.open("rb") as stream:
+        start = stream.read(count + 4096)
+    if start.startswith(b"\x1f\x8b"):
+        with gzip.open(file) as unpacked:
+            return unpacked.read(count)
+    return start[:count]

@@ -2,7 +2,7 @@
 
 import glob
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -12,15 +12,22 @@ import numpy as np
 
 from .._images import in_blocks
 from .._support import check_choice, thread_count
+from . import limits
 from .arrays import load_arrays
 from .collection import decode_all, open_collection
-from .image_set import ImageSet, Request, check_size, shape_text, stack_of, with_pixels
+from .hdf5 import read_hdf5
+from .idx import is_idx, read_idx
+from .image_set import ImageSet, Request, check_size, reading, shape_text, stack_of, with_pixels
+from .matlab import read_matlab
 from .names import natural_key
+from .numpy_files import read_npy, read_npz
+from .parquet import load_parquet
 from .picture_files import PictureFiles
 from .pictures import SUFFIXES
+from .refusals import recognised, refusal
 from .sources import File, common_folder, is_archive
 from .table import load_table
-from .variables import reader_for
+from .variables import Variables
 
 PathText: TypeAlias = str | PathLike[str]
 
@@ -114,10 +121,33 @@ def _holds_pictures(path: Path) -> bool:
 
 
 def _load_file(request: Request) -> ImageSet:
-    file = request.path
-    if file.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".txt", ".tab")):
-        return load_table(request)
-    return load_arrays(reader_for(file)(file), request)
+    """The reader is chosen by the first bytes, because these files are often misnamed."""
+    file, suffix = request.path, request.path.suffix.lower()
+    is_text = file.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".txt", ".tab"))
+    reader: Callable[[Request], Variables] | None
+    with reading(file), file.open("rb") as stream:
+        start = stream.read(520)
+        if b"\x89HDF" in (start[:4], start[512:516]):
+            reader = read_hdf5
+        elif start.startswith(b"\x93NUMPY"):
+            reader = read_npy
+        elif start.startswith(b"PK\3\4") and (b".npy" in start or suffix == ".npz"):
+            reader = read_npz
+        elif (start.startswith(b"MATLAB ") and not is_text) or (
+            suffix == ".mat" and not recognised(start)
+        ):
+            reader = read_matlab
+        elif (
+            is_text and not start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
+        ) or start.startswith(b"PAR1"):
+            reader = None
+        elif is_idx(limits.first_bytes(file, 8)):
+            reader = read_idx
+        else:
+            raise ValueError(refusal(stream, "a file"))
+    if reader is not None:
+        return load_arrays(reader(request), request)
+    return load_table(request) if is_text else load_parquet(request)
 
 
 def _joined(parts: list[ImageSet], request: Request) -> ImageSet:

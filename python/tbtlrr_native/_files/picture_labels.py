@@ -1,5 +1,6 @@
 """The true labels of picture files: their folders' names, or a CSV file."""
 
+import os
 import posixpath
 import re
 import unicodedata
@@ -9,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from .._support import Array
+from .delimited import to_labels
 from .image_set import Request
 from .sheets import read_sheet
-from .table import to_labels
 
 _SPLIT = re.compile(
     r"(.*[ _-])?(train|training|test|testing|val|valid|validation|dev|eval)"
@@ -24,16 +25,21 @@ def picture_labels(names: list[str], request: Request, notes: list[str]) -> Arra
         return None
     if request.labels is None:
         return _from_folders([posixpath.dirname(name) for name in names], notes)
-    places = (
-        Path(request.labels),
-        request.path / request.labels,
-        request.path.parent / request.labels,
-    )
-    file = next((place for place in places if place.is_file()), None)
+    file = sheet_named(request)
     if file is None:
         problem = f"the labels of pictures are 'none' or a CSV file, not {request.labels!r}"
         raise request.error(problem, "labels")
     return labels_from_sheet(file, names, request, notes)
+
+
+def sheet_named(request: Request) -> Path | None:
+    """The file that the labels option names, if it is one: here, or in or beside the input."""
+    if request.labels in (None, "none", "first", "last"):
+        return None
+    places = (
+        folder / str(request.labels) for folder in (Path(), request.path, request.path.parent)
+    )
+    return next((place for place in places if os.path.isfile(place)), None)
 
 
 def labels_from_sheet(file: Path, names: list[str], request: Request, notes: list[str]) -> Array:

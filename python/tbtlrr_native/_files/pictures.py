@@ -49,13 +49,15 @@ def _opened(stream: IO[bytes]) -> ImageFile.ImageFile:
     stream.seek(0)
     if start.startswith(b"\xff\xd8\xff"):
         return _Jpeg(stream)
-    if start[4:8] == b"ftyp" and b"avi" not in start:
+    if re.match(rb"(?s).{4}ftyp(hei|hev|mif|msf)", start) and b"avi" not in start:
         try:
             heif: ImageFile.ImageFile = import_module("pi_heif").HeifImageFile(stream)
         except ImportError:
             raise ValueError(
                 "it is a HEIC picture, which needs tbtlrr-native's extra [photos]"
             ) from None
+        except (SyntaxError, ValueError, EOFError) as error:
+            raise ValueError(f"it begins as HEIC does, but cannot be decoded ({error})") from None
         return heif
     Image.init()
     for factory, accepts in (Image.OPEN[name] for name in _FORMATS if name in Image.OPEN):

@@ -63,18 +63,20 @@ def refusal(stream: IO[bytes], expected: str) -> str:
         with suppress(zlib.error):
             inner = zlib.decompressobj(31).decompress(start + stream.read(4000), 600)
             if not inner.startswith(b"\x1f\x8b"):
-                found = _recognised(inner)
+                found = recognised(inner)
                 return f"it is {found[0] if found else 'data'}, compressed with gzip. {_UNPACK}"
-    found = _recognised(start)
+    found = recognised(start)
     if start.startswith(b"PK"):
         with suppress(BadZipFile), ZipFile(stream) as archive:
             names = "\n".join(archive.namelist())
             found = next((kind, remedy) for part, kind, remedy in _ZIP_MEMBERS if part in names)
     if found:
         return "it is {}. {}".format(*found)
+    if re.fullmatch(rb"[\t-\r -~]*", start):
+        return "it is plain text. If that is a table, give it the suffix .csv"
     return f"it does not begin as {expected} of any supported format does"
 
 
-def _recognised(start: bytes) -> tuple[str, str] | None:
+def recognised(start: bytes) -> tuple[str, str] | None:
     matches = ((kind, remedy) for sign, kind, remedy in _SIGNATURES if re.match(sign, start, re.S))
     return next(matches, None)

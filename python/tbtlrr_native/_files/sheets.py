@@ -10,12 +10,10 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from .arrays import LABEL_NAMES
 from .delimited import read_text, split_rows
+from .headings import LABEL_NAMES, NAME_HEADINGS
 from .image_set import Request
 from .names import plain_name
-
-_NAME_HEADINGS = re.compile(r"(image|img|file|photo|picture)?[ _-]?(name|path|id|file)|image|img")
 
 
 @dataclass(frozen=True)
@@ -112,7 +110,7 @@ class _Finder:
 
 def _is_header(cells: list[str], finder: _Finder) -> bool:
     headings = [cell.lower() for cell in cells if cell]
-    known = any(_NAME_HEADINGS.fullmatch(h) or h in LABEL_NAMES for h in headings)
+    known = any(NAME_HEADINGS.fullmatch(h) or h in LABEL_NAMES for h in headings)
     return known and len(headings) > 1 and not any(finder.find(cell) for cell in cells if cell)
 
 

@@ -2,24 +2,30 @@
 
 import math
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
 
 from .._support import Array
 from . import limits
-from .arrays import LABEL_NAMES, as_image_stack
+from .columns import Columns, roles_of, stacked
 from .delimited import Row, choose_decimal, is_number, read_rows, read_text, to_number
-from .geometry import guess_folding
+from .headings import LABEL_NAMES, NAME_HEADINGS
 from .image_set import ImageSet, Request, reading
 
-_NAME_HEADINGS = re.compile(r"|unnamed: 0|id|index|(image|file)?[ _]?(name|path|id)|file|image")
+_VECTOR = re.compile(
+    r"\s*(array|tensor)?[\[({\s]*((np\.\w+\()?[-+]?[\d.]+(e[-+]?\d+)?\)?([],;\s[]+|$)){4}|\s*\[.*\d.*\.\.\.",
+    re.I,
+)
 
 
 def load_table(request: Request) -> ImageSet:
+    request.refuse_all_but(
+        "a text table", "size", "variable", "shape", "order", "encoding", "decimal"
+    )
     notes: list[str] = []
     rows = read_rows(read_text(request, notes), request)
     start = list(islice(rows, 200))
@@ -34,6 +40,8 @@ def load_table(request: Request) -> ImageSet:
     start = start[titles:]
     header = _header([cells for _, cells in start], width)
     start = start[1:] if header else start
+    if any(map(is_number, header)):
+        notes.append("The first line numbers the columns, and was taken for a header.")
     if not start:
         raise request.error("it has a header and no data")
     if len(header) == width - 1 > 0 and len({cells[0] for _, cells in start}) == len(start):
@@ -42,38 +50,48 @@ def load_table(request: Request) -> ImageSet:
         raise request.error(f"the header has {len(header)} cells, but the rows have {width}")
     width = max(width, len(header))
 
-    roles = _text_columns(header, [cells for _, cells in start], width, request)
+    samples = [
+        [c[column] for _, c in start[:20] if column < len(c) and c[column].strip()]
+        for column in range(width)
+    ]
+    kinds = [_kind(cells, column) for column, cells in enumerate(samples)]
+    roles = roles_of(header, kinds, request)
     numeric = [column for column in range(width) if column not in roles]
-    if not numeric:
-        raise request.error("it has no columns of numbers")
     decimal = choose_decimal([c[i] for _, c in start for i in numeric if i < len(c)], request)
     values, texts = _read_body(chain(start, rows), width, numeric, list(roles), decimal, request)
-
     if _ends_with_totals(values):
         notes.append("Passed over the last line, which is the sum of the others.")
         values, texts = values[:-1], {column: cells[:-1] for column, cells in texts.items()}
+    columns = Columns(header, roles, numeric, values, texts, decimal)
+    vectors = {
+        c: partial(_vectors, texts[c], columns.title(c), request)
+        for c in roles
+        if roles[c] == "vector"
+    }
+    return columns.image_set(vectors, request, notes)
 
-    names, labels = [str(index) for index in range(len(values))], None
-    for column, role in roles.items():
-        title = f"'{header[column]}'" if header and header[column] else f"column {column + 1}"
-        if role == "text":
-            role = "names" if len(set(texts[column])) == len(values) else "labels"
-            taken = role in roles.values() or (role == "labels" and request.labels is not None)
-            if not taken and role == "labels" and labels is not None:
-                raise request.error(f"{title} and an earlier column could be the labels", "labels")
-            role = "" if taken else role
-        if role == "labels" and "" in texts[column]:
-            notes.append(f"No labels, because {title} has empty cells.")
-            roles[column] = ""
-            continue
-        if role == "names":
-            names = texts[column]
-        elif role == "labels":
-            labels = to_labels(texts[column], decimal)
-        notes.append(f"The {role} are in {title}." if role else f"Passed over {title}.")
-    if labels is None and "" not in roles.values() and request.labels in (None, "none"):
-        values, labels = _split_off_labels(values, request, notes)
-    return ImageSet(as_image_stack(values, False, request, notes), labels, names, notes)
+
+def _kind(cells: list[str], column: int) -> str:
+    if not cells:
+        return "empty" if column == 0 else "number"
+    if sum(map(is_number, cells)) >= len(cells) / 2:
+        return "number"
+    return "vector" if all(_VECTOR.match(cell) for cell in cells) else "text"
+
+
+def _vectors(cells: list[str], title: str, request: Request) -> Array:
+    rows = []
+    for number, cell in enumerate(cells, 1):
+        if "..." in cell:
+            raise request.error(
+                f"{title} was written with '...' for part of each vector. Save it as Parquet"
+            )
+        words = re.sub(r"np\.\w+|dtype=[\w.]+|array|tensor|[][(){},;]", " ", cell).split()
+        row = _plain_numbers(words)
+        if row is None:
+            raise request.error(f"row {number} of {title} is not a list of finite numbers")
+        rows.append(row)
+    return stacked(rows, title, request)
 
 
 def _ends_with_totals(values: Array) -> bool:
@@ -93,52 +111,45 @@ def _is_title(cells: list[str], width: int) -> bool:
     filled = [cell for cell in cells if cell.strip()]
     if filled[0].lstrip().startswith("#") and len(filled) < width:
         return True
-    return len(filled) <= width / 2 and not is_number(filled[0])
+    return len(filled) <= width / 2 and _filled(cells) < width and not is_number(filled[0])
 
 
 def _header(rows: list[list[str]], width: int) -> list[str]:
     """The first row, if it is not data."""
     first = [cell.strip().removeprefix("# ") for cell in rows[0][: max(width, _filled(rows[0]))]]
-    numbers = [cell for cell in first if is_number(cell)]
-    counting = len(numbers) > 3 and any(
-        numbers == [str(base + i) for i in range(len(numbers))] for base in (0, 1)
-    )  # How pandas heads unnamed columns.
-    return first if counting or 2 * len(numbers) < len(first) else []
-
-
-def _text_columns(
-    header: list[str], rows: list[list[str]], width: int, request: Request
-) -> dict[int, str]:
-    """The columns that are not features: "labels", "names", undecided "text", or "" to ignore."""
-    headings = [heading.lower() for heading in header]
-    roles = {}
-    for column in range(width):
-        cells = [row[column] for row in rows[:20] if column < len(row) and row[column].strip()]
-        if headings[column:] and _NAME_HEADINGS.fullmatch(headings[column]):
-            roles[column] = "names" if cells else ""
-        elif sum(map(is_number, cells)) < len(cells) / 2:
-            roles[column] = "text"
-        elif not cells and column == 0:
-            roles[column] = ""
-    # In a table of coordinates, y is not a label.
-    known = [
-        i for i, h in enumerate(headings) if h in LABEL_NAMES and (h != "y" or "x" not in headings)
+    body = [row for row in rows[1:21] if len(row) >= len(first)]
+    over_numbers = [
+        cell
+        for column, cell in enumerate(first)
+        if 2 * sum(is_number(row[column]) for row in body) >= len(body)
     ]
-    roles |= dict.fromkeys(known, "")
-    wanted = request.labels
-    if wanted is None and len(known) > 1:
-        raise request.error(f"the labels could be any of {[header[i] for i in known]}", "labels")
-    if wanted is None:
-        roles |= dict.fromkeys(known, "labels")
-    elif wanted in header:
-        roles[header.index(wanted)] = "labels"
-    elif wanted in ("first", "last"):
-        roles[0 if wanted == "first" else width - 1] = "labels"
-    elif wanted != "none":
-        raise request.error(
-            f"no column is headed {wanted!r}; 'first' and 'last' also work", "labels"
-        )
-    return dict(sorted(roles.items()))
+    numbers = [cell for cell in over_numbers if is_number(cell)]
+    words = [cell.lower() for cell in over_numbers if not is_number(cell) and not _is_missing(cell)]
+    if (
+        not numbers
+        or len(words) > len(numbers)
+        or any(w in LABEL_NAMES or NAME_HEADINGS.fullmatch(w) for w in words)
+    ):
+        return first
+    # pandas numbers its columns, and an instrument heads them with evenly spaced readings.
+    if len(numbers) <= 3:  # Then only the way that the numbers are written can tell.
+        counts = numbers == [str(i) for i in range(len(numbers))]
+        cells = [cell for row in body for cell in row if is_number(cell)]
+        marked = body and all(re.search("[.,]", cell) for cell in cells)
+        return first if counts and (marked or not first[0]) else []
+    if _is_scale(numbers) and not any(_is_scale([c for c in row if is_number(c)]) for row in body):
+        return first if len(numbers) > 7 or numbers[0] in ("0", "1") else []
+    return []
+
+
+def _is_scale(cells: list[str]) -> bool:
+    """Whether they rise in even steps, perhaps starting again now and then."""
+    try:
+        steps = np.diff([float(cell.replace(",", ".")) for cell in cells])
+    except ValueError:
+        return False
+    usual = np.median(steps) if len(steps) and np.isfinite(steps).all() else 0
+    return bool(usual > 0 and np.mean(np.abs(steps - usual) < 0.1 * usual) > 0.9)
 
 
 def _read_body(
@@ -167,6 +178,8 @@ def _read_body(
             )
         chosen = [cells[column] for column in numeric]
         row = _plain_numbers(chosen) if decimal == "." else None
+        if row is None and len(chosen) > 1 and all(_is_missing(cell) for cell in chosen):
+            row = np.zeros(len(chosen))  # A failed item, which the fit points out as blank.
         if row is None:
             row = np.array([number(line, column, cells[column]) for column in numeric])
         values.append(row)
@@ -177,6 +190,10 @@ def _read_body(
     return np.array(values), texts
 
 
+def _is_missing(cell: str) -> bool:
+    return cell.strip().lower() in ("", "nan", "na", "n/a", "null", "none")
+
+
 def _plain_numbers(cells: list[str]) -> Array | None:
     """The fast way, for rows that need no cleaning."""
     try:
@@ -184,49 +201,3 @@ def _plain_numbers(cells: list[str]) -> Array | None:
     except ValueError:
         return None
     return row if np.isfinite(row).all() and "_" not in "".join(cells) else None
-
-
-def to_labels(cells: list[str], decimal: str) -> Array:
-    try:
-        numbers = np.array([to_number(cell, decimal) for cell in cells])
-        if _is_whole(numbers):
-            return numbers.astype(np.int64)
-    except ValueError:
-        pass
-    return np.array([unicodedata.normalize("NFC", cell) for cell in cells])
-
-
-def _is_whole(numbers: Array) -> bool:
-    return bool(np.all((np.abs(numbers) < 2**53) & (numbers == np.round(numbers))))
-
-
-def _split_off_labels(
-    values: Array, request: Request, notes: list[str]
-) -> tuple[Array, Array | None]:
-    """Finds an unheaded label column: the rows are images only without it."""
-    if request.shape == "table":
-        return values, None
-
-    def are_images(rows: Array) -> bool:
-        if request.shape is None:
-            return guess_folding(rows) is not None
-        return isinstance(request.shape, tuple | list) and math.prod(request.shape) == rows.shape[1]
-
-    if values.shape[1] < 2 or are_images(values):
-        return values, None
-    ends = {"first": (values[:, 1:], values[:, 0]), "last": (values[:, :-1], values[:, -1])}
-    ends = {end: (x, y) for end, (x, y) in ends.items() if _is_whole(y) and are_images(x)}
-    if len(ends) == 2:
-        # A corner pixel resembles the one beside it, and a label does not.
-        gaps = {"first": values[:, 0] - values[:, 1], "last": values[:, -1] - values[:, -2]}
-        counts = {end: len(np.unique(y)) for end, (_, y) in ends.items()}
-        likely = [e for e in ends if counts[e] > 1 and np.mean(gaps[e] == 0) < 0.7]
-        if len(likely) == 2:
-            likely = [e for e in ends if counts[e] <= min(max(counts.values()), len(values)) / 2]
-        if len(likely) != 1:
-            raise request.error("the labels could be the 'first' or the 'last' column", "labels")
-        ends = {likely[0]: ends[likely[0]]}
-    for end, (pixels, labels) in ends.items():
-        notes.append(f"The {end} column of numbers is not a pixel, and was taken for the labels.")
-        return pixels, None if request.labels == "none" else labels.astype(np.int64)
-    return values, None

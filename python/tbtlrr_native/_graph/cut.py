@@ -31,6 +31,9 @@ _RESOLUTIONS = (0.7, 0.5, 0.35, 0.25)
 # Clusters count as even if half of them are within this log-ratio of the median size, plus the
 # share of links that leak. A higher value protects even sets, and splits more large classes.
 _EVEN_SPREAD = 0.03
+# An uneven answer still wins with a conductance lower by this factor. A lower one saves more large
+# classes, and merges more even ones that touch.
+_FAR_CLEANER = 1.5
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ def cluster(graph_of: GraphOfWidth, width: int, n_clusters: int, cutter: Cutter)
     even = cutter.partition(near, n_clusters, _THOROUGH_STARTS)[0]
     leak = 1 - separation(graph_of(natural_width(len(even), n_clusters)), even)
     if _spread(even) < _EVEN_SPREAD + leak:
-        return around(even, groups, far)
+        return around(_unless_far_cleaner(even, graph_of, width, cutter), groups, far)
     answers = [Tree.over(far, groups).cut(n_clusters)[groups]]
     for graph, resolution in itertools.product((near, far), _RESOLUTIONS):
         answers.append(cutter.partition(graph, n_clusters, resolution=resolution)[0])
@@ -85,6 +88,15 @@ def around(labels: Array, groups: Array, graph: csr_array) -> Clustering:
     """With a tree that passes through these labels."""
     groups, clusters = within_clusters(groups, labels.astype(np.int64))
     return Clustering(labels.astype(np.int64), groups, Tree.over(graph, groups, clusters))
+
+
+def _unless_far_cleaner(even: Array, graph_of: GraphOfWidth, width: int, cutter: Cutter) -> Array:
+    """A few clusters can come out even by accident, as the halves of a large class do."""
+    n_clusters, wider = int(even.max()) + 1, graph_of(min(2 * width, max(width, MOST_LINKS)))
+    weak = [r for r in (1 / 2, 1 / 4, 1 / 8, 1 / 16) if r >= n_clusters / 64]
+    rivals = (cutter.partition(graph_of(width), n_clusters, resolution=r)[0] for r in weak)
+    bar = conductance(wider, even) / _FAR_CLEANER
+    return next((labels for labels in rivals if conductance(wider, labels) < bar), even)
 
 
 def _spread(labels: Array) -> float:

@@ -1,20 +1,24 @@
 """Users' arrays: checking, layout, scaling, resizing, and work on them a run at a time."""
 
-from .checking import as_images, checked_stack, has_colour
+from .arrangement import arranged, as_given, channels_come_first
+from .checking import as_images, checked_stack, has_colour, is_lazy
 from .display import as_photograph, encoded, to_picture
 from .layout import TUBE_AXES, Layout
+from .no_data import InputWarning, data_range, no_data_note, without_failures, without_no_data
 from .noise_level import looks_noisy, looks_spiky
 from .pictures import Frame, Pictures, Stack, frame_of, pixels_of
-from .preparation import WORKING_SIDE, Preparation
+from .preparation import MOST_BLANK, WORKING_SIDE, Preparation
 from .resizing import fitted_within, reduce, resize, resize_picture, smooth
 from .runs import LONGEST_RUN, Work, chunks, import_dask, in_blocks, map_runs, overall_range, take
 from .scaling import Scaling, value_range
-from .sketches import sketch_of_picture, sketches_of
+from .sketches import are_blank, sketch_of_picture, sketches_of
 
 __all__ = [
-    "LONGEST_RUN", "TUBE_AXES", "WORKING_SIDE", "Frame", "Layout", "Pictures", "Preparation",
-    "Scaling", "Stack", "Work", "as_images", "as_photograph", "checked_stack", "chunks", "encoded",
-    "fitted_within", "frame_of", "has_colour", "import_dask", "in_blocks", "looks_noisy",
-    "looks_spiky", "map_runs", "overall_range", "pixels_of", "reduce", "resize", "resize_picture",
-    "sketch_of_picture", "sketches_of", "smooth", "take", "to_picture", "value_range",
+    "LONGEST_RUN", "MOST_BLANK", "TUBE_AXES", "WORKING_SIDE", "Frame", "InputWarning", "Layout",
+    "Pictures", "Preparation", "Scaling", "Stack", "Work", "are_blank", "arranged", "as_given",
+    "as_images", "as_photograph", "channels_come_first", "checked_stack", "chunks", "data_range",
+    "encoded", "fitted_within", "frame_of", "has_colour", "import_dask", "in_blocks", "is_lazy",
+    "looks_noisy", "looks_spiky", "map_runs", "no_data_note", "overall_range", "pixels_of",
+    "reduce", "resize", "resize_picture", "sketch_of_picture", "sketches_of", "smooth", "take",
+    "to_picture", "value_range", "without_failures", "without_no_data",
 ]  # fmt: skip

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .._support import Array, Progress
 from .checking import is_lazy
@@ -44,8 +45,24 @@ def import_dask() -> Any:
 
 
 def in_blocks(images: Array) -> Any:
-    sizes = (run_length(images.shape[1:]), *images.shape[1:])
-    return import_dask().array.from_array(images, sizes, name=False)
+    """A Dask array that copies nothing. Workers map a memory-mapped file for themselves."""
+    dask, mapped = import_dask(), images
+    while isinstance(mapped.base, np.ndarray):
+        mapped = mapped.base
+    blocks = []
+    for part in (images[run] for run in chunks(images)):
+        task: Callable[[], Array] = partial(_identity, part)
+        if isinstance(mapped, np.memmap) and mapped.filename:
+            start = mapped.offset + part.ctypes.data - mapped.ctypes.data
+            task = partial(_mapped, mapped.filename, part.shape, part.dtype, start, part.strides)
+        blocks.append(dask.array.from_delayed(dask.delayed(task)(), part.shape, part.dtype))
+    return dask.array.concatenate(blocks)
+
+
+def _mapped(
+    file: str, shape: tuple[int, ...], dtype: DTypeLike, start: int, strides: tuple[int, ...]
+) -> Array:
+    return np.ndarray(shape, dtype, np.memmap(file, mode="r"), start, strides)
 
 
 def _delayed_blocks(images: Any) -> Iterator[tuple[int, int, Any]]:

@@ -6,6 +6,7 @@ import numpy as np
 from PIL import Image
 
 from .._support import Array
+from .no_data import blank_rows
 
 _SIDE = 64
 # Spatial frequencies along each side. More tell look-alikes apart, and lose shifted copies.
@@ -16,7 +17,8 @@ _LEAST_COARSE = 0.1  # With less of its contrast at those frequencies, only exac
 def sketches_of(images: Array) -> Array:
     """Of prepared images: unit vectors. Rows and tiny images get a hash, and so no near-copies."""
     if images.ndim == 2 or min(images.shape[1:3]) < 8:
-        return np.array([_digest(row) for row in images])
+        flat = blank_rows(images.reshape(len(images), -1))
+        return np.asarray(np.array([_digest(row) for row in images]) * ~flat[:, None])
     channels = images.reshape(*images.shape[:3], -1)
     grey = channels.mean(axis=3, dtype=np.float32)
     down, across = _cosines(grey.shape[1]), _cosines(grey.shape[2]).T
@@ -35,6 +37,14 @@ def sketches_of(images: Array) -> Array:
         rows[index] = np.random.default_rng(_digest(images[index])).normal(size=rows.shape[1])
     rows[:, 0] += 1e-9  # So that a black image has a direction.
     return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True), np.float16)
+
+
+def are_blank(sketches: Array) -> Array:
+    """Whether each image is of one flat colour."""
+    if sketches.dtype.kind != "f":
+        return np.asarray(~sketches.any(axis=1))
+    levels = [0, _BRIGHTNESS**2, _BRIGHTNESS**2 + _COLOUR**2]
+    return np.asarray(np.abs(np.delete(sketches, levels, axis=1)).max(axis=1) < 5e-4)
 
 
 def sketch_of_picture(picture: Image.Image) -> Array:

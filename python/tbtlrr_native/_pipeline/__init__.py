@@ -3,13 +3,14 @@
 from .cutting import cut_graph
 from .labelling import label_all
 from .landmarks import Draw
-from .predictor import Assignment, Predictor, View, confidence_of
+from .predictor import BLANK_SCORE, Assignment, Predictor, View, confidence_of
 from .settings import Settings
 from .sorting import Name, Sorting, sorting_of
 from .trial import BackboneWarning, solve_best_views
 from .weighing import join_views
 
 __all__ = [
-    "Assignment", "BackboneWarning", "Draw", "Name", "Predictor", "Settings", "Sorting", "View",
-    "confidence_of", "cut_graph", "join_views", "label_all", "solve_best_views", "sorting_of",
+    "BLANK_SCORE", "Assignment", "BackboneWarning", "Draw", "Name", "Predictor", "Settings",
+    "Sorting", "View", "confidence_of", "cut_graph", "join_views", "label_all", "solve_best_views",
+    "sorting_of",
 ]  # fmt: skip

@@ -1,13 +1,22 @@
 """Step 1: the bounded sample that is clustered directly."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
 
-from .._graph import USUAL_LINKS, exact_copies, find_copies
-from .._images import WORKING_SIDE, Preparation, Scaling, Stack, overall_range, sketches_of, take
+from .._graph import USUAL_LINKS, exact_copies, find_copies, first_of_each
+from .._images import (
+    MOST_BLANK,
+    WORKING_SIDE,
+    Preparation,
+    Stack,
+    are_blank,
+    data_range,
+    sketches_of,
+    take,
+)
 from .._support import Array, Progress, require_memory
 from .settings import Settings
 
@@ -24,7 +33,7 @@ class Landmarks:
     preparation: Preparation
     pixels: Array | None  # Prepared; or a table's rows.
     tokens: Array | None
-    drawn: Array  # The landmarks, and the near-copies that were left out for them.
+    drawn: Array  # The landmarks, and the near-copies and blanks that were left out.
     sketches: Array  # Of all those.
     originals: Array  # For each of them, the position of its first near-copy.
 
@@ -39,7 +48,8 @@ class Draw:
         limit = max(settings.max_landmarks, _FEWEST_PER_CLUSTER * (settings.n_clusters or 1))
         _require_memory(images, 0)
         self._indices = random.permutation(len(images))[:limit]
-        self._scaling = Scaling(*overall_range(images, settings.threads))
+        scaling, has_no_data = data_range(images, settings.threads)
+        self._preparation = Preparation("images", scaling, has_no_data=has_no_data)
         self._records: Array | None = None
         self.image_shape = images.shape[1:]
 
@@ -47,13 +57,13 @@ class Draw:
         return len(self._indices)
 
     def landmarks(self, count: int, *, pixels: bool = True, tokens: bool = False) -> Landmarks:
-        """The first `count`. Near-copies count once."""
+        """The first `count`. Near-copies count once, and blank images not at all."""
         drawn, threads = self._indices[:count], self._settings.threads
-        preparation, prepared = Preparation("images", self._scaling), None
+        preparation, prepared = self._preparation, None
         if pixels:
             _require_memory(self._images, len(drawn))
             if self._images.ndim == 2:
-                preparation = Preparation.for_table(take(self._images, drawn), self._scaling)
+                preparation = preparation.for_table(take(self._images, drawn))
             self._progress.stage("reading", len(drawn), " images")
             prepared = take(self._images, drawn, preparation.apply, threads, self._progress)
         if tokens:
@@ -62,7 +72,11 @@ class Draw:
         else:
             embedded, sketches = None, sketches_of(cast(Array, prepared))
         originals = find_copies(sketches, threads)
-        kept = _distinct(originals, sketches, self._settings.n_clusters)
+        blank, k = are_blank(sketches), self._settings.n_clusters
+        marks_blanks = bool(blank.mean() < MOST_BLANK and np.sum(~blank) >= (k or 1))
+        preparation = replace(preparation, marks_blanks=marks_blanks)
+        usable = np.flatnonzero(~(blank & marks_blanks))
+        kept = usable[_distinct(first_of_each(originals[usable]), sketches[usable], k)]
         if len(kept) < len(drawn):
             prepared, embedded = (None if x is None else x[kept] for x in (prepared, embedded))
         return Landmarks(drawn[kept], preparation, prepared, embedded, drawn, sketches, originals)

@@ -11,11 +11,12 @@ from scipy.sparse import csr_array
 from .._backbone import EMBEDDING_RUN, Embedder
 from .._features import Features
 from .._graph import Neighbourhoods, margin_links, membership, nearest
-from .._images import LONGEST_RUN, Preparation, Stack, Work, map_runs, sketches_of, take
+from .._images import LONGEST_RUN, Preparation, Stack, Work, are_blank, map_runs, sketches_of, take
 from .._solver import Embedding
 from .._support import Array, Progress
 
 _SAME_IMAGE = 1 - 2e-6
+BLANK_SCORE = 2.0  # The most that one minus a cosine can be.
 
 
 class Assignment(NamedTuple):
@@ -35,6 +36,16 @@ class Votes(NamedTuple):
     assignment: Assignment
     groups: Array
     links: csr_array  # To the clustered images. Rows add up to 1.
+
+    def with_blanks(self, blank: Array) -> "Votes":
+        """A blank image is like no other, so its votes count for nothing."""
+        if not blank.any():
+            return self
+        labels, confidence, outlier_score = self.assignment
+        assignment = Assignment(
+            labels, confidence * ~blank, np.where(blank, BLANK_SCORE, outlier_score)
+        )
+        return Votes(assignment, self.groups, csr_array(self.links.multiply(~blank[:, None])))
 
 
 @dataclass(frozen=True)
@@ -134,7 +145,7 @@ class Predictor:
 
     def _vote_run(self, images: Stack, threads: int, sketch: bool = False) -> tuple[Votes, Array]:
         count = min(self.voters + 2, len(self.labels))
-        embedded, sketches = self._embed(images, threads, sketch)
+        embedded, sketches = self._embed(images, threads, sketch or self.preparation.marks_blanks)
         pairs = zip(self.views, embedded, strict=True)
         found = [nearest(view.points, points, count, threads) for view, points in pairs]
         # A clustered image keeps its label, and does not vote for itself.
@@ -144,7 +155,10 @@ class Predictor:
             return np.where(known[:, None], ranked[:, 1:], ranked[:, :-1])
 
         rest = [(others(indices), others(cosines)) for indices, cosines in found]
-        return self._vote(rest, np.where(known, found[0][0][:, 0], -1)), sketches
+        votes = self._vote(rest, np.where(known, found[0][0][:, 0], -1))
+        return votes.with_blanks(
+            are_blank(sketches)
+        ) if self.preparation.marks_blanks else votes, sketches
 
     def _vote(self, found: Sequence[tuple[Array, Array]], same: Array) -> Votes:
         """`same` is the clustered image that each one is, or -1."""

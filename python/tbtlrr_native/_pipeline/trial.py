@@ -17,7 +17,7 @@ from .weighing import merit_at, merits, weigh
 # as a hundred do in the built-in views.
 _TRIAL, _TRIAL_PER_CLUSTER = 300, 6
 # Large grey images are first judged on this many, so that photographs are not all decoded twice.
-_GLANCE, _GLANCE_PER_CLUSTER, _LARGE_SIDE = 1000, 20, 80
+_GLANCE, _GLANCE_PER_CLUSTER, _LARGE_SIDE = 500, 20, 80
 _SMALLEST_SIDE = 24  # A smaller image has too little for the backbone to see.
 # The built-in views' shortfall from which the backbone is tried. Aligned grey sets stay under the
 # first. Colour objects can split well by viewpoint, and still be sorted wrongly.

@@ -20,7 +20,8 @@ from .._support import Array, is_auto
 from .landmarks import Landmarks
 from .settings import Settings
 
-_NOISE_SAMPLE, _AXIS_SAMPLE = 300, 500  # Enough images for a steady answer.
+_NOISE_SAMPLE, _AXIS_SAMPLE = 300, 500  # Enough images for a steady answer,
+_NOISE_VALUES = 1_500_000  # unless this many pixels come sooner.
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,9 @@ def choose_views(
         if pixels is not None:
             names += IMAGE_VIEWS | (COLOUR_VIEWS if has_colour(pixels[:_NOISE_SAMPLE]) else {})
     if pixels is not None:
-        prefixes = _denoisings(pixels[:_NOISE_SAMPLE], settings)
+        prefixes = _denoisings(
+            pixels[: min(_NOISE_SAMPLE, 1 + _NOISE_VALUES // pixels[0].size)], settings
+        )
         names += [f"{prefix} {n}" for prefix in prefixes for n in names if n in IMAGE_VIEWS]
         if all(known[name].robust for name in names):
             names.append(names[0].replace("robust", "smoothed"))  # To predict with.

@@ -32,7 +32,11 @@ def overview(model: Any, data: ImageSet, threads: int) -> dict[str, str]:
         index: _image(encoded(picture, "webp", quality=80), "webp", data.names[index][-200:])
         for index, picture in zip(shown, pictures, strict=True)
     }
-    notes = [*data.notes, *(f"Skipped {name}: {why}" for name, why in data.skipped.items())]
+    notes = [
+        *data.notes,
+        *model.notes_,
+        *(f"Skipped {name}: {why}" for name, why in data.skipped.items()),
+    ]
     return {
         "clusters": _clusters(model, data, sheets, tags),
         "outliers": "".join(

@@ -22,7 +22,8 @@ _RECORDS = Predictor, View, Embedding, Preparation, Scaling, Embedder, Sorting, 
 
 def _with_subclasses(kind: type[Any]) -> Iterator[type]:
     for child in kind.__subclasses__():
-        yield child
+        if not child.__name__.startswith("_"):
+            yield child
         yield from _with_subclasses(child)
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
 from .._backbone import Backbone, Embedder
 from .._features import Tokens
 from .._files import MAX_PIXELS
-from .._images import Stack
 from .._pipeline import Predictor
 from .._support import Array, Progress, thread_count
 
@@ -62,16 +62,6 @@ def check_sorting(model: Any) -> None:
         raise ValueError("its tree and its labels do not fit together")
 
 
-@dataclass(frozen=True)
-class _Constant(Embedder):
-    tokens: Any = None
-
-    def run(self, images: Stack, threads: int) -> Array:
-        return np.rec.fromarrays(
-            [[self.tokens] * len(images)], [("tokens", "f4", self.tokens.shape)]
-        )
-
-
 def _without_network(predictor: Predictor) -> Predictor:
     """Opening a model must not need its backbone."""
     if predictor.embedder is None:
@@ -79,6 +69,15 @@ def _without_network(predictor: Predictor) -> Predictor:
     if not isinstance(predictor.embedder.backbone, Backbone):
         raise ValueError("its backbone is not one")
     features = next(v.features for v in predictor.views if isinstance(v.features, Tokens))
-    return replace(
-        predictor, embedder=_Constant(predictor.embedder.backbone, False, features.centre)
-    )
+    return replace(predictor, embedder=Embedder(_Constant("", "", features.centre), cached=False))
+
+
+@dataclass(frozen=True)
+class _Constant(Backbone):
+    value: Any
+
+    def identity(self) -> None:
+        return None
+
+    def tokens(self, pictures: list[Image.Image]) -> Array:
+        return np.stack([self.value] * len(pictures))

@@ -4,10 +4,10 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from numbers import Integral
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import TypeVar
 
 import joblib
@@ -17,7 +17,6 @@ from threadpoolctl import ThreadpoolController
 from .. import _core
 
 _T = TypeVar("_T")
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def thread_count(n_jobs: int | None) -> int:
@@ -67,13 +66,25 @@ def interruptible(work: Callable[[], _T]) -> _T:
     return outcome.result()
 
 
+def _cgroup_limit_files() -> Iterator[Path]:
+    """Of the process's own control groups and their parents, in version 2 and in version 1."""
+    groups = {"": "/", "memory": "/"}
+    with suppress(OSError, ValueError):
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            groups |= {name: group for name in controllers.split(",") if name in groups}
+    for controller, file in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+        own = PurePosixPath(groups[controller].lstrip("/"))
+        yield from (
+            Path("/sys/fs/cgroup", controller, place, file) for place in (own, *own.parents)
+        )
+
+
 def memory_limit() -> int:
     limits = [int(psutil.virtual_memory().total)]
-    for path in map(Path, _CONTAINER_LIMITS):
-        try:
+    for path in _cgroup_limit_files():
+        with suppress(OSError, ValueError):  # No such controller, or "max".
             limits.append(int(path.read_text()))
-        except (OSError, ValueError):  # No such controller, or "max".
-            continue
     return min(limits)
 
 
@@ -81,6 +92,6 @@ def require_memory(needed: float, job: str, remedy: str) -> None:
     limit = memory_limit()
     if needed > limit:
         raise MemoryError(
-            f"{job} needs about {needed / 1e9:,.1f} GB, but this machine has "
+            f"{job} needs about {needed / 1e9:,.1f} GB, but this process may use "
             f"{limit / 1e9:,.1f} GB. {remedy}"
         )

@@ -50,7 +50,7 @@ export function thumbnail(image) {
   if (!sprite) return missing();
   const { source, box } = sprite;
   const canvas = make("canvas", { width: String(box[2]), height: String(box[3]) });
-  canvas.classList.toggle("coarse", side <= 16); // Smoothing would make so few pixels a blur.
+  canvas.classList.toggle("coarse", data.atlas.side <= 16); // Smoothing would blur so few pixels.
   const draw = () => {
     const context = canvas.getContext("2d");
     if (context) context.drawImage(source, ...box, 0, 0, box[2], box[3]);

@@ -1,0 +1,98 @@
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import tbtlrr_native as tb
+from samples import corner_backbone, photographs, save_picture
+from tbtlrr_native._backbone import Dinov2, cache
+
+PICTURES = photographs()[0]
+EXPECTED = corner_backbone(PICTURES)
+
+
+def test_only_new_content_and_new_models_are_embedded(network, photos):
+    tb.embed_images(photos)
+    (photos / "0").rename(photos / "renamed")
+    save_picture(photos / "0/new.png", photographs(seed=1)[0][0])
+    network.clear()
+    cached = tb.embed_images(photos)
+    assert len(network) == 1
+    assert_array_equal(cached, tb.embed_images(photos, cache=False, n_jobs=1))
+    network.clear()
+    tb.embed_images(photos, backbone="dinov2-fast")
+    assert len(network) == 37
+
+
+def test_an_interrupted_run_resumes(network, monkeypatch):
+    tokens = Dinov2.tokens
+
+    def interrupted(self, pictures):
+        if len(network) == 20:
+            raise KeyboardInterrupt
+        return tokens(self, pictures)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Dinov2, "tokens", interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            tb.embed_images(PICTURES, n_jobs=1)
+    assert_array_equal(tb.embed_images(PICTURES), EXPECTED)
+    assert len(network) == len(PICTURES)
+
+
+def test_a_changed_entry_is_not_used(network, tmp_path):
+    tb.embed_images(PICTURES)
+    file, stored = tmp_path / "cache/embeddings.sqlite", EXPECTED[5].astype("f4").tobytes()
+    file.write_bytes(file.read_bytes().replace(stored, bytes(len(stored))))
+    assert_array_equal(tb.embed_images(PICTURES), EXPECTED)
+    assert len(network) == len(PICTURES) + 1
+
+
+def test_a_ruined_file_is_started_afresh(network, tmp_path):
+    (tmp_path / "cache").mkdir()
+    (tmp_path / "cache/embeddings.sqlite").write_bytes(b"no database" * 500)
+    with pytest.warns(UserWarning, match="without the cache"):
+        assert_array_equal(tb.embed_images(PICTURES), EXPECTED)
+    tb.embed_images(PICTURES)
+    assert len(network) == len(PICTURES)
+
+
+def test_a_full_disk_costs_only_a_warning(network, monkeypatch):
+    monkeypatch.setattr(cache, "_SCHEMA", "PRAGMA max_page_count = 5;" + cache._SCHEMA)
+    with pytest.warns(UserWarning, match="disk is full"):
+        assert_array_equal(tb.embed_images(PICTURES), EXPECTED)
+
+
+def test_it_is_bounded_and_keeps_the_newest(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "_MOST_BYTES", 300_000)
+    store, keys = cache.Cache(tmp_path), [bytes([i]) for i in range(250)]
+    for key in keys:
+        store.put({key: np.ones(1000, "f4")})
+    kept = store.get(keys)
+    assert keys[-1] in kept
+    assert keys[0] not in kept
+    assert (tmp_path / "embeddings.sqlite").stat().st_size < 330_000
+
+
+def test_two_writers_and_a_kill_leave_it_whole(tmp_path):
+    code = """if 1:
+        import itertools, pathlib, sys, numpy as np
+        from tbtlrr_native._backbone.cache import Cache
+        for i in itertools.count():
+            Cache(pathlib.Path(sys.argv[1])).put({b"%d" % i: np.full(9000, i)})
+            print(i, flush=True)
+    """
+    command = [sys.executable, "-W", "error::UserWarning", "-c", code, tmp_path]
+    with ExitStack() as stack:
+        writers = [
+            stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE)) for _ in range(2)
+        ]
+        last = [[writer.stdout.readline() for _ in range(20)][-1] for writer in writers]
+        for writer in writers:
+            writer.kill()
+    assert list(map(int, last)) == [19, 19]
+    found = cache.Cache(tmp_path).get([b"%d" % i for i in range(20)])
+    assert [vector[-1] for vector in found.values()] == list(range(20))

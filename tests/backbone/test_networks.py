@@ -1,0 +1,127 @@
+"""The real forward passes. Those that need DINOv2's weights are skipped without a network."""
+
+import itertools
+import os
+from functools import partial
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
+from sklearn.datasets import load_sample_images
+
+import tbtlrr_native as tb
+from samples import need, photographs
+from tbtlrr_native._backbone import Dinov2, weights
+from tbtlrr_native._backbone.dinov2_graph import MIDDLE_LAYER, build_graph, graph_inputs
+from tbtlrr_native._backbone.network import import_extra, standardised
+from tbtlrr_native._backbone.runtime import session_for
+
+SCENES = [Image.fromarray(image) for image in load_sample_images().images]
+
+
+@pytest.fixture(autouse=True)
+def extra():
+    need(find_spec("onnxruntime"), "ONNX Runtime")
+
+
+@pytest.fixture
+def real_weights(monkeypatch):
+    monkeypatch.delenv("TBTLRR_WEIGHTS")
+    try:
+        return weights.checked_weights(None)
+    except OSError as error:
+        need(False, f"weights: {error}")
+
+
+def cosines(a, b):
+    return np.sum(a * b, axis=-1) / np.linalg.norm(a, axis=-1) / np.linalg.norm(b, axis=-1)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")  # Those of PyTorch and transformers.
+def test_forward_pass_agrees_with_transformers(real_weights):
+    need(find_spec("transformers"), "transformers")
+    import torch
+    from safetensors.numpy import load_file
+    from transformers import AutoModel
+
+    theirs = AutoModel.from_pretrained(weights.REPOSITORY, revision=weights.REVISION).eval()
+    exact = session_for("exact", lambda: build_graph(load_file(real_weights), quantise=False))
+    for name, picture in itertools.product(
+        ("dinov2", "dinov2-fast"), (SCENES[0], SCENES[1].rotate(90, expand=True))
+    ):
+        pixels = standardised(Dinov2(name).resized(picture))
+        with torch.inference_mode():
+            run = theirs(torch.tensor(pixels).permute(2, 0, 1)[None], output_hidden_states=True)
+            middle = theirs.layernorm(run.hidden_states[MIDDLE_LAYER])[0, 1:].mean(dim=0)
+        expected = np.stack([run.pooler_output[0].numpy(), middle.numpy()])
+        assert_allclose(exact.run(None, graph_inputs(pixels))[0][0], expected, atol=2e-3)
+        assert cosines(Dinov2(name).tokens([picture])[0], expected).min() > 0.97
+
+
+def test_a_vector_depends_on_its_picture_alone(real_weights):
+    pictures = [*SCENES, *photographs(1)[0]]
+    embed = partial(tb.embed_images, backbone="dinov2-fast")
+    together = embed(pictures, n_jobs=2)
+    assert together.shape == (5, 384)
+    assert_array_equal(embed(pictures[::-1], n_jobs=1, cache=False), together[::-1])
+    assert_array_equal(embed(np.asarray(SCENES[1])[None], cache=False)[0], together[1])
+    assert_array_equal(embed(pictures), together)
+
+
+def test_crops_of_two_scenes_are_told_apart_with_weights_from_a_folder(real_weights):
+    boxes = [(x, y, x + 330, y + 260) for x in (90, 130, 170) for y in (60, 120)]
+    model = tb.AutoTBTLRR(2, backbone=real_weights.parent)
+    labels = model.fit_predict([scene.crop(box) for scene in SCENES for box in boxes])
+    assert tb.metrics.accuracy(np.repeat([0, 1], 6), labels) == 1
+
+
+def test_damaged_weights_are_fetched_again_and_never_used(tmp_path, monkeypatch, capsys):
+    hub, file, downloads = import_extra("huggingface_hub"), tmp_path / "model.safetensors", []
+    file.write_bytes(b"cut short")
+    with pytest.raises(OSError, match="is damaged"):
+        weights.checked_weights(str(tmp_path))
+    monkeypatch.delenv("TBTLRR_WEIGHTS")
+    monkeypatch.setattr(hub.constants, "HF_HUB_OFFLINE", False)
+    monkeypatch.setattr(hub, "try_to_load_from_cache", lambda *_, **__: str(file))
+    monkeypatch.setattr(hub, "hf_hub_download", lambda *_, **given: downloads.append(given) or file)
+    with pytest.raises(OSError, match="is damaged"):
+        weights.checked_weights(None)
+    assert [(d["revision"], d["force_download"]) for d in downloads] == [(weights.REVISION, True)]
+    assert "Downloading facebook/dinov2-small" in capsys.readouterr().err
+
+    monkeypatch.setattr(hub, "hf_hub_download", lambda *_, **__: 1 / 0)
+    with pytest.raises(OSError, match=r"could not be downloaded.*TBTLRR_WEIGHTS"):
+        weights.checked_weights(None)
+
+
+def test_the_runtime_is_told_not_to_report_to_its_maker(monkeypatch):
+    monkeypatch.delenv("ORT_DISABLE_TELEMETRY", raising=False)
+    import_extra("onnxruntime")
+    assert os.environ["ORT_DISABLE_TELEMETRY"] == "1"
+
+
+@pytest.mark.parametrize(("shape", "axes"), [(["n", 3, "h", "w"], [2, 3]), ([2, 9, 7, 3], [1, 2])])
+def test_own_onnx_file(tmp_path, shape, axes):
+    from onnx import TensorProto, helper, save
+
+    ends = [
+        helper.make_tensor_value_info(n, TensorProto.FLOAT, s)
+        for n, s in (("x", shape), ("y", None))
+    ]
+    mean = helper.make_node("ReduceMean", ["x"], ["y"], axes=axes, keepdims=0)
+    graph = helper.make_graph([mean], "mean colour", ends[:1], ends[1:])
+    save(
+        helper.make_model(graph, opset_imports=[helper.make_opsetid("", 13)], ir_version=8),
+        tmp_path / "m.onnx",
+    )
+    flat = [Image.new("RGB", (30, 20), colour) for colour in ("red", "teal")]
+    expected = [standardised(picture)[0, 0] for picture in flat]
+    assert_allclose(
+        tb.embed_images(flat, backbone=tmp_path / "m.onnx"), expected, rtol=1e-3, atol=1e-3
+    )
+    (tmp_path / "m.onnx").write_bytes(b"no graph")
+    with pytest.raises(ValueError, match=r"cannot run the backbone .*m\.onnx"):
+        tb.embed_images(flat, backbone=tmp_path / "m.onnx")
