@@ -38,7 +38,7 @@ def main() -> None:
 
         start = time.perf_counter()
         page.goto(report.as_uri())
-        page.wait_for_selector(".card canvas")
+        page.wait_for_selector(".card .crop")
         timed("", 0)
         usable = time.perf_counter() - start
         slides = [timed(SLIDE, count) for count in (11, 12, 20, 35, 50, 30, 5, 10)]

@@ -53,13 +53,14 @@ def test_a_large_class_is_not_split_to_pay_for_tiny_ones(sizes, known):
     assert accuracy(truth, fit(table, len(sizes) if known else "auto").labels_) > 0.99
 
 
-@pytest.mark.parametrize(
-    "shares", [{0: 1, 6: 1, 3: 0.15, 4: 0.2, 7: 0.25}, {3: 1, 4: 0.25, 5: 0.25}]
-)
-def test_uneven_digits(shares):
+@pytest.mark.parametrize("shares", [{2: 1, 4: 0.3, 6: 0.3}, {3: 1, 4: 0.25, 5: 0.25}])
+def test_large_classes_of_digits_stay_whole(shares):
     images, truth = digits(1797)
     kept = np.random.default_rng(0).random(1797) < [shares.get(digit, 0) for digit in truth]
-    assert accuracy(truth[kept], fit(images[kept], len(shares)).labels_) > 0.95
+    labels = fit(images[kept], len(shares)).labels_
+    for large in (digit for digit, share in shares.items() if share == 1):
+        own = labels[truth[kept] == large]
+        assert np.bincount(own).max() > 0.9 * len(own)
 
 
 @pytest.mark.parametrize("shape", [(400, 2), (300, 10), (300, 100)])

@@ -89,6 +89,7 @@ def test_doubtful_comma_is_asked_about(tmp_path):
     ("content", "message"),
     [
         ("", "empty"),
+        ("a,b\n1,2\n3,\0004\n5,6\n", "line 3 has a NUL"),
         ("1.044;987\n5;6\n", "'1.044' may be for decimals or thousands"),
         (HEADER, "no data"),
         ("a,b,c,d\n1,2,3,4,5,x\n6,7,8,9,0,y\n", "header has 4 cells, but the rows have 6"),

@@ -175,7 +175,8 @@ def test_an_image_its_neighbours_the_map_and_the_lists(report):
     assert page.locator("#viewer-picture img").evaluate(
         "i => [i.naturalWidth, i.naturalHeight]"
     ) == [16, 14]
-    assert page.locator(".tile canvas").evaluate("c => [c.width, c.height]") == [16, 14]
+    box = page.locator(".tile .crop").bounding_box()
+    assert box["width"] / box["height"] == pytest.approx(16 / 14, abs=0.01)
     page.keyboard.press("Escape")
 
     page.get_by_role("button", name="Map").click()

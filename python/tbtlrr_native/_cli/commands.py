@@ -1,6 +1,7 @@
 import sys
 import time
 from argparse import Namespace
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -11,6 +12,7 @@ import numpy as np
 
 import tbtlrr_native as tb
 
+from .._estimators import weakness
 from .._files import (
     ImageSet,
     Request,
@@ -98,6 +100,13 @@ def _read_answers(args: Namespace, data: ImageSet) -> dict[int, str]:
         if not sheet.labels:
             raise ValueError(problem)
         tell(f"warning: {problem}")
+    if not sheet.labels:
+        tell(f"warning: {args.answers} has no answers in it")
+    spellings = defaultdict(list)
+    for label in sorted(set(sheet.labels.values())):
+        spellings[label.casefold().rstrip(".")].append(repr(label))
+    for alike in (labels for labels in spellings.values() if len(labels) > 1):
+        tell(f"warning: the labels {' and '.join(alike)} differ, and so name separate clusters")
     return sheet.labels
 
 
@@ -117,6 +126,8 @@ def _sort(args: Namespace, model: Any, read: Callable[[], ImageSet], title: str)
             model.recut(args.recut)
         if answers:
             model.answer(list(answers), answers.values())
+        if not isinstance(model, tb.AutoTBTLRR) and (doubt := weakness(model)):
+            tell(f"warning: {doubt}")
         summary, failure = summarise(data, started, model.labels_, model), None
         if table:
             found = Assignment(model.labels_, model.confidence_, model.outlier_score_)

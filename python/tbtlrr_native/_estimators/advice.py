@@ -12,11 +12,13 @@ class SeparationWarning(UserWarning):
 
 def weakness(model: Any) -> str | None:
     """A sentence about a fitted model that splits poorly, with the remedy."""
-    if getattr(model, "separation_", 1) >= _POOR_SEPARATION:
+    if model.separation_ >= _POOR_SEPARATION:
         return None
-    if len(model.image_shape_) == 1:
+    if not hasattr(model, "backbone_"):
+        remedy = "Try other weights, or --method auto (AutoTBTLRR), which needs no tuning."
+    elif len(model.image_shape_) == 1:
         remedy = "Try another number of clusters, or other features."
-    elif getattr(model, "backbone_", None) is None:
+    elif model.backbone_ is None:
         remedy = (
             "If these are photographs, install the extra [photos] and use --backbone dinov2 "
             "(AutoTBTLRR's backbone='dinov2'). Otherwise try another number of clusters."

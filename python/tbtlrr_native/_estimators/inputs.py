@@ -19,6 +19,7 @@ from .._images import (
     checked_stack,
     data_range,
     is_lazy,
+    pixels_of,
     without_failures,
 )
 from .._pipeline import BLANK_SCORE, Predictor
@@ -124,9 +125,9 @@ def _on_fitted_scale(images: Stack, new: Scaling, fitted: Scaling) -> Stack:
         f"{fitted.low:g} to {fitted.high:g}."
     )
     factor = next((factor for factor in _FACTORS if fits(factor, 0.3, 0.3)), None)
-    if factor is None or isinstance(images, Pictures) or min(new.low, fitted.low) < 0:
+    if factor is None or min(new.low, fitted.low) < 0:
         warnings.warn(f"{ranges} Are they on the same scale?", InputWarning, stacklevel=5)
         return images
     message = f"{ranges} They were multiplied by {factor:g} to bring them to its scale."
     warnings.warn(message, InputWarning, stacklevel=5)
-    return images * np.float32(factor)
+    return pixels_of(images) * np.float32(factor)

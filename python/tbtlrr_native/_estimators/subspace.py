@@ -20,6 +20,7 @@ from .._graph import (
     joint_graph,
     kmeans_labels,
     natural_width,
+    separation,
     sharpen,
     small_groups,
     spectral_embedding,
@@ -134,6 +135,7 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         self.slice_weights_ = weights
         self.affinity_matrix_, self.embedding_ = affinity, embedding
         self._record(predictor, sorting, own)
+        self.separation_ = separation(sorting.votes + sorting.votes.T, labels)
         record_input(self, opened, doubts)
         return self
 

@@ -28,7 +28,7 @@ def roles_of(header: list[str], kinds: list[str], request: Request) -> dict[int,
     family = max(Counter(stems[c] for c in numbered).values(), default=0)
     if family >= max(_FAMILY, 0.8 * len(stems)):
         roles |= dict.fromkeys(stems.keys() - numbered, "text")
-    elif "vector" in kinds:
+    elif "vector" in kinds and kinds.count("number") < _FAMILY:
         roles |= {column: "text" for column, kind in enumerate(kinds) if kind == "number"}
     for column, heading in enumerate(headings):
         if kinds[column] in ("number", "text"):
@@ -125,6 +125,8 @@ class Columns:
             notes.append(f"Passed over {self.title(chosen[0])}.")
             return self.values
         notes.append(f"Each sample is the vector in {self.title(chosen[0])}.")
+        if self.numeric:
+            notes.append(f"Passed over {len(self.numeric)} other columns of numbers.")
         return read[chosen[0]]
 
     def _names_and_labels(

@@ -29,7 +29,9 @@ def read_text(request: Request, notes: list[str]) -> str:
     with reading(request.path):
         content = limits.read_bytes(request.path)
     encoding = request.encoding or next((e for mark, e in _MARKS if content.startswith(mark)), None)
-    if encoding is None and 0 in content[:200]:  # UTF-16 without its mark.
+    if encoding is None and 5 * content[:200].count(0) > len(
+        content[:200]
+    ):  # UTF-16 without its mark.
         zero_first = content[:200:2].count(0) > content[1:200:2].count(0)
         encoding = "utf-16-be" if zero_first else "utf-16-le"
     try:
@@ -39,7 +41,11 @@ def read_text(request: Request, notes: list[str]) -> str:
             raise request.error(f"it is not {encoding} text ({error})", "encoding") from None
         text = _with_western_bytes(content.decode(errors="surrogateescape"), request)
         notes.append("Bytes that are not UTF-8 were read as Windows-1252 (--encoding chooses).")
-    return text.lstrip("\ufeff").rstrip("\x1a\0")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise request.error(f"line {line} has a NUL character, so it may not be text", "encoding")
+    return text
 
 
 def _with_western_bytes(text: str, request: Request) -> str:

@@ -16,8 +16,10 @@ from .delimited import Row, choose_decimal, is_number, read_rows, read_text, to_
 from .headings import LABEL_NAMES, NAME_HEADINGS
 from .image_set import ImageSet, Request, reading
 
+# A bracket and a number, or at least four numbers in a row.
 _VECTOR = re.compile(
-    r"\s*(array|tensor)?[\[({\s]*((np\.\w+\()?[-+]?[\d.]+(e[-+]?\d+)?\)?([],;\s[]+|$)){4}|\s*\[.*\d.*\.\.\.",
+    r"\s*(array\(|tensor\()?[\[({][\[\s]*(np\.\w+\()?[-+.\d][-+.\de)]*[,;\s]+(np\.|[-+.\d])"
+    r"|\s*([-+.\d][-+.\de]*([,;\s]+|$)){4}",
     re.I,
 )
 

@@ -58,12 +58,19 @@ class Tree:
 
     def boundaries(self, links: csr_array) -> tuple[Array, Array]:
         """For each merge, the share of `links` between its parts; and every part's volume."""
-        total = max(links.sum(), 1e-300)
-        dense, members, between = links.toarray() / total, [[g] for g in range(self.n_groups)], []
-        for left, right in self.pairs:
-            between.append(dense[np.ix_(members[left], members[right])].sum())
-            members.append(members[left] + members[right])
-        return np.array(between), self.totals(dense.sum(axis=1))
+        shares, between = csr_array(links / max(links.sum(), 1e-300)), []
+        members, owners = [[group] for group in range(self.n_groups)], np.arange(self.n_groups)
+        for pair in self.pairs:
+            smaller, larger = sorted((members[part] for part in pair), key=len)
+            rows = [slice(shares.indptr[group], shares.indptr[group + 1]) for group in smaller]
+            owner = owners[larger[0]]
+            between.append(
+                sum(shares.data[row] @ (owners[shares.indices[row]] == owner) for row in rows)
+            )
+            owners[smaller] = owner
+            larger += smaller
+            members.append(larger)
+        return np.array(between), self.totals(shares.sum(axis=1))
 
 
 def small_groups(graph: csr_array, n_clusters: int, cutter: Cutter) -> Array:

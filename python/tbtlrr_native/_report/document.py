@@ -35,7 +35,7 @@ def render(model: Any, data: ImageSet, title: str, facts: Mapping[str, str], run
         "facts": _facts({k: v for k, v in facts.items() if k not in _MINOR_FACTS}),
         "more_facts": _facts({k: v for k, v in facts.items() if k in _MINOR_FACTS}),
         "policy": (
-            f"default-src 'none'; img-src data: file: 'self'; style-src {_hash(style)}; "
+            f"default-src 'none'; img-src data: blob: file: 'self'; style-src {_hash(style)}; "
             f"script-src {_hash(script)}; base-uri 'none'; form-action 'none'"
         ),
         "style": style,

@@ -11,8 +11,8 @@ from PIL import Image
 from .._images import Pictures, Scaling, Stack, encoded, frame_of, map_runs, to_picture
 from .._support import Array, in_threads
 
-_ATLAS_SIDE = 512  # The page decodes a whole atlas to show one picture.
-_QUALITY = 65
+_ATLAS_SIDE = 384  # The page decodes a whole atlas to show one picture.
+_QUALITY, _QUALITY_FOR_MANY, _MANY = 65, 50, 20_000
 _SIDE, _SIDE_FOR_FEW, _FEW = 128, 224, 1500
 _RUN = 4096
 
@@ -52,7 +52,8 @@ def pack(images: Stack, order: Array, scaling: Scaling, budget: int, threads: in
     largest = _SIDE_FOR_FEW if len(images) <= _FEW else _SIDE
     side = max(max(p.size) for p in thumbnails(images, order[:64], scaling, largest, threads))
     side = -(-side // 4) * 4  # WebP's blocks then keep to one picture.
-    columns = min(_ATLAS_SIDE // side, 32)
+    columns = int(np.clip(_ATLAS_SIDE // side, 2, 16))
+    quality = _QUALITY if len(images) < _MANY else _QUALITY_FOR_MANY
     texts: list[str] = []
     sizes: list[tuple[int, int]] = []
     step = columns**2 * max(2, min(_RUN, 10**7 // side**2) // columns**2)
@@ -60,7 +61,9 @@ def pack(images: Stack, order: Array, scaling: Scaling, budget: int, threads: in
         pictures = thumbnails(images, order[start : start + step], scaling, side, threads)
         sheets = [pictures[i : i + columns**2] for i in range(0, len(pictures), columns**2)]
         for sheet, text in zip(
-            sheets, list(in_threads(partial(_atlas, side, columns), sheets, threads)), strict=True
+            sheets,
+            list(in_threads(partial(_atlas, side, columns, quality), sheets, threads)),
+            strict=True,
         ):
             budget -= len(text) + 1
             if budget >= 0:
@@ -73,10 +76,10 @@ def pack(images: Stack, order: Array, scaling: Scaling, budget: int, threads: in
     return Atlases(side, columns, texts, cells, np.array(sizes, np.uint8))
 
 
-def _atlas(side: int, columns: int, pictures: list[Image.Image]) -> str:
+def _atlas(side: int, columns: int, quality: int, pictures: list[Image.Image]) -> str:
     sheet = Image.new("RGB", (columns * side, -(-len(pictures) // columns) * side), "grey")
     for cell, picture in enumerate(pictures):
         sheet.paste(picture, (cell % columns * side, cell // columns * side))
     return base64.b64encode(
-        encoded(sheet, "webp", quality=_QUALITY, method=2, lossless=side <= 16)
+        encoded(sheet, "webp", quality=quality, method=2, lossless=side <= 16)
     ).decode()

@@ -39,7 +39,6 @@ def complete_version_1(model: Any) -> None:
     model._record(
         model._predictor, sorting, Assignment(labels, model.confidence_, model.outlier_score_)
     )
-    model.notes_ = []
+    model.notes_, model.separation_ = [], separation(graph, labels)
     if isinstance(model, AutoTBTLRR):
         model.backbone_, model.plausible_counts_ = None, [model.n_clusters_]
-        model.separation_ = separation(graph, labels)

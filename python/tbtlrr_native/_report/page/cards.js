@@ -5,7 +5,7 @@ import { groupCount } from "./naming.js";
 import { cleanName, confidenceOf, nameCluster, now, setCount, titleOf } from "./state.js";
 import { pictureButton } from "./viewer.js";
 
-const MOST_TYPICAL = 8, LEAST_TYPICAL = 5, FILLED_AT_ONCE = 12;
+const MOST_TYPICAL = 8, LEAST_TYPICAL = 5, FILLED_AT_ONCE = 8;
 
 /** @param {number[]} members */
 function summaryOf(members) {

@@ -3,14 +3,16 @@ import { byId } from "./dom.js";
 
 const raw = JSON.parse(byId("data").textContent || "");
 
-/** @param {string} key */
-function bytes(key) {
-  const text = atob(raw[key]);
+/** @param {string} base64 */
+export function decoded(base64) {
+  const text = atob(base64);
   const result = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) result[i] = text.charCodeAt(i);
   return result;
 }
 
+/** @param {string} key */
+const bytes = (key) => decoded(raw[key]);
 /** @param {string} key */
 const integers = (key) => new Int32Array(bytes(key).buffer);
 

@@ -1,11 +1,13 @@
 // An image's picture: from the embedded atlases, else from the user's own file, else its name.
-import { data } from "./data.js";
+import { data, decoded } from "./data.js";
 import { byId, make } from "./dom.js";
 
 const atlasTexts = (byId("atlases").textContent || "").split(" ");
-/** @type {Map<string | number, HTMLImageElement>} */
+/** @type {string[]} */
+const atlasUrls = [];
+/** @type {Map<string, HTMLImageElement>} */
 const sources = new Map();
-const MOST_FILES_KEPT = 300;
+const MOST_SOURCES_KEPT = atlasTexts.length + 300;
 
 /** @param {number} image */
 function urlOf(image) {
@@ -15,49 +17,58 @@ function urlOf(image) {
 }
 
 /**
- * Where to find an image's pixels. `source` may still be loading.
+ * The atlas that holds a cell, its size, and the cell's box in it.
+ * @param {number} cell
+ */
+function placeOf(cell) {
+  const { side, columns } = data.atlas;
+  const atlas = Math.floor(cell / columns ** 2);
+  // A short URL, because every thumbnail repeats it.
+  if (!atlasUrls[atlas]) {
+    atlasUrls[atlas] = URL.createObjectURL(new Blob([decoded(atlasTexts[atlas])], { type: "image/webp" }));
+  }
+  /** @type {[number, number, number, number]} */
+  const box = [
+    (cell % columns) * side, (Math.floor(cell / columns) % columns) * side,
+    data.cellSizes[2 * cell], data.cellSizes[2 * cell + 1],
+  ];
+  return { url: atlasUrls[atlas], width: side * columns, box };
+}
+
+/**
+ * An image's pixels, for a canvas. `source` may still be loading.
  * @param {number} image
  * @returns {{source: HTMLImageElement, box: [number, number, number, number]} | null}
  */
 export function spriteOf(image) {
-  const { side, columns } = data.atlas;
-  const cell = data.cells[image];
-  const key = cell < 0 ? urlOf(image) : Math.floor(cell / columns ** 2);
-  if (key === "") return null;
-  let source = sources.get(key);
-  if (!source) {
-    if (sources.size > atlasTexts.length + MOST_FILES_KEPT) {
-      sources.delete([...sources.keys()].find((other) => typeof other === "string") || "");
-    }
-    const src = typeof key === "string" ? key : `data:image/webp;base64,${atlasTexts[key]}`;
-    sources.set(key, (source = make("img", { src })));
-  }
-  if (cell < 0) return { source, box: [0, 0, source.naturalWidth, source.naturalHeight] };
-  const [x, y] = [cell % columns, Math.floor(cell / columns) % columns];
-  return { source, box: [x * side, y * side, data.cellSizes[2 * cell], data.cellSizes[2 * cell + 1]] };
+  const place = data.cells[image] < 0 ? null : placeOf(data.cells[image]);
+  const src = place ? place.url : urlOf(image);
+  if (!src) return null;
+  const source = sources.get(src) || make("img", { src });
+  sources.delete(src);
+  sources.set(src, source);
+  if (sources.size > MOST_SOURCES_KEPT) sources.delete(sources.keys().next().value || "");
+  return { source, box: place ? place.box : [0, 0, source.naturalWidth, source.naturalHeight] };
 }
 
 /** @param {number} image @returns {HTMLElement} */
 export function thumbnail(image) {
-  const missing = () => make("span", { class: "missing" }, data.names[image]);
   if (data.cells[image] < 0) {
-    if (!urlOf(image)) return missing();
+    const missing = make("span", { class: "missing" }, data.names[image]);
+    if (!urlOf(image)) return missing;
     const own = make("img", { src: urlOf(image), alt: "", decoding: "async" });
-    own.addEventListener("error", () => own.replaceWith(missing()));
+    own.addEventListener("error", () => own.replaceWith(missing));
     return own;
   }
-  const sprite = spriteOf(image);
-  if (!sprite) return missing();
-  const { source, box } = sprite;
-  const canvas = make("canvas", { width: String(box[2]), height: String(box[3]) });
-  canvas.classList.toggle("coarse", data.atlas.side <= 16); // Smoothing would blur so few pixels.
-  const draw = () => {
-    const context = canvas.getContext("2d");
-    if (context) context.drawImage(source, ...box, 0, 0, box[2], box[3]);
-  };
-  if (source.complete && source.naturalWidth) draw();
-  else source.addEventListener("load", draw, { once: true });
-  return canvas;
+  // A window of the picture's proportions, onto the whole atlas.
+  const { url, width: atlasWidth, box: [x, y, width, height] } = placeOf(data.cells[image]);
+  const atlas = make("img", { src: url, alt: "", decoding: "async", draggable: "false" });
+  /** @param {number} share */
+  const css = (share) => `${100 * share}%`;
+  Object.assign(atlas.style, { width: css(atlasWidth / width), left: css(-x / width), top: css(-y / height) });
+  const crop = make("span", { class: data.atlas.side > 16 ? "crop" : "crop coarse" }, atlas);
+  crop.style.setProperty("--proportion", String(width / height));
+  return crop;
 }
 
 /**
