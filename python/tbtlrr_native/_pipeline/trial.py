@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from .._backbone import BackboneUnavailableError
 from .._features import Recipe
 from .._graph import Cutter, first_guess
-from .._support import Progress
+from .._support import Progress, is_auto
 from .landmarks import Draw, Landmarks
 from .settings import Settings
 from .solving import Candidate, solve_views
@@ -89,12 +89,13 @@ def _fixed_sources(
             )
         return False in kinds, True in kinds
     # Options that only the built-in views have would be ignored if those were dropped.
-    tuned = bool(settings.denoise) or isinstance(settings.beta, Mapping)
+    tuned = (
+        bool(settings.denoise)
+        or isinstance(settings.beta, Mapping)
+        or not is_auto(settings.tube_axis)
+    )
     if forced:
         return tuned, True
-    small = len(shape) == 1 or min(shape[:2]) < _SMALLEST_SIDE
-    return (
-        (True, False)
-        if settings.embedder is None or tuned or small or settings.n_clusters == 1
-        else None
-    )
+    if settings.embedder is None or tuned or settings.n_clusters == 1:
+        return True, False
+    return (True, False) if len(shape) == 1 or min(shape[:2]) < _SMALLEST_SIDE else None
