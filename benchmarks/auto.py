@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -66,7 +67,7 @@ def accuracy(folder: Path, sets: list[str]) -> None:
 
 
 def noise(folder: Path, sets: list[str]) -> None:
-    sets = [name for name in sets if name in FACES]
+    sets, built_in = [name for name in sets if name in FACES], partial(auto, backbone=None)
     header("noise (AutoTBTLRR / Spectral)", *sets)
     cases = [(tb.noise.add_sparse_noise, "sparse", 0.35)]
     cases += [
@@ -76,7 +77,10 @@ def noise(folder: Path, sets: list[str]) -> None:
         cells = []
         for images, truth, k in (load(folder, name) for name in sets):
             scores = [
-                [tb.metrics.accuracy(truth, method(noisy, k, seed)) for method in (auto, spectral)]
+                [
+                    tb.metrics.accuracy(truth, method(noisy, k, seed))
+                    for method in (built_in, spectral)
+                ]
                 for seed, noisy in ((s, corrupt(images, level, random_state=s)) for s in SEEDS)
             ]
             cells.append("{:.1f} / {:.1f}".format(*100 * np.mean(scores, axis=0)))

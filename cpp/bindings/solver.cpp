@@ -140,13 +140,18 @@ template <class T>
 void bind_solvers(py::module_& m) {
   using A = const Array<T>&;
   using Callback = const py::object&;
-  m.def("trpca",
-        [](A x, const Transform& t, const TrpcaOptions& options, int threads, Callback callback) {
-          auto result =
-              run(threads, callback, [&, v = view(x)](auto& e) { return trpca(v, t, options, e); });
-          return Split{to_python(std::move(result.low_rank)), to_python(std::move(result.sparse)),
-                       result.transform, result.summary};
+  m.def(
+      "trpca",
+      [](A x, const Transform& t, const TrpcaOptions& options, int threads, Callback callback,
+         const std::optional<Array<T>>& observed) {
+        const auto data = view(x), seen = observed ? view(*observed) : TensorView<T>{};
+        auto result = run(threads, callback, [&](auto& e) {
+          return observed ? masked_trpca(data, seen, t, options, e) : trpca(data, t, options, e);
         });
+        return Split{to_python(std::move(result.low_rank)), to_python(std::move(result.sparse)),
+                     result.transform, result.summary};
+      },
+      py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg("observed") = py::none());
   m.def("solve", [](A x, const std::optional<Array<T>>& dictionary, const Options& options,
                     int threads, Callback callback) {
     const auto data = view(x), atoms = dictionary ? view(*dictionary) : TensorView<T>{};

@@ -178,7 +178,13 @@ def shrink(
 def half_threshold(x: Array, alpha: float, /) -> Array: ...
 def soft_threshold(x: Array, alpha: float, /) -> Array: ...
 def trpca(
-    x: Array, transform: Transform, options: TrpcaOptions, threads: int, callback: _Callback, /
+    x: Array,
+    transform: Transform,
+    options: TrpcaOptions,
+    threads: int,
+    callback: _Callback,
+    /,
+    observed: Array | None = None,
 ) -> Split: ...
 def solve(
     x: Array, dictionary: Array | None, options: Options, threads: int, callback: _Callback, /

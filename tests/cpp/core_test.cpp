@@ -121,6 +121,21 @@ TEST(Solve, ConcurrentCallsAgreeAndPrintNothing) {
   EXPECT_EQ(testing::internal::GetCapturedStdout() + testing::internal::GetCapturedStderr(), "");
 }
 
+TEST(Trpca, AFullMaskChangesNothingAndMissingEntriesAreNotRead) {
+  auto x = random_tensor(7, 9, 3);
+  Tensor<double> observed(7, 9, 3);
+  const Transform dct{TransformKind::dct};
+  EXPECT_THROW(masked_trpca(x.view(), observed.view(), dct), std::invalid_argument);
+  std::fill_n(observed.data(), observed.size(), 1.0);
+  EXPECT_EQ(distance(masked_trpca(x.view(), observed.view(), dct).low_rank,
+                     trpca(x.view(), dct).low_rank),
+            0);
+  observed(6, 8, 2) = 0;
+  const auto before = masked_trpca(x.view(), observed.view(), dct);
+  x(6, 8, 2) += 3;
+  EXPECT_LT(distance(masked_trpca(x.view(), observed.view(), dct).low_rank, before.low_rank), 1e-3);
+}
+
 TEST(Fusion, WeighsTheSlicesOfTheWholeProduct) {
   const auto left = random_tensor(101, 3, 2), right = random_tensor(3, 101, 2);
   const CoefficientView<double> z{left.view(), right.view(), {TransformKind::dct}};

@@ -133,3 +133,41 @@ def test_search_equals_separate_fits_and_denoises_once(monkeypatch):
         labels = model.set_params(**trial.params).fit_predict(images)
         assert_array_equal(trial.labels[0], labels)
         assert trial.scores["ACC"][0] == tb.metrics.accuracy(truth, labels)
+
+
+def test_trpca_on_a_matrix_is_the_textbooks_and_the_dictionary_keeps_its_weight():
+    rng = np.random.default_rng(1)
+    clean = rng.normal(size=(90, 3)) @ rng.normal(size=(3, 110))
+    spiked = clean + 10 * rng.choice([-1, 0, 1], clean.shape, p=[0.025, 0.95, 0.025])
+    assert relative_error(tb.TRPCA().fit_transform(spiked), clean) < 1e-3
+    model = tb.TBTLRR(2, random_state=0)
+    explicit = tb.TBTLRR(2, denoise_lam=5 / 110**0.5, random_state=0).fit(spiked)
+    assert_allclose(model.fit(spiked).affinity_matrix_, explicit.affinity_matrix_, atol=1e-9)
+    (trial,) = tb.search_parameters(model, spiked, {})
+    assert_allclose(trial.embedding, explicit.embedding_, atol=1e-6)
+
+
+@pytest.mark.parametrize("basis", ["dct", "fourier"])
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
+def test_trpca_fills_in_half_of_a_planted_tensor_despite_spikes(basis, dtype):
+    clean = low_rank_tensor((61, 60, 40), 2, reference.transform_matrix(basis, 40))
+    rng = np.random.default_rng(0)
+    observed, spikes = rng.random(clean.shape) < 0.5, (rng.random(clean.shape) < 0.01) * clean.max()
+    model = tb.TRPCA(basis=basis, dtype=dtype).fit(
+        np.where(observed, clean + spikes, np.nan), mask=observed
+    )
+    assert relative_error(model.low_rank_, clean) < 1e-2
+    assert relative_error(model.sparse_, spikes * observed) < 1e-2
+    assert not model.sparse_[~observed].any()
+
+
+def test_trpca_fills_in_images_under_the_learned_transform():
+    clean = grouped_images(each=30, shape=(30, 12), noise=0)[0]
+    observed = np.random.default_rng(0).random(clean.shape) < 0.5
+    holed = np.ma.array(clean * observed, mask=~observed)
+    assert relative_error(tb.TRPCA().fit_transform(holed, mask=observed), clean) < 0.05
+    for missing in (holed, holed.filled(np.nan)):
+        with pytest.raises(ValueError, match=r"TRPCA\(\)\.fit_transform.*mask="):
+            tb.TRPCA().fit(missing)
+    with pytest.raises(ValueError, match="mask has shape"):
+        tb.TRPCA().fit(clean, mask=observed[0])

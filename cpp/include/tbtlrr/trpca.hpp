@@ -8,7 +8,8 @@ namespace tbtlrr {
 
 struct TrpcaOptions {
   /// Weight of the sparse term. The default is c / sqrt(max(rows, cols) * tubes), with c = 1 for
-  /// the Fourier transform and c = 5 for the others.
+  /// the Fourier transform and c = 5 for the others. For a matrix, `trpca` takes the textbook's c =
+  /// 1, while the dictionary of `solve` keeps 5.
   std::optional<double> lambda = {};
   Schedule schedule = {1e-4, 1.2, 1e10, 1e-4, 800};
 };
@@ -25,5 +26,14 @@ struct TrpcaResult {
 template <class T>
 TBTLRR_API TrpcaResult<T> trpca(TensorView<T> x, const Transform& transform = {},
                                 const TrpcaOptions& options = {}, const Execution& execution = {});
+
+/// The same where `observed` is 1. Where it is 0, the low-rank part fills the entry in and the
+/// sparse part is 0; x holds a first guess there, which matters only to a learned transform. The
+/// default lambda is divided by the root of the share that is observed.
+template <class T>
+TBTLRR_API TrpcaResult<T> masked_trpca(TensorView<T> x, TensorView<T> observed,
+                                       const Transform& transform = {},
+                                       const TrpcaOptions& options = {},
+                                       const Execution& execution = {});
 
 }  // namespace tbtlrr

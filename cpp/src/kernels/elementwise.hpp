@@ -107,14 +107,16 @@ double soft_threshold(T* y, Index count, T cutoff, T* kept) {
 }
 
 template <class T>
-void trpca_step(const TrpcaStep<T>& step, const T* x, T* state, T* work, Index count,
-                TrpcaTotals& totals) {
+void trpca_step(const TrpcaStep<T>& step, const T* x, const T* observed, T* state, T* work,
+                Index count, TrpcaTotals& totals) {
   using S = Simd<T>;
   using V = typename S::Vector;
-  const V old_limit = V{} + step.old_limit, limit = V{} + step.limit;
   const T old_ratio = step.old_ratio, ratio = step.ratio;
   V peak{}, squares{}, sparse_sum{};
-  const auto advance = [&](const T* x_at, T* state_at, T* work_at) {
+  const auto advance = [&](const T* x_at, const T* observed_at, T* state_at, T* work_at) {
+    // A missing entry has no penalty, so the sparse part takes all of it.
+    const V seen = observed ? S::load(observed_at) : V{} + T(1);
+    const V old_limit = seen * step.old_limit, limit = seen * step.limit;
     const V data = S::load(x_at), old_state = S::load(state_at);
     const V old_clipped = clip(old_state, old_limit);
     const V dual = old_clipped * old_ratio;  // -Y / mu
@@ -125,7 +127,7 @@ void trpca_step(const TrpcaStep<T>& step, const T* x, T* state, T* work, Index c
     const V change = sparse - (old_state - old_clipped);
     peak = larger(peak, larger(larger(residual, -residual), larger(change, -change)));
     squares += residual * residual;
-    sparse_sum += larger(sparse, -sparse);
+    sparse_sum += seen * larger(sparse, -sparse);
     S::store(state_at, next);
     S::store(work_at, data + clipped * ratio - sparse);
   };
@@ -133,15 +135,16 @@ void trpca_step(const TrpcaStep<T>& step, const T* x, T* state, T* work, Index c
   for (; i + S::lanes <= count; i += S::lanes) {
     TBTLRR_PREFETCH(address(x, i + step.x_stride));
     TBTLRR_PREFETCH(address(state, i + count));
-    advance(x + i, state + i, work + i);
+    advance(x + i, observed ? observed + i : nullptr, state + i, work + i);
   }
-  T padded[3][S::lanes] = {};
+  T padded[4][S::lanes] = {};
   if (i < count) {
     const std::size_t bytes = static_cast<std::size_t>(count - i) * sizeof(T);
     std::memcpy(padded[0], x + i, bytes);
     std::memcpy(padded[1], state + i, bytes);
     std::memcpy(padded[2], work + i, bytes);
-    advance(padded[0], padded[1], padded[2]);
+    if (observed) std::memcpy(padded[3], observed + i, bytes);
+    advance(padded[0], padded[3], padded[1], padded[2]);
     std::memcpy(state + i, padded[1], bytes);
     std::memcpy(work + i, padded[2], bytes);
   }

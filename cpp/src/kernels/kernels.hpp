@@ -59,7 +59,8 @@ struct RealKernels {
   double (*half_threshold)(T* y, Index count, T cutoff, T* kept);
   double (*soft_threshold)(T* y, Index count, T cutoff, T* kept);
   /// Reads the low-rank part from `work` and leaves the next tensor to shrink there.
-  void (*trpca_step)(const TrpcaStep<T>&, const T* x, T* state, T* work, Index count, TrpcaTotals&);
+  void (*trpca_step)(const TrpcaStep<T>&, const T* x, const T* observed, T* state, T* work,
+                     Index count, TrpcaTotals&);
 };
 
 struct Tridiagonal {

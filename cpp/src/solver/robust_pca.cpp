@@ -2,7 +2,9 @@
 // chunks of tubes for the inverse transform, the sparse and dual steps and the forward transform.
 #include "solver/robust_pca.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "linalg/svd.hpp"
 #include "support/checks.hpp"
@@ -10,13 +12,19 @@
 namespace tbtlrr {
 namespace {
 
+template <class T>
+double default_lambda(TensorView<T> x, double factor) {
+  return factor / std::sqrt(double(std::max(x.rows, x.cols) * x.tubes));
+}
+
 template <class S>
 class Iteration {
   using T = RealOf<S>;
 
  public:
-  Iteration(TensorView<T> x, const Domain<S>& domain)
+  Iteration(TensorView<T> x, const T* observed, const Domain<S>& domain)
       : x_(x),
+        observed_(observed),
         domain_(domain),
         positions_(x.rows * x.cols),
         chunk_(domain.chunk_size()),
@@ -58,8 +66,9 @@ class Iteration {
       kernels::TrpcaTotals totals;
       domain_.inverse(work_.data() + first, positions_, count, live_, buffer, chunk_);
       for (Index k = 0; k < x_.tubes; ++k) {
-        advance(step, x_.data + first + k * positions_, state(first, count, k), buffer + k * chunk_,
-                count, totals);
+        const Index start = first + k * positions_;
+        advance(step, x_.data + start, observed_ ? observed_ + start : nullptr,
+                state(first, count, k), buffer + k * chunk_, count, totals);
       }
       domain_.forward(buffer, chunk_, count, work_.data() + first, positions_);
       parts[task] = totals;
@@ -106,6 +115,7 @@ class Iteration {
                                           result.data() + first + k * positions_);
       }
     });
+    for (Index i = 0; observed_ && i < result.size(); ++i) result.data()[i] *= observed_[i];
     return result;
   }
 
@@ -118,6 +128,7 @@ class Iteration {
   }
 
   TensorView<T> x_;
+  const T* observed_;  ///< Null if every entry is.
   const Domain<S>& domain_;
   Index positions_, chunk_, live_ = 0;
   Tensor<S> work_;
@@ -135,16 +146,15 @@ void require_valid(const std::string& name, const TrpcaOptions& options) {
 
 template <class S>
 RobustPca<S> robust_pca(TensorView<RealOf<S>> x, const Domain<S>& domain,
-                        const TrpcaOptions& options, const ExecutionScope& scope,
-                        bool keep_sparse) {
+                        const TrpcaOptions& options, const ExecutionScope& scope, bool keep_sparse,
+                        const RealOf<S>* observed) {
   using T = RealOf<S>;
   const Schedule& schedule = options.schedule;
-  const double lambda = options.lambda.value_or(
-      (kIsComplex<S> ? 1 : 5) / std::sqrt(double(std::max(x.rows, x.cols) * x.tubes)));
+  const double lambda = options.lambda.value_or(default_lambda(x, kIsComplex<S> ? 1 : 5));
   const double tolerance = std::max(
       schedule.tolerance, 200 * std::numeric_limits<T>::epsilon() * max_abs(x.data, x.size()));
 
-  Iteration<S> iteration(x, domain);
+  Iteration<S> iteration(x, observed, domain);
   RobustPca<S> result;
   result.summary.reason = StopReason::iteration_limit;
   kernels::TrpcaStep<T> step{};
@@ -170,27 +180,60 @@ RobustPca<S> robust_pca(TensorView<RealOf<S>> x, const Domain<S>& domain,
   return result;
 }
 
+namespace {
+
 template <class T>
-TrpcaResult<T> trpca(TensorView<T> x, const Transform& transform, const TrpcaOptions& options,
-                     const Execution& execution) {
-  require_solvable("x", x);
+TrpcaResult<T> split(TensorView<T> x, const T* observed, double share_observed,
+                     const Transform& transform, TrpcaOptions options, const Execution& execution) {
   require_valid("options", options);
   const ExecutionScope scope(execution);
   const Transform resolved = resolve(transform, x);
+  const bool textbook = x.tubes == 1 || resolved.kind == TransformKind::fourier;
+  if (!options.lambda)
+    options.lambda = default_lambda(x, textbook ? 1 : 5) / std::sqrt(share_observed);
   return in_domain<T>(resolved, x.tubes, [&](const auto& domain) {
-    auto parts = robust_pca(x, domain, options, scope, true);
+    auto parts = robust_pca(x, domain, options, scope, true, observed);
     return TrpcaResult<T>{domain.inverse(parts.low_rank.view()), std::move(parts.sparse), resolved,
                           std::move(parts.summary)};
   });
 }
 
+}  // namespace
+
+template <class T>
+TrpcaResult<T> trpca(TensorView<T> x, const Transform& transform, const TrpcaOptions& options,
+                     const Execution& execution) {
+  require_solvable("x", x);
+  return split<T>(x, nullptr, 1, transform, options, execution);
+}
+
+template <class T>
+TrpcaResult<T> masked_trpca(TensorView<T> x, TensorView<T> observed, const Transform& transform,
+                            const TrpcaOptions& options, const Execution& execution) {
+  require_solvable("x", x);
+  require_valid("observed", observed);
+  const auto count = [&](T value) {
+    return std::count(observed.data, observed.data + observed.size(), value);
+  };
+  const Index seen = count(1);
+  if (shape_text(observed) != shape_text(x) || seen == 0 || seen + count(0) != x.size()) {
+    throw std::invalid_argument("observed must be shaped like x, " + shape_text(x) +
+                                ", and hold only 0 and at least one 1");
+  }
+  return split(x, observed.data, double(seen) / double(x.size()), transform, options, execution);
+}
+
 #define TBTLRR_INSTANTIATE(S)                                                                    \
   template RobustPca<S> robust_pca(TensorView<RealOf<S>>, const Domain<S>&, const TrpcaOptions&, \
-                                   const ExecutionScope&, bool);
+                                   const ExecutionScope&, bool, const RealOf<S>*);
 TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE)
-template TrpcaResult<float> trpca(TensorView<float>, const Transform&, const TrpcaOptions&,
-                                  const Execution&);
-template TrpcaResult<double> trpca(TensorView<double>, const Transform&, const TrpcaOptions&,
-                                   const Execution&);
+
+#define TBTLRR_INSTANTIATE_PUBLIC(T)                                                   \
+  template TrpcaResult<T> trpca(TensorView<T>, const Transform&, const TrpcaOptions&,  \
+                                const Execution&);                                     \
+  template TrpcaResult<T> masked_trpca(TensorView<T>, TensorView<T>, const Transform&, \
+                                       const TrpcaOptions&, const Execution&);
+TBTLRR_INSTANTIATE_PUBLIC(float)
+TBTLRR_INSTANTIATE_PUBLIC(double)
 
 }  // namespace tbtlrr

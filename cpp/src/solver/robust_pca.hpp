@@ -17,6 +17,7 @@ struct RobustPca {
 
 template <class S>
 RobustPca<S> robust_pca(TensorView<RealOf<S>> x, const Domain<S>& domain,
-                        const TrpcaOptions& options, const ExecutionScope& scope, bool keep_sparse);
+                        const TrpcaOptions& options, const ExecutionScope& scope, bool keep_sparse,
+                        const RealOf<S>* observed = nullptr);
 
 }  // namespace tbtlrr

@@ -8,7 +8,7 @@ import numpy as np
 from .. import _core
 from .._graph import symmetrise
 from .._images import Layout, Scaling
-from .._solver import learned_from
+from .._solver import denoised, learned_from
 from .._support import Array, Progress
 
 
@@ -34,9 +34,9 @@ class Job:
     def dictionary(self, images: Array) -> Array:
         """The denoised tensor that `solve` would compute for itself."""
         tensor, options = self._tensor(images), self.options
-        return _core.trpca(
-            tensor, options.transform, options.denoising, self.threads, None
-        ).low_rank
+        return denoised(
+            tensor, options.transform, options.denoising.lam, self.threads, Progress(False)
+        )
 
     def solve(self, images: Array, dictionary: Array | None, progress: Progress) -> _core.Solution:
         tensor = self._tensor(images)

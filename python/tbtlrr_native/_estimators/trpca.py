@@ -1,7 +1,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from numpy.typing import DTypeLike
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 from sklearn.base import BaseEstimator
 
 from .. import _core
@@ -15,6 +16,7 @@ from .._support import (
     check_dtype,
     check_schedule,
     check_weight,
+    from_tensor,
     require_memory,
     thread_count,
 )
@@ -29,8 +31,9 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
 
         minimise TTNN(L) + lam * |S|_1   subject to X = L + S
 
-    `lam` defaults to 5 / sqrt(max(rows, n) * tubes), with 1 for 5 under "fourier". A smaller one
-    removes more. The other options are as for `TBTLRR`.
+    `lam` defaults to 5 / sqrt(max(rows, n) * tubes), with 1 for 5 under "fourier" and for a
+    matrix, and divided by the root of the share that is observed. A smaller one removes more.
+    The other options are as for `TBTLRR`.
 
     Attributes
     ----------
@@ -61,8 +64,15 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
     n_jobs: int | None = None
     verbose: bool = False
 
-    def fit(self, X: Any, y: object = None) -> "TRPCA":
-        """Split the images `X`; `y` is ignored."""
+    def fit(self, X: Any, y: object = None, *, mask: ArrayLike | None = None) -> "TRPCA":
+        """Split the images `X`; `y` is ignored.
+
+        `mask` is shaped like `X`, and true where a value was observed. Elsewhere `X` may hold
+        anything, `low_rank_` fills the value in, and `sparse_` is 0.
+        """
+        observed = None
+        if mask is not None:
+            X, observed = _with_first_guess(X, mask)
         given = as_images(as_stack(X, thread_count(self.n_jobs)), thread_count(self.n_jobs))
         (images, doubts), options = without_no_data(given), _core.TrpcaOptions()
         options.lam = None if self.lam is None else check_weight("lam", self.lam)
@@ -70,27 +80,55 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
         layout, transform = Layout(images.shape[1:], self.tube_axis), to_transform(self.basis)
         dtype, threads = check_dtype(self.dtype), thread_count(self.n_jobs)
         require_memory(
-            8 * images.size * dtype.itemsize + 32 * layout.tubes**2,
+            (8 + 2 * (observed is not None)) * images.size * dtype.itemsize + 32 * layout.tubes**2,
             f"Denoising {len(images):,} images of shape {images.shape[1:]}",
             "Use fewer or smaller images, or dtype='float32'.",
         )
         scaling = Scaling(*value_range(images))
         tensor = layout.to_tensor(images, scaling, dtype)
         with Progress(self.verbose) as progress:
-            transform = learned_from(tensor, transform, threads)
-            split = _core.trpca(tensor, transform, options, threads, progress.solver_callback)
+            seen = None if observed is None else layout.arrange(observed.astype(dtype))
+
+            def split_under(guess: Array) -> _core.Split:
+                basis = learned_from(guess, transform, threads)
+                return _core.trpca(tensor, basis, options, threads, progress.solver_callback, seen)
+
+            split = split_under(tensor)
+            if (
+                seen is not None
+                and transform.kind == _core.TransformKind.learned
+                and layout.tubes > 1
+            ):
+                split = split_under(split.low_rank)  # The first guess misleads the transform.
         warn_if_unconverged(split.summary, "TRPCA", "Raise max_iter, rho or tol.")
 
         self.stop_reason_, self.history_ = split.summary.reason.name, history_of(split.summary)
         self.n_iter_ = len(split.summary.history)
-        self.basis_ = to_basis(transform)
+        self.basis_ = to_basis(split.transform)
         self.low_rank_ = scaling.undo(layout.to_images(split.low_rank))
         self.sparse_ = scaling.undo(layout.to_images(split.sparse), shift=False)
         if doubts:
-            self.sparse_ = given - self.low_rank_
+            self.sparse_ = (given - self.low_rank_) * (1 if observed is None else observed)
         record_input(self, Input(images, X, images.shape, []), doubts)
         return self
 
-    def fit_transform(self, X: Any, y: object = None) -> Array:
+    def fit_transform(self, X: Any, y: object = None, *, mask: ArrayLike | None = None) -> Array:
         """The denoised images. Each depends on all the others, so there is no `transform`."""
-        return self.fit(X).low_rank_
+        return self.fit(X, mask=mask).low_rank_
+
+
+def _with_first_guess(X: Any, mask: ArrayLike) -> tuple[Array, Array]:
+    """The values with each missing one replaced by its pixel's mean, and the mask as booleans."""
+    values = as_images(as_stack(X.data if isinstance(X, np.ma.MaskedArray) else X, 1))
+    given = np.asarray(from_tensor(mask))
+    if given.shape != values.shape or not np.isin(given, (0, 1)).all() or not given.any():
+        raise ValueError(
+            f"mask has shape {given.shape}, but it must have the input's, {values.shape}, hold "
+            "only True and False, and be True somewhere"
+        )
+    observed = given.astype(bool)
+    known = np.where(observed, values, 0).astype(np.float64)
+    value_range(known)
+    counts = observed.sum(axis=0)
+    means = np.where(counts, known.sum(axis=0) / np.maximum(counts, 1), known.sum() / counts.sum())
+    return np.where(observed, known, means), observed

@@ -15,7 +15,10 @@ def value_range(images: Array, first_index: int = 0) -> tuple[float, float]:
     if not (math.isfinite(low) and math.isfinite(high)):
         index = next(i for i, image in enumerate(images) if not np.isfinite(image).all())
         found = "NaN" if np.isnan(images[index]).any() else "infinity"
-        raise ValueError(f"the input contains {found}, first in image {first_index + index}")
+        raise ValueError(
+            f"the input contains {found}, first in image {first_index + index}. "
+            "TRPCA().fit_transform(images, mask=np.isfinite(images)) fills in missing values"
+        )
     return low, high
 
 

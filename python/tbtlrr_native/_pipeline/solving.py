@@ -9,7 +9,15 @@ from .. import _core
 from .._features import Features, Recipe
 from .._graph import Cutter, Neighbourhoods, joint_graph, natural_width
 from .._images import Layout, chunks
-from .._solver import Embedding, History, embedding_of, fit_projection, history_of, to_transform
+from .._solver import (
+    Embedding,
+    History,
+    denoised,
+    embedding_of,
+    fit_projection,
+    history_of,
+    to_transform,
+)
 from .._support import Array, Progress
 from .landmarks import Landmarks
 from .settings import Settings
@@ -94,8 +102,5 @@ def solve_views(
 def _robust_copy(images: Array, tube_axis: str | None, threads: int, progress: Progress) -> Array:
     """The low-rank part that TRPCA finds in prepared images."""
     layout = Layout(images.shape[1:], tube_axis)
-    options = to_transform("learned"), _core.TrpcaOptions()
-    low_rank = _core.trpca(
-        layout.arrange(images), *options, threads, progress.solver_callback
-    ).low_rank
+    low_rank = denoised(layout.arrange(images), to_transform("learned"), None, threads, progress)
     return np.ascontiguousarray(layout.to_images(low_rank).clip(0, 1))

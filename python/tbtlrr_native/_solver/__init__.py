@@ -1,10 +1,11 @@
 """The Python face of the native solver: bases, summaries and the projection."""
 
 from .basis import learned_from, to_basis, to_transform
+from .dictionary import denoised
 from .projection import Embedding, embedding_of, fit_projection, unit_vectors
 from .summary import History, history_of, warn_if_unconverged
 
 __all__ = [
-    "Embedding", "History", "embedding_of", "fit_projection", "history_of", "learned_from",
-    "to_basis", "to_transform", "unit_vectors", "warn_if_unconverged",
+    "Embedding", "History", "denoised", "embedding_of", "fit_projection", "history_of",
+    "learned_from", "to_basis", "to_transform", "unit_vectors", "warn_if_unconverged",
 ]  # fmt: skip

@@ -73,7 +73,8 @@ def refuse_masked(name: str, values: object) -> None:
     if any(isinstance(item, np.ma.MaskedArray) for item in items):
         raise ValueError(
             f"{name} is a masked array, and missing values are not supported: "
-            "choose values for them with .filled(value)"
+            "choose values for them with .filled(value), or fill them in with "
+            "TRPCA().fit_transform(x, mask=~np.ma.getmaskarray(x))"
         )
 
 
