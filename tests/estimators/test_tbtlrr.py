@@ -82,7 +82,8 @@ def test_degenerate_sets_give_every_cluster(images, dtype, sharpening):
 
 def test_blank_and_duplicated_images_do_not_disturb_the_others():
     images = np.concatenate([IMAGES, IMAGES[:5], np.zeros((2, 10, 8))])
-    labels = tb.TBTLRR(3, random_state=0).fit_predict(images)
+    with pytest.warns(tb.InputWarning, match="2 blank"):
+        labels = tb.TBTLRR(3, random_state=0).fit_predict(images)
     assert tb.metrics.accuracy([*TRUTH, *TRUTH[:5]], labels[:-2]) == 1
 
 
@@ -131,6 +132,8 @@ def test_oversized_job_is_refused_before_the_data_is_read():
     images = np.broadcast_to(np.uint8(0), (50_000_000, 64, 64))
     with pytest.raises(MemoryError, match=r"needs about [\d,.]+ GB.*float32"):
         tb.TBTLRR(3).fit(images)
+    with pytest.raises(MemoryError, match="Denoising"):
+        tb.TRPCA().fit(images)
 
 
 def test_progress_goes_to_stderr_only_when_asked(capsys):

@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_random_state
 
 from .. import _core, metrics
 from .._graph import kmeans_labels, sharpen, spectral_embedding
-from .._images import InputWarning, as_images, without_no_data
+from .._images import InputWarning
 from .._support import Array, Progress, at_most_threads, check_count
 from .inputs import open_input
 from .subspace import SubspaceClustering
@@ -63,7 +63,7 @@ def search_parameters(
     """
     if not isinstance(estimator, SubspaceClustering):
         raise TypeError(f"{type(estimator).__name__} is not TBTLRR or one of the compared methods")
-    array, doubts = without_no_data(as_images(open_input(images, 1, False).images))
+    array, doubts = estimator._usable(open_input(images, 1, False).images)
     for doubt in doubts:
         warnings.warn(doubt, InputWarning, stacklevel=2)
     n_runs = check_count("n_runs", n_runs)

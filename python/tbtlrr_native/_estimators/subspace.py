@@ -1,5 +1,6 @@
 """The pipeline that TBTLRR shares with the methods it is compared to."""
 
+import math
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, TypeVar
 
@@ -30,6 +31,7 @@ from .._images import (
     Layout,
     Preparation,
     Scaling,
+    Stack,
     are_blank,
     as_given,
     as_images,
@@ -99,7 +101,7 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         `X` has shape (n, height, width), (n, height, width, channels) or (n, features).
         """
         opened = open_input(X, thread_count(self.n_jobs), self.verbose)
-        images, doubts = without_no_data(as_images(opened.images, thread_count(self.n_jobs)))
+        images, doubts = self._usable(opened.images)
         job, random = self._job(images), check_random_state(self.random_state)
         with Progress(self.verbose) as progress, at_most_threads(job.threads):
             result = job.solve(images, None, progress)
@@ -147,6 +149,13 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         require_memory(needed, "Forming Z", "Work with z_factors_ instead.")
         return algebra.t_product(left, right, self.basis_, n_jobs=self.n_jobs)
 
+    def _usable(self, stack: Stack) -> tuple[Array, list[str]]:
+        """In memory and without no-data markers. A job that is too large is refused unread."""
+        layout = Layout(stack.shape[1:], self._tube_axis())
+        sharpening = choose_sharpening(self.sharpening, len(stack))
+        _require_fit_memory(stack.shape, layout, check_dtype(self.dtype), sharpening)
+        return without_no_data(as_images(stack, thread_count(self.n_jobs)))
+
     def _job(self, images: Array) -> Job:
         """Checks every option, and the memory, before any work starts."""
         check_cluster_count(self.n_clusters, len(images))
@@ -158,7 +167,7 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         layout = Layout(images.shape[1:], self._tube_axis())
         options = self._options((layout.rows, len(images), layout.tubes))
         dtype, threads = check_dtype(self.dtype), thread_count(self.n_jobs)
-        _require_fit_memory(images, layout, dtype, sharpening)
+        _require_fit_memory(images.shape, layout, dtype, sharpening)
         scaling = Scaling(*value_range(images))
         return Job(layout, scaling, dtype, options, self.fusion, sharpening, threads)
 
@@ -212,15 +221,15 @@ def _sort(
 
 
 def _require_fit_memory(
-    images: Array, layout: Layout, dtype: np.dtype[Any], sharpening: str | None
+    shape: tuple[int, ...], layout: Layout, dtype: np.dtype[Any], sharpening: str | None
 ) -> None:
-    n = len(images)
+    n, size = shape[0], math.prod(shape)
     transform = 4 * layout.tubes**2 * 8
-    solving = (16 * images.size + 6 * min(layout.rows, n) ** 2) * dtype.itemsize
-    clustering = (6 * images.size + (8 if sharpening == "exact" else 1) * n**2) * dtype.itemsize
+    solving = (16 * size + 6 * min(layout.rows, n) ** 2) * dtype.itemsize
+    clustering = (6 * size + (8 if sharpening == "exact" else 1) * n**2) * dtype.itemsize
     require_memory(
         transform + max(solving, clustering),
-        f"Clustering {n:,} images of shape {images.shape[1:]}",
+        f"Clustering {n:,} images of shape {shape[1:]}",
         "Use AutoTBTLRR, which stores nothing of size n x n, or fewer or smaller images, or "
         "dtype='float32'.",
     )

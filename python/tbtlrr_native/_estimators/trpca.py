@@ -73,8 +73,8 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
         observed = None
         if mask is not None:
             X, observed = _with_first_guess(X, mask)
-        given = as_images(as_stack(X, thread_count(self.n_jobs)), thread_count(self.n_jobs))
-        (images, doubts), options = without_no_data(given), _core.TrpcaOptions()
+        images = as_images(as_stack(X, thread_count(self.n_jobs)), thread_count(self.n_jobs))
+        options = _core.TrpcaOptions()
         options.lam = None if self.lam is None else check_weight("lam", self.lam)
         options.schedule = check_schedule(self.mu, self.rho, self.mu_max, self.tol, self.max_iter)
         layout, transform = Layout(images.shape[1:], self.tube_axis), to_transform(self.basis)
@@ -84,6 +84,7 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
             f"Denoising {len(images):,} images of shape {images.shape[1:]}",
             "Use fewer or smaller images, or dtype='float32'.",
         )
+        given, (images, doubts) = images, without_no_data(images)
         scaling = Scaling(*value_range(images))
         tensor = layout.to_tensor(images, scaling, dtype)
         with Progress(self.verbose) as progress:
