@@ -1,6 +1,7 @@
 add_library(tbtlrr
   src/features/gradient_features.cpp
   src/graph/graph.cpp
+  src/graph/margin_graph.cpp
   src/graph/neighbours.cpp
   src/graph/partition.cpp
   src/graph/tree.cpp

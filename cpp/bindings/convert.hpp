@@ -31,6 +31,11 @@ Array<T> to_python(Tensor<T>&& tensor) {
   return Array<T>({kept->rows(), kept->cols(), kept->tubes()}, kept->data(), owner);
 }
 
+inline py::tuple to_python(Neighbours&& found) {
+  return py::make_tuple(to_python(std::move(found.indices)),
+                        to_python(std::move(found.similarities)));
+}
+
 /// Runs `work(execution)` without the GIL, taking it back for the callback and for Ctrl-C.
 template <class Work>
 auto run(int threads, const py::object& callback, Work work) {

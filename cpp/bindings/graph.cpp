@@ -6,9 +6,7 @@ void bind_graph(py::module_& m) {
   m.def("nearest",
         [](const Array<float>& points, const Array<float>& queries, Index count, int threads) {
           const auto p = view(points), q = view(queries);
-          auto found = run(threads, [&](auto& e) { return nearest(p, q, count, e); });
-          return py::make_tuple(to_python(std::move(found.indices)),
-                                to_python(std::move(found.similarities)));
+          return to_python(run(threads, [&](auto& e) { return nearest(p, q, count, e); }));
         });
   m.def("partition", [](const Array<std::int64_t>& offsets, const Array<std::int32_t>& neighbours,
                         const Array<double>& weights, Index clusters, double resolution, int starts,

@@ -177,6 +177,17 @@ void bind_solvers(py::module_& m) {
           const CoefficientView<T> z{view(left), view(right), t, ranks};
           return run(threads, [&](auto& e) { return diagonal_ratio_weights(z, e); });
         });
+  m.def("strongest_links", [](A left, A right, const Transform& t, Ranks ranks,
+                              const std::vector<double>& weights, Index count, int threads) {
+    const CoefficientView<T> z{view(left), view(right), t, ranks};
+    return to_python(run(threads, [&](auto& e) { return strongest_links(z, weights, count, e); }));
+  });
+  m.def("symmetrised", [](A left, A right, const Transform& t, Ranks ranks, int threads) {
+    const CoefficientView<T> z{view(left), view(right), t, ranks};
+    auto found = run(threads, [&](auto& e) { return symmetrised(z, e); });
+    return py::make_tuple(to_python(std::move(found.z.left)), to_python(std::move(found.z.right)),
+                          found.transform, found.ranks);
+  });
   m.def("fuse", [](A left, A right, const Transform& t, Ranks ranks,
                    const std::vector<double>& weights, int threads) {
     const CoefficientView<T> z{view(left), view(right), t, ranks};

@@ -201,3 +201,16 @@ def fuse(
     threads: int,
     /,
 ) -> Array: ...
+def strongest_links(
+    left: Array,
+    right: Array,
+    transform: Transform,
+    ranks: Sequence[int],
+    weights: Sequence[float],
+    count: int,
+    threads: int,
+    /,
+) -> tuple[Array, Array]: ...
+def symmetrised(
+    left: Array, right: Array, transform: Transform, ranks: Sequence[int], threads: int, /
+) -> tuple[Array, Array, Transform, list[int]]: ...

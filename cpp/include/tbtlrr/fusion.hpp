@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "tbtlrr/neighbours.hpp"
 #include "tbtlrr/solver.hpp"
 
 namespace tbtlrr {
@@ -20,6 +21,23 @@ CoefficientView<T> coefficients(const Result<T>& result) {
   return {result.z.left.view(), result.z.right.view(), result.transform, result.ranks};
 }
 
+/// A Z that owns its factors.
+template <class T>
+struct Coefficients {
+  Factors<T> z;
+  Transform transform;
+  std::vector<Index> ranks;
+
+  CoefficientView<T> view() const { return {z.left.view(), z.right.view(), transform, ranks}; }
+};
+
+/// The square root of Z * transpose(Z), which is Z itself where that is symmetric and positive. The
+/// solver's Z has the dictionary on its left and the noisy images on its right; this has the
+/// dictionary on both sides. Singular values under 1e-4 of the largest are dropped.
+template <class T>
+TBTLRR_API Coefficients<T> symmetrised(const CoefficientView<T>& z,
+                                       const Execution& execution = {});
+
 /// For each slice of |Z|, its trace over its sum; scaled to add up to 1.
 template <class T>
 TBTLRR_API std::vector<double> diagonal_ratio_weights(const CoefficientView<T>& z,
@@ -29,5 +47,12 @@ TBTLRR_API std::vector<double> diagonal_ratio_weights(const CoefficientView<T>& 
 template <class T>
 TBTLRR_API Tensor<T> fuse(const CoefficientView<T>& z, const std::vector<double>& weights,
                           const Execution& execution = {});
+
+/// The `count` strongest links of each column of that sum F to other images, as the cosines
+/// F(i, j) / sqrt(F(i, i) F(j, j)). F is never stored: memory grows as n, and time as n^2.
+template <class T>
+TBTLRR_API Neighbours strongest_links(const CoefficientView<T>& z,
+                                      const std::vector<double>& weights, Index count,
+                                      const Execution& execution = {});
 
 }  // namespace tbtlrr

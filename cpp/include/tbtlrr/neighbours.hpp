@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
-#include "tbtlrr/execution.hpp"
-#include "tbtlrr/tensor.hpp"
+#include "tbtlrr/partition.hpp"
 
 namespace tbtlrr {
 
@@ -18,5 +18,20 @@ struct Neighbours {
 /// answer does not depend on the other queries.
 TBTLRR_API Neighbours nearest(TensorView<float> points, TensorView<float> queries, Index count,
                               const Execution& execution = {});
+
+/// A graph that owns its arrays.
+struct SparseGraph {
+  std::vector<std::int64_t> offsets = {0};
+  std::vector<std::int32_t> neighbours;
+  std::vector<double> weights;
+
+  GraphView view() const {
+    return {Index(offsets.size()) - 1, offsets.data(), neighbours.data(), weights.data()};
+  }
+};
+
+/// The symmetric graph that `partition` takes, from each image's list of other images. The last on
+/// a list gets no link: the others are weighted by their margins over it, which add up to 1.
+TBTLRR_API SparseGraph margin_graph(const Neighbours& lists);
 
 }  // namespace tbtlrr

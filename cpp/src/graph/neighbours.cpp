@@ -1,45 +1,13 @@
 #include "tbtlrr/neighbours.hpp"
 
 #include <algorithm>
-#include <limits>
 
+#include "graph/shortlist.hpp"
 #include "linalg/dense.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 
 namespace tbtlrr {
-namespace {
-
-/// Collects candidates and thins them out only now and then, which is cheaper than a heap.
-class Shortlist {
- public:
-  explicit Shortlist(Index count) : count_(count) {}
-
-  float bar() const { return bar_; }
-
-  void add(float similarity, Index index) {
-    entries_.emplace_back(-similarity, std::int32_t(index));
-    if (Index(entries_.size()) < 2 * count_) return;
-    std::nth_element(entries_.begin(), entries_.begin() + (count_ - 1), entries_.end());
-    entries_.resize(count_);
-    bar_ = -entries_.back().first;
-  }
-
-  void write(std::int32_t* indices, float* similarities) {
-    std::sort(entries_.begin(), entries_.end());
-    for (Index i = 0; i < count_; ++i) {
-      similarities[i] = -entries_[i].first;
-      indices[i] = entries_[i].second;
-    }
-  }
-
- private:
-  Index count_;
-  float bar_ = -std::numeric_limits<float>::infinity();
-  std::vector<std::pair<float, std::int32_t>> entries_;
-};
-
-}  // namespace
 
 Neighbours nearest(TensorView<float> points, TensorView<float> queries, Index count,
                    const Execution& execution) {

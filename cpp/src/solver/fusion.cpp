@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "graph/shortlist.hpp"
+#include "linalg/svd.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 #include "tensor/domain.hpp"
@@ -9,8 +11,9 @@
 namespace tbtlrr {
 namespace {
 
-template <class T>
-void for_each_tile(const CoefficientView<T>& z, const std::function<void(const Tile<T>&)>& visit) {
+/// Calls `body` with the domain, and with Z's factors in it.
+template <class T, class Body>
+void with_factors(const CoefficientView<T>& z, Body&& body) {
   in_domain<T>(z.transform, z.left.tubes, [&](const auto& domain) {
     using S = typename std::decay_t<decltype(domain)>::Scalar;
     require(z.ranks.empty() || Index(z.ranks.size()) == domain.slices(), "the number of ranks",
@@ -23,18 +26,108 @@ void for_each_tile(const CoefficientView<T>& z, const std::function<void(const T
       product.left.push_back(slice(left.view(), k).block(0, 0, left.rows(), rank));
       product.right.push_back(slice(right.view(), k).block(0, 0, rank, right.cols()));
     }
-    domain.for_each_tile(product, visit);
+    body(domain, product);
   });
+}
+
+template <class T>
+void for_each_tile(const CoefficientView<T>& z, const std::function<void(const Tile<T>&)>& visit) {
+  with_factors(
+      z, [&](const auto& domain, const auto& product) { domain.for_each_tile(product, visit); });
+}
+
+template <class T>
+void require_square(const CoefficientView<T>& z) {
+  require_multipliable(z.left, z.right);
+  require(z.left.rows == z.right.cols, "the number of columns of Z", double(z.right.cols),
+          "equal its number of rows");
+}
+
+void require_weights(const std::vector<double>& weights, Index tubes) {
+  require(Index(weights.size()) == tubes, "the number of weights", double(weights.size()),
+          "be the tube length");
+  for (const double weight : weights) require_non_negative("a weight", weight);
+}
+
+template <class T>
+Vector<T> fused_tile(const Tile<T>& tile, const std::vector<double>& weights) {
+  Vector<T> sum = Vector<T>::Zero(tile.rows * tile.cols);
+  const auto add_abs = kernels::real<T>().add_abs;
+  for (std::size_t k = 0; k < weights.size(); ++k) {
+    add_abs(tile.column(0, Index(k)), sum.size(), T(weights[k]), sum.data());
+  }
+  return sum;
+}
+
+/// The SVD of a * b, with an empty `vh`.
+template <class S>
+Svd<S> left_singular_vectors(Operand<S> a, Operand<S> b) {
+  const auto svd_of = [](const Matrix<S>& m) {
+    if (m.size() == 0) return Svd<S>{Matrix<S>(m.rows(), 0), {}, Matrix<S>(0, m.cols())};
+    return thin_svd<S>(m, 1e-6 * std::sqrt(sum_squares(m)));
+  };
+  const Svd<S> outer = svd_of(a.copy());
+  const Matrix<S> scaled = outer.sigma.template cast<RealOf<S>>().asDiagonal() * outer.vh;
+  const Svd<S> inner = svd_of(Dense<S>::product(scaled, b));
+  return {Dense<S>::product(outer.u, inner.u), inner.sigma, {}};
+}
+
+/// 1 / sqrt(F(j, j)), and 0 for an image that has no coefficients.
+template <class S>
+Vector<float> cosine_scales(const Domain<S>& domain, const SliceProducts<S>& product,
+                            const std::vector<double>& weights) {
+  const Index n = product.left[0].rows;
+  Tensor<S> diagonals(n, 1, domain.slices());
+  parallel_for(domain.slices(), [&](Index k, int) {
+    const Operand<S>&left = product.left[k], &right = product.right[k];
+    for (Index j = 0; j < n; ++j) {
+      for (Index p = 0; p < left.cols; ++p) {
+        diagonals(j, 0, k) +=
+            left.data[j + p * left.col_stride] * right.data[p + j * right.col_stride];
+      }
+    }
+  });
+  const auto original = domain.inverse(diagonals.view());
+  const auto fused = fused_tile(Tile<RealOf<S>>{0, 0, n, 1, original.data()}, weights);
+  const double negligible = std::max(1e-10 * double(fused.maxCoeff()), 1e-30);
+  return fused.unaryExpr(
+      [=](double entry) { return entry > negligible ? float(1 / std::sqrt(entry)) : 0.f; });
 }
 
 }  // namespace
 
 template <class T>
+Coefficients<T> symmetrised(const CoefficientView<T>& z, const Execution& execution) {
+  require_square(z);
+  const ExecutionScope scope(execution);
+  Coefficients<T> result{{}, z.transform, {}};
+  with_factors(z, [&](const auto& domain, const auto& product) {
+    using S = typename std::decay_t<decltype(domain)>::Scalar;
+    std::vector<Svd<S>> svds(domain.slices());
+    parallel_for(domain.slices(), [&](Index k, int) {
+      svds[k] = left_singular_vectors(product.left[k], product.right[k]);
+    });
+    double largest = 0;
+    for (const auto& svd : svds) largest = std::max(largest, svd.rank() ? svd.sigma[0] : 0);
+    std::vector<Operand<S>> left, right;
+    Index rank = 1;
+    for (auto& svd : svds) {
+      svd.truncate(1e-4 * largest);
+      svd.u = svd.u * svd.sigma.cwiseSqrt().template cast<T>().asDiagonal();
+      result.ranks.push_back(svd.rank());
+      rank = std::max(rank, svd.rank());
+      left.push_back(svd.u);
+      right.push_back(adjoint(svd.u));
+    }
+    result.z = {domain.inverse(left, z.left.rows, rank), domain.inverse(right, rank, z.left.rows)};
+  });
+  return result;
+}
+
+template <class T>
 std::vector<double> diagonal_ratio_weights(const CoefficientView<T>& z,
                                            const Execution& execution) {
-  require_multipliable(z.left, z.right);
-  require(z.left.rows == z.right.cols, "the number of columns of Z", double(z.right.cols),
-          "equal its number of rows");
+  require_square(z);
   const ExecutionScope scope(execution);
   const Index tubes = z.left.tubes;
   const auto sum_abs = kernels::real<T>().sum_abs;
@@ -61,17 +154,11 @@ template <class T>
 Tensor<T> fuse(const CoefficientView<T>& z, const std::vector<double>& weights,
                const Execution& execution) {
   require_multipliable(z.left, z.right);
-  require(Index(weights.size()) == z.left.tubes, "the number of weights", double(weights.size()),
-          "be the tube length");
-  for (const double weight : weights) require_non_negative("a weight", weight);
+  require_weights(weights, z.left.tubes);
   const ExecutionScope scope(execution);
-  const auto add_abs = kernels::real<T>().add_abs;
   Tensor<T> fused(z.left.rows, z.right.cols, 1);
   for_each_tile<T>(z, [&](const Tile<T>& tile) {
-    Vector<T> sum = Vector<T>::Zero(tile.rows * tile.cols);
-    for (Index k = 0; k < z.left.tubes; ++k) {
-      add_abs(tile.column(0, k), sum.size(), T(weights[k]), sum.data());
-    }
+    const Vector<T> sum = fused_tile(tile, weights);
     for (Index j = 0; j < tile.cols; ++j) {
       std::copy_n(sum.data() + j * tile.rows, tile.rows, &fused(tile.row, tile.col + j, 0));
     }
@@ -79,9 +166,43 @@ Tensor<T> fuse(const CoefficientView<T>& z, const std::vector<double>& weights,
   return fused;
 }
 
-#define TBTLRR_INSTANTIATE(T)                                                    \
-  template std::vector<double> diagonal_ratio_weights(const CoefficientView<T>&, \
-                                                      const Execution&);         \
+template <class T>
+Neighbours strongest_links(const CoefficientView<T>& z, const std::vector<double>& weights,
+                           Index count, const Execution& execution) {
+  require_square(z);
+  require_weights(weights, z.left.tubes);
+  const Index n = z.left.rows;
+  require(count >= 1 && count < n && n <= INT32_MAX, "count", double(count),
+          "be from 1 to the number of other images");
+  const ExecutionScope scope(execution);
+  Neighbours result{{count, n, 1}, {count, n, 1}};
+  with_factors(z, [&](const auto& domain, const auto& product) {
+    const Vector<float> scales = cosine_scales(domain, product, weights);
+    std::vector<Shortlist> lists(n, Shortlist(count));
+    domain.for_each_tile(product, [&](const Tile<T>& tile) {
+      const Vector<T> sum = fused_tile(tile, weights);
+      for (Index j = 0; j < tile.cols; ++j) {
+        const Index col = tile.col + j;
+        Shortlist& list = lists[col];
+        for (Index i = 0; i < tile.rows; ++i) {
+          const float cosine = float(sum[i + j * tile.rows]) * scales[tile.row + i] * scales[col];
+          if (cosine > list.bar() && tile.row + i != col) list.add(cosine, tile.row + i);
+        }
+        if (tile.row + tile.rows == n) {
+          list.write(&result.indices(0, col, 0), &result.similarities(0, col, 0));
+        }
+      }
+    });
+  });
+  return result;
+}
+
+#define TBTLRR_INSTANTIATE(T)                                                                \
+  template Coefficients<T> symmetrised(const CoefficientView<T>&, const Execution&);         \
+  template Neighbours strongest_links(const CoefficientView<T>&, const std::vector<double>&, \
+                                      Index, const Execution&);                              \
+  template std::vector<double> diagonal_ratio_weights(const CoefficientView<T>&,             \
+                                                      const Execution&);                     \
   template Tensor<T> fuse(const CoefficientView<T>&, const std::vector<double>&, const Execution&);
 TBTLRR_INSTANTIATE(float)
 TBTLRR_INSTANTIATE(double)

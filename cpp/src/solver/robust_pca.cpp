@@ -37,6 +37,28 @@ class Iteration {
     for (auto& part : low_rank_) part = {Matrix<S>(x.rows, 0), Matrix<S>(0, x.cols)};
   }
 
+  /// At least the largest singular value. Only before the first step.
+  double spectral_bound() {
+    double squares = 0;
+    for (Index k = 0; k < domain_.slices(); ++k)
+      squares = std::max(squares, sum_squares(slice(work_, k)));
+    return std::sqrt(squares);
+  }
+
+  /// Sets what opening iterations leave if both parts stay zero in them: a multiple of x.
+  void skip_opening(double multiple, double ratio) {
+    parallel_for(ceil_div(positions_, chunk_), [&](Index task, int) {
+      const Index first = task * chunk_, count = std::min(chunk_, positions_ - first);
+      for (Index k = 0; k < x_.tubes; ++k) {
+        const T* data = x_.data + first + k * positions_;
+        std::transform(data, data + count, state(first, count, k),
+                       [=](T value) { return value * T(multiple); });
+      }
+    });
+    parallel_for(domain_.slices(),
+                 [&](Index k, int) { slice(work_, k) *= T(1 + multiple * ratio); });
+  }
+
   /// Returns the TTNN of the new low-rank part.
   double update_low_rank(double threshold) {
     std::swap(low_rank_, previous_);
@@ -151,18 +173,31 @@ RobustPca<S> robust_pca(TensorView<RealOf<S>> x, const Domain<S>& domain,
   using T = RealOf<S>;
   const Schedule& schedule = options.schedule;
   const double lambda = options.lambda.value_or(default_lambda(x, kIsComplex<S> ? 1 : 5));
-  const double tolerance = std::max(
-      schedule.tolerance, 200 * std::numeric_limits<T>::epsilon() * max_abs(x.data, x.size()));
+  const double peak = max_abs(x.data, x.size());
+  const double tolerance =
+      std::max(schedule.tolerance, 200 * std::numeric_limits<T>::epsilon() * peak);
 
   Iteration<S> iteration(x, observed, domain);
   RobustPca<S> result;
   result.summary.reason = StopReason::iteration_limit;
   kernels::TrpcaStep<T> step{};
-  double mu = schedule.mu;
+  // The multiplier starts as x times the sum of the mus. Until that passes a threshold, an
+  // iteration changes nothing else, so it is reported without being run.
+  const double idle_sum =
+      observed || peak <= tolerance ? 0 : std::min(1 / iteration.spectral_bound(), lambda / peak);
+  const double idle_residual = std::sqrt(sum_squares(x.data, x.size()) / double(x.size()));
+  double mu = schedule.mu, mu_sum = 0;
   for (int count = 1; count <= schedule.max_iterations; ++count) {
     const double next_mu = std::min(mu * schedule.rho, schedule.mu_max);
     step = {step.limit, T(std::min(lambda / mu, 1e30)), step.ratio, T(mu / next_mu),
             x.rows * x.cols};
+    mu_sum += mu;
+    if (mu_sum < idle_sum) {
+      if (!scope.report({Stage::denoising, count, mu, idle_residual, 0}, result.summary)) break;
+      if (mu_sum + next_mu >= idle_sum) iteration.skip_opening(mu_sum / mu, mu / next_mu);
+      mu = next_mu;
+      continue;
+    }
     const double norm = iteration.update_low_rank(1 / mu);
     const auto totals = iteration.update_sparse_and_dual(step);
     const Progress progress{Stage::denoising, count, mu,

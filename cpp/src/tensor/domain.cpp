@@ -165,6 +165,7 @@ void Domain<S>::for_each_tile(const SliceProducts<S>& product,
     T* tile = tiles[worker].data();
     const Index col = task * width, block_cols = std::min(width, cols - col);
     for (Index row = 0; row < rows; row += height) {
+      poll();
       const Index block_rows = std::min(height, rows - row);
       for (Index k = 0; k < live; ++k) {
         const Index rank = product.left[k].cols;

@@ -9,9 +9,9 @@ from pathlib import Path
 
 # What the result depends on, and the outputs to refresh.
 _KEPT = (
-    "clusters", "method", "lam", "beta", "power", "seed", "backbone", "size", "variable", "labels",
-    "sample_axis", "shape", "order", "encoding", "decimal", "skip_unreadable", "no_cache",
-    "scheduler", "output", "report", "model",
+    "clusters", "method", "lam", "beta", "power", "tube_axis", "seed", "backbone", "size",
+    "variable", "labels", "sample_axis", "shape", "order", "encoding", "decimal",
+    "skip_unreadable", "no_cache", "scheduler", "output", "report", "model",
 )  # fmt: skip
 _DEFAULTS = {"clusters": "auto", "method": "auto", "seed": 0}
 _SHORT = {"clusters": "-k", "output": "-o"}

@@ -28,6 +28,13 @@ def _cluster_count(text: str) -> int | str:
     return text if text == "auto" else _sides(text, (1,), "10 or auto")[0]
 
 
+def _number(text: str) -> float | str:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number or auto") from None
+
+
 def _method(text: str) -> str:
     return text.lower().replace("-", "")
 
@@ -130,9 +137,17 @@ def parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help=f"{', '.join(METHODS)} (default: auto, which needs no tuning)",
     )
-    add("--lam", type=float, help="weight of the sparse noise (not for auto)")
-    add("--beta", type=float, help="weight of the dense noise (auto, tbtlrr and etlrr)")
-    add("--power", type=float, help="exponent that sharpens the affinity (not for auto)")
+    tune = cluster.add_argument_group(
+        "the method's settings (each is auto by default)"
+    ).add_argument
+    tune("--lam", type=_number, help="weight of the sparse noise (not for --method auto)")
+    tune("--beta", type=_number, help="weight of the dense noise (auto, tbtlrr and etlrr)")
+    tune("--power", type=_number, help="exponent that sharpens a dense affinity (not for auto)")
+    tune(
+        "--tube-axis",
+        choices=("auto", "width", "height", "channels", "none"),
+        help="the image axis along the tubes (not for the matrix methods)",
+    )
     add("--seed", type=int, default=0, help="one seed gives one answer (default: 0)")
     _add_reading(cluster)
 

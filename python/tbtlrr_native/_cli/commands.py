@@ -30,6 +30,7 @@ from .again import command_with_answers
 from .outputs import Outputs
 from .summary import facts_of, print_summary, summarise, tell
 
+_SETTINGS = ("lam", "beta", "power", "tube_axis")
 _READING = (
     "size", "variable", "labels", "sample_axis", "shape", "order", "encoding", "decimal",
     "skip_unreadable",
@@ -66,11 +67,12 @@ def _estimator(args: Namespace) -> Any:
     )
     if args.method != "auto" and (args.clusters == "auto" or args.scheduler):
         raise ValueError("this method needs -k with a number, and cannot use --scheduler")
-    given = {name: getattr(args, name) for name in ("lam", "beta", "power", "backbone")}
+    model.set_params(**{name: "auto" for name in _SETTINGS if name in model.get_params()})
+    given = {name: getattr(args, name) for name in (*_SETTINGS, "backbone")}
     for name, value in (given | {"cache": False if args.no_cache else None}).items():
         if value is not None:
             if name not in model.get_params():
-                flag = "no-cache" if name == "cache" else name
+                flag = "no-cache" if name == "cache" else name.replace("_", "-")
                 raise ValueError(f"--{flag} does not apply to --method {args.method}")
             model.set_params(**{name: None if value == "none" else value})
     return model

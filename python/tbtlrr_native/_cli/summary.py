@@ -32,6 +32,9 @@ def summarise(
             "cluster_names": model.cluster_names_.tolist(),
             "strangers": int(np.sum(labels < 0)),
         }
+        summary["settings"] = {
+            name: getattr(model, f"{name}_", None) for name in ("lam", "beta", "tube_axis")
+        }
         summary["answers"] = len(fitted_sorting(model).answered)
         summary["plausible_counts"] = getattr(model, "plausible_counts_", [count])
         data = (

@@ -15,7 +15,7 @@ def weakness(model: Any) -> str | None:
     if model.separation_ >= _POOR_SEPARATION:
         return None
     if not hasattr(model, "backbone_"):
-        remedy = "Try other weights, or --method auto (AutoTBTLRR), which needs no tuning."
+        remedy = "Try --method auto (AutoTBTLRR), which sees more than the pixels."
     elif len(model.image_shape_) == 1:
         remedy = "Try another number of clusters, or other features."
     elif model.backbone_ is None:

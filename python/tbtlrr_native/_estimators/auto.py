@@ -22,6 +22,7 @@ from .._pipeline import (
     cut_graph,
     join_views,
     label_all,
+    or_subspaces,
     solve_best_views,
 )
 from .._support import (
@@ -61,7 +62,7 @@ class AutoTBTLRR(
         For images: "outline", "shape", "texture" and "pixels", each also with the prefix
         "smoothed " or "robust "; "colour"; DINOv2's "kinds", "objects" and "surfaces"; and your own
         backbone's "coarse vectors" and "vectors".
-        For tables: "principal", "balanced" and "whitened".
+        For tables: "principal", "balanced", "whitened" and "subspaces".
         A list gives the candidates to weigh; a dict fixes the weights too.
     beta : "auto", float, or a dict from view names to floats
         The weight of the Gaussian noise. "auto" sets it from each view's singular values.
@@ -158,6 +159,7 @@ class AutoTBTLRR(
             progress.stage("clustering")
             graph = join_views(solved.candidates, settings, cutter)
             cut = cut_graph(graph, settings, cutter)
+            solved, graph, cut = or_subspaces(solved, graph, cut, settings, cutter)
             labelled = label_all(images, solved, graph, cut, settings, progress)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.

@@ -1,31 +1,34 @@
 """The seven methods that the paper compares. Each is a choice of the one ADMM's parts."""
 
+import math
 from dataclasses import dataclass
 
 from .. import _core
 from .._solver import to_transform
 from .._support import check_number, check_weight
 from .subspace import SubspaceClustering
+from .tuning import Noise, weight
 
 Shape = tuple[int, int, int]
+_IMAGE_SHARE = 0.7  # Of that pull. At 1 no image would be an outlier, and near 0 all would.
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class _FourierMethod(SubspaceClustering):
-    lam: float | None = None
+    lam: float | str | None = None
     tube_axis: str | None = "width"
-    power: float = 2.0
+    power: float | str = 2.0
     fusion: str = "mean"
     mu: float = 1e-4
     max_iter: int = 500
 
-    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
+    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
         options.transform = to_transform("fourier")
         options.latent = False
         options.sparse_noise = _core.SparseNoise.l1
         options.dense_noise = _core.DenseNoise.none
         usual = (max(shape[:2]) * shape[2]) ** -0.5
-        options.lam = usual if self.lam is None else check_weight("lam", self.lam)
+        options.lam = usual if self.lam is None else weight("lam", self.lam, noise.slope)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -50,13 +53,15 @@ class ETLRR(_FourierMethod):
     `lam` defaults to 1 / sqrt(max(rows, n) * tubes). The rest is as for `TBTLRR`.
     """
 
-    beta: float = 0.2
+    beta: float | str = 0.2
     rho: float = 1.2
 
-    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
-        super()._choose_parts(options, shape)
+    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
+        super()._choose_parts(options, shape, noise)
         options.dense_noise = _core.DenseNoise.per_image
-        options.beta = check_weight("beta", self.beta)
+        # The l1 term pulls on a whole image with at most lam times the root of its size.
+        pull = options.lam * math.sqrt(shape[0] * shape[2])
+        options.beta = weight("beta", self.beta, _IMAGE_SHARE * pull)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -70,8 +75,8 @@ class BTLRR(_FourierMethod):
 
     rho: float = 1.2
 
-    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
-        super()._choose_parts(options, shape)
+    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
+        super()._choose_parts(options, shape, noise)
         options.latent = True
 
 
@@ -84,17 +89,21 @@ class LLRR(SubspaceClustering):
     The other options and the attributes are as for `TBTLRR`.
     """
 
-    lam: float = 0.01
-    power: float = 8.0
+    lam: float | str = 0.01
+    power: float | str = 8.0
     denoise: bool = False
     rho: float = 1.3
     max_iter: int = 500
 
-    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
+    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
         options.transform = to_transform("identity")
         options.sparse_noise = _core.SparseNoise.l1
         options.dense_noise = _core.DenseNoise.none
-        options.lam = check_weight("lam", self.lam)
+        options.lam = weight("lam", self.lam, self._slope_at_zero(shape) * noise.slope)
+
+    def _slope_at_zero(self, shape: Shape) -> float:
+        """Of the penalty on a singular value."""
+        return 1
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -105,17 +114,20 @@ class IRFLLRR(LLRR):
     w = c * sqrt(features * n) * s ** (p - 2).
     """
 
-    lam: float = 1.0
+    lam: float | str = 1.0
     p: float = 0.95
     c: float = 0.11
     mu: float = 1e-6
     rho: float = 1.12
 
-    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
-        super()._choose_parts(options, shape)
+    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
+        super()._choose_parts(options, shape, noise)
         options.penalty.kind = _core.PenaltyKind.reweighted_frobenius
         options.penalty.p = check_number("p", self.p, 0.01, 2)
         options.penalty.c = check_weight("c", self.c)
+
+    def _slope_at_zero(self, shape: Shape) -> float:
+        return check_weight("c", self.c) * math.sqrt(shape[0] * shape[1])
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -128,10 +140,13 @@ class TS1LLRR(LLRR):
 
     a: float = 1.0
 
-    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
-        super()._choose_parts(options, shape)
+    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
+        super()._choose_parts(options, shape, noise)
         options.penalty.kind = _core.PenaltyKind.transformed_l1
         options.penalty.a = check_weight("a", self.a)
+
+    def _slope_at_zero(self, shape: Shape) -> float:
+        return 1 + 1 / check_weight("a", self.a)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -141,8 +156,8 @@ class ESCFE(LLRR):
     Built from a description of the model, and not checked against its authors' program.
     """
 
-    lam: float = 0.005
+    lam: float | str = 0.005
 
-    def _choose_parts(self, options: _core.Options, shape: Shape) -> None:
-        super()._choose_parts(options, shape)
+    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
+        super()._choose_parts(options, shape, noise)
         options.penalty.kind = _core.PenaltyKind.group

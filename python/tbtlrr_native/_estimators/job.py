@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._graph import symmetrise
+from .._graph import MOST_LINKS, Lists, symmetrise
 from .._images import Layout, Scaling
-from .._solver import denoised, learned_from
+from .._solver import DenoiseSchedule, denoised, denoising_schedule, learned_from, strongest_links
 from .._support import Array, Progress
 
 
@@ -18,28 +18,29 @@ class Job:
     scaling: Scaling
     dtype: np.dtype[Any]
     options: _core.Options
+    denoising: DenoiseSchedule
     fusion: str
     sharpening: str | None
     threads: int
 
-    def _tensor(self, images: Array) -> Array:
+    def tensor(self, images: Array) -> Array:
         tensor = self.layout.to_tensor(images, self.scaling, self.dtype)
         self.options.transform = learned_from(tensor, self.options.transform, self.threads)
+        self.options.denoising.schedule = denoising_schedule(self.denoising, tensor)
         return tensor
 
     def to_images(self, tensor: Array, *, shift: bool = True) -> Array:
         """In the shape and units of the input. Noise terms take no shift."""
         return self.scaling.undo(self.layout.to_images(tensor), shift=shift)
 
-    def dictionary(self, images: Array) -> Array:
-        """The denoised tensor that `solve` would compute for itself."""
-        tensor, options = self._tensor(images), self.options
-        return denoised(
-            tensor, options.transform, options.denoising.lam, self.threads, Progress(False)
-        )
+    def dictionary(self, tensor: Array, progress: Progress) -> _core.Split | None:
+        """The denoised tensor that `solve` would compute for itself, if it would."""
+        options = self.options
+        if options.dictionary == _core.DictionarySource.data:
+            return None
+        return denoised(tensor, options.transform, options.denoising, self.threads, progress)
 
-    def solve(self, images: Array, dictionary: Array | None, progress: Progress) -> _core.Solution:
-        tensor = self._tensor(images)
+    def solve(self, tensor: Array, dictionary: Array | None, progress: Progress) -> _core.Solution:
         return _core.solve(tensor, dictionary, self.options, self.threads, progress.solver_callback)
 
     def fuse(self, result: _core.Solution) -> tuple[Array, Array]:
@@ -51,3 +52,8 @@ class Job:
         fused = _core.fuse(*z, weights, self.threads)[:, :, 0].T
         symmetrise(fused)
         return fused, np.array(weights)
+
+    def links(self, result: _core.Solution) -> tuple[Lists, Array]:
+        """Each image's strongest entries in the fused matrix, and the slices' weights."""
+        found = strongest_links(result, MOST_LINKS + 1, self.fusion == "diagonal", self.threads)
+        return Lists(*found[:2]), found[2]

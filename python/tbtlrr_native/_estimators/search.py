@@ -14,20 +14,22 @@ from sklearn.model_selection import ParameterGrid
 from sklearn.utils.validation import check_random_state
 
 from .. import _core, metrics
-from .._graph import kmeans_labels, sharpen, spectral_embedding
-from .._images import InputWarning
-from .._support import Array, Progress, at_most_threads, check_count
+from .._graph import Cutter, Lists, kmeans_labels
+from .._images import InputWarning, Layout
+from .._support import Array, Progress, at_most_threads, check_count, is_auto
+from .affinity import sparse_affinity
 from .inputs import open_input
 from .subspace import SubspaceClustering
 
-_SHAPES_DICTIONARY = ("denoise", "denoise_lam", "basis", "tube_axis", "dtype")
-_AFTER_FUSION = ("power", "sharpening", "n_clusters", "n_init", "random_state")
+_SHAPES_DICTIONARY = ("denoise", "denoise_lam", "basis", "dtype")
+# Points that differ only in these share a solve; in the second, only if "auto" chooses nothing.
+_SHARPENING, _CUT = ("power", "sharpening", "n_init"), ("n_clusters", "random_state")
 Point = tuple[int, dict[str, Any], SubspaceClustering]
 
 
 @dataclass(frozen=True)
 class Trial:
-    """One grid point. `labels` has a row for each run of k-means, and so has each of `scores`."""
+    """One grid point. `labels` has a row for each run of the cut, and so has each of `scores`."""
 
     params: dict[str, Any]
     labels: Array
@@ -73,42 +75,70 @@ def search_parameters(
     for index, params in enumerate(ParameterGrid(grid)):
         model = clone(estimator).set_params(**params)
         model._job(array)
-        key = joblib.hash({k: v for k, v in params.items() if k not in _AFTER_FUSION})
+        chooses = model._weighs_noise or is_auto(model._tube_axis())
+        free = _SHARPENING if chooses else _SHARPENING + _CUT
+        key = joblib.hash(
+            [{k: v for k, v in params.items() if k not in free}, is_auto(model.power)]
+        )
         solves.setdefault(key, []).append((index, params, model))
 
     dictionaries: dict[str, Array | None] = {}
     tasks = []
     for points in solves.values():
         model = points[0][2]
-        key = joblib.hash([getattr(model, name, None) for name in _SHAPES_DICTIONARY])
+        cutter = model._cutter(_random(model))
+        job = model._planned(array, cutter)
+        shaping = [getattr(model, name, None) for name in _SHAPES_DICTIONARY]
+        key = joblib.hash([shaping, job.layout, job.scaling, job.denoising])
         if key not in dictionaries:
-            dictionaries[key] = model._job(array).dictionary(array) if model.denoise else None
-        tasks.append(joblib.delayed(_run)(points, array, dictionaries[key], truth, n_runs))
+            split = job.dictionary(job.tensor(array), Progress(False))
+            dictionaries[key] = split.low_rank if split else None
+        given = array, job.layout, cutter, dictionaries[key]
+        tasks.append(joblib.delayed(_run)(points, *given, truth, n_runs))
     trials = {i: trial for part in joblib.Parallel(n_jobs)(tasks) for i, trial in part.items()}
     return [trials[index] for index in sorted(trials)]
+
+
+def _random(model: SubspaceClustering) -> np.random.RandomState:
+    random: np.random.RandomState = check_random_state(model.random_state)
+    return random
 
 
 def _run(
     points: list[Point],
     images: Array,
+    layout: Layout,
+    cutter: Cutter,
     dictionary: Array | None,
     truth: ArrayLike | None,
     n_runs: int,
 ) -> dict[int, Trial]:
-    job, start, trials = points[0][2]._job(images), time.perf_counter(), {}
+    first, start, trials = points[0][2], time.perf_counter(), {}
+    job = first._job(images, layout)
     with at_most_threads(job.threads):
-        result = job.solve(images, dictionary, Progress(False))
-        converged, fused = result.summary.reason == _core.StopReason.converged, job.fuse(result)[0]
-        seconds = time.perf_counter() - start
-        del result
+        tensor = job.tensor(images)
+        result = first._solve(job, tensor, dictionary, cutter, Progress(False))
+        converged = result.summary.reason == _core.StopReason.converged
+        fused = (job.links(result) if is_auto(first.power) else job.fuse(result))[0]
+        seconds, table = time.perf_counter() - start, tensor if images.ndim == 2 else None
+        del result, tensor
         for index, params, model in points:
-            random, k = check_random_state(model.random_state), model.n_clusters
-            affinity = sharpen(fused.copy(), model._job(images).sharpening, model.power)
-            embedding = spectral_embedding(affinity, k, random)
-            runs = [kmeans_labels(embedding, k, model.n_init, random) for _ in range(n_runs)]
+            random, k = _random(model), model.n_clusters
+            own = fused if isinstance(fused, Lists) else fused.copy()
+            found = model._cut(
+                model._job(images, layout), own, table, model._cutter(random), random
+            )
+            runs = [found.labels] + [
+                sparse_affinity(fused, table, k, model._cutter(random)).labels
+                if isinstance(fused, Lists)
+                else kmeans_labels(found.embedding, k, model.n_init, random)
+                for _ in range(n_runs - 1)
+            ]
             scores = {}
             if truth is not None:
                 for name, measure in (("ACC", metrics.accuracy), ("NMI", metrics.nmi)):
                     scores[name] = np.array([measure(truth, labels) for labels in runs])
-            trials[index] = Trial(params, np.array(runs), scores, embedding, converged, seconds)
+            trials[index] = Trial(
+                params, np.array(runs), scores, found.embedding, converged, seconds
+            )
     return trials

@@ -1,8 +1,8 @@
 """The pipeline that TBTLRR shares with the methods it is compared to."""
 
 import math
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, TypeVar
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -10,38 +10,18 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted, check_random_state
 
 from .. import _core, algebra
-from .._features import Plain
-from .._graph import (
-    SHARPENINGS,
-    Cutter,
-    Neighbourhoods,
-    around,
-    choose_sharpening,
-    find_copies,
-    joint_graph,
-    kmeans_labels,
-    natural_width,
-    separation,
-    sharpen,
-    small_groups,
-    spectral_embedding,
-)
+from .._graph import SHARPENINGS, Cutter, Lists, choose_sharpening, separation
 from .._images import (
-    MOST_BLANK,
+    TUBE_AXES,
     Layout,
-    Preparation,
     Scaling,
     Stack,
-    are_blank,
     as_given,
     as_images,
-    chunks,
-    sketches_of,
     value_range,
     without_no_data,
 )
-from .._pipeline import Assignment, Predictor, Sorting, View, sorting_of
-from .._solver import embedding_of, fit_projection, history_of, to_basis, warn_if_unconverged
+from .._solver import DenoiseSchedule, denoising_schedule, history_of, to_basis, warn_if_unconverged
 from .._support import (
     Array,
     Progress,
@@ -54,15 +34,18 @@ from .._support import (
     check_number,
     check_schedule,
     check_weight,
+    is_auto,
     require_memory,
     thread_count,
 )
+from .affinity import Affinity, dense_affinity, sparse_affinity
+from .extension import extend
 from .fitted import PredictMixin
 from .inputs import open_input, record_input
 from .job import Job
+from .tuning import Noise, best_tube_axis, measure_noise
 
 _Self = TypeVar("_Self", bound="SubspaceClustering")
-_PREDICTOR_RANK = 150  # More singular values see finer detail in new images, and more noise.
 
 
 @dataclass(eq=False, repr=False)
@@ -71,11 +54,12 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
 
     n_clusters: int
     _: KW_ONLY
-    power: float = 4.0
+    power: float | str = 4.0
     fusion: str = "diagonal"
     sharpening: str | None = "auto"
     denoise: bool = True
     denoise_lam: float | None = None
+    denoise_schedule: DenoiseSchedule = "auto"
     mu: float = 1e-3
     rho: float = 1.5
     mu_max: float = 1e7
@@ -87,8 +71,13 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
     random_state: Seed = None
     verbose: bool = False
 
-    def _choose_parts(self, options: _core.Options, shape: tuple[int, int, int]) -> None:
-        """Set the transform, the penalties and the noise terms, for a tensor of this shape."""
+    def _choose_parts(
+        self, options: _core.Options, shape: tuple[int, int, int], noise: Noise
+    ) -> None:
+        """Set the transform, the penalties and the noise terms, for a tensor of this shape.
+
+        A weight that is "auto" comes from `noise`.
+        """
         raise NotImplementedError
 
     def _tube_axis(self) -> str | None:
@@ -102,12 +91,17 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         """
         opened = open_input(X, thread_count(self.n_jobs), self.verbose)
         images, doubts = self._usable(opened.images)
-        job, random = self._job(images), check_random_state(self.random_state)
-        with Progress(self.verbose) as progress, at_most_threads(job.threads):
-            result = job.solve(images, None, progress)
-            warn_if_unconverged(
-                result.denoising, "Denoising", "Raise denoise_lam, or set denoise=False."
-            )
+        random = check_random_state(self.random_state)
+        with Progress(self.verbose) as progress, at_most_threads(thread_count(self.n_jobs)):
+            cutter = self._cutter(random)
+            job = self._planned(images, cutter)
+            tensor = job.tensor(images)
+            split = job.dictionary(tensor, progress) if self._weighs_noise else None
+            result = self._solve(job, tensor, split.low_rank if split else None, cutter, progress)
+            denoising = split.summary if split else result.denoising
+            table = tensor if images.ndim == 2 else None
+            del tensor, split
+            warn_if_unconverged(denoising, "Denoising", "Raise denoise_lam, or set denoise=False.")
             warn_if_unconverged(
                 result.summary,
                 type(self).__name__,
@@ -119,13 +113,10 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
                 for t in (result.sparse_noise, result.dense_noise)
             ]
             progress.stage("fusing")
-            fused, weights = job.fuse(result)
-            progress.stage("sharpening")
-            affinity = sharpen(fused, job.sharpening, self.power)
+            fused, weights = job.links(result) if is_auto(self.power) else job.fuse(result)
             progress.stage("clustering")
-            embedding = spectral_embedding(affinity, self.n_clusters, random)
-            labels = kmeans_labels(embedding, self.n_clusters, self.n_init, random)
-            predictor, sorting, own = _sort(images, job, labels, bool(doubts))
+            found = self._cut(job, fused, table, cutter, random)
+            predictor, sorting, own = extend(images, job, found, bool(doubts))
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
         self.basis_, self.ranks_ = to_basis(result.transform), np.array(result.ranks)
@@ -133,11 +124,13 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         self.recovered_, (self.sparse_noise_, self.dense_noise_) = recovered, noises
         self.stop_reason_, self.n_iter_ = result.summary.reason.name, len(result.summary.history)
         self.history_ = history_of(result.summary)
-        self.denoising_history_ = history_of(result.denoising)
+        self.denoising_history_ = history_of(denoising)
         self.slice_weights_ = weights
-        self.affinity_matrix_, self.embedding_ = affinity, embedding
+        self.affinity_matrix_, self.embedding_ = found.matrix, found.embedding
+        self._record_choices(job.options, job.layout)
         self._record(predictor, sorting, own)
-        self.separation_ = separation(sorting.votes + sorting.votes.T, labels)
+        links = found.matrix if found.clustering else sorting.votes + sorting.votes.T
+        self.separation_ = separation(links, found.labels)
         record_input(self, opened, doubts)
         return self
 
@@ -149,27 +142,91 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         require_memory(needed, "Forming Z", "Work with z_factors_ instead.")
         return algebra.t_product(left, right, self.basis_, n_jobs=self.n_jobs)
 
+    @property
+    def _weighs_noise(self) -> bool:
+        return any(is_auto(getattr(self, name, None)) for name in ("lam", "beta"))
+
+    def _cutter(self, random: np.random.RandomState) -> Cutter:
+        """A fit with nothing left to "auto" draws nothing here, so its seed goes to k-means."""
+        chooses = self._weighs_noise or is_auto(self.power) or is_auto(self._tube_axis())
+        return Cutter(int(random.randint(2**31)) if chooses else 0, thread_count(self.n_jobs))
+
     def _usable(self, stack: Stack) -> tuple[Array, list[str]]:
         """In memory and without no-data markers. A job that is too large is refused unread."""
-        layout = Layout(stack.shape[1:], self._tube_axis())
-        sharpening = choose_sharpening(self.sharpening, len(stack))
-        _require_fit_memory(stack.shape, layout, check_dtype(self.dtype), sharpening)
+        self._require_memory(stack.shape)
         return without_no_data(as_images(stack, thread_count(self.n_jobs)))
 
-    def _job(self, images: Array) -> Job:
+    def _layout(self, image_shape: tuple[int, ...]) -> Layout:
+        """With the width until "auto" has chosen."""
+        check_choice("tube_axis", axis := self._tube_axis(), ("auto", *TUBE_AXES))
+        return Layout(image_shape, "width" if is_auto(axis) else axis)
+
+    def _job(self, images: Array, layout: Layout | None = None) -> Job:
         """Checks every option, and the memory, before any work starts."""
         check_cluster_count(self.n_clusters, len(images))
-        check_number("power", self.power, 1e-3, 1e3)
         check_count("n_init", self.n_init)
         check_choice("fusion", self.fusion, ("diagonal", "mean"))
         check_choice("sharpening", self.sharpening, SHARPENINGS)
-        sharpening = choose_sharpening(self.sharpening, len(images))
-        layout = Layout(images.shape[1:], self._tube_axis())
+        if not (is_sparse := is_auto(self.power)):
+            check_number("power", self.power, 1e-3, 1e3)
+        elif not is_auto(self.sharpening):
+            raise ValueError(
+                f"sharpening is {self.sharpening!r}, but power='auto' sharpens nothing"
+            )
+        layout = layout or self._layout(images.shape[1:])
         options = self._options((layout.rows, len(images), layout.tubes))
-        dtype, threads = check_dtype(self.dtype), thread_count(self.n_jobs)
-        _require_fit_memory(images.shape, layout, dtype, sharpening)
-        scaling = Scaling(*value_range(images))
-        return Job(layout, scaling, dtype, options, self.fusion, sharpening, threads)
+        self._require_memory(images.shape)
+        (low, high), schedule = value_range(images), self.denoise_schedule
+        if images.ndim == 2 and is_sparse:  # A shift would move subspaces off the origin.
+            low, high = 0.0, max(-low, high)
+        if is_auto(schedule):  # A table's noise can lie far below the quick tolerance.
+            schedule = "quick" if is_sparse and images.ndim > 2 else "authors"
+        denoising_schedule(schedule, np.ones(1))
+        return Job(
+            layout,
+            Scaling(low, high),
+            check_dtype(self.dtype),
+            options,
+            schedule,
+            self.fusion,
+            choose_sharpening(self.sharpening, len(images)),
+            thread_count(self.n_jobs),
+        )
+
+    def _planned(self, images: Array, cutter: Cutter) -> Job:
+        """With the tube axis chosen."""
+        job = self._job(images)
+        if not is_auto(self._tube_axis()) or images.ndim == 2:
+            return job
+        axis = best_tube_axis(images, job.scaling, self.n_clusters, cutter)
+        return self._job(images, Layout(images.shape[1:], axis))
+
+    def _solve(
+        self, job: Job, tensor: Array, dictionary: Array | None, cutter: Cutter, progress: Progress
+    ) -> _core.Solution:
+        """Leaves the weights that "auto" chose in the job's options."""
+        if self._weighs_noise:
+            progress.stage("choosing weights")
+            noise, learned = (
+                measure_noise(job, tensor, dictionary, self.n_clusters, cutter),
+                job.options.transform,
+            )
+            self._choose_parts(job.options, cast(tuple[int, int, int], tensor.shape), noise)
+            job.options.transform = learned
+        return job.solve(tensor, dictionary, progress)
+
+    def _cut(
+        self,
+        job: Job,
+        fused: Array | Lists,
+        table: Array | None,
+        cutter: Cutter,
+        random: np.random.RandomState,
+    ) -> Affinity:
+        if isinstance(fused, Lists):
+            return sparse_affinity(fused, table, self.n_clusters, cutter)
+        power = float(self.power)
+        return dense_affinity(fused, job.sharpening, power, self.n_clusters, self.n_init, random)
 
     def _options(self, shape: tuple[int, int, int]) -> _core.Options:
         options = _core.Options()
@@ -179,57 +236,22 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
             options.dictionary = _core.DictionarySource.data
         if self.denoise_lam is not None:
             options.denoising.lam = check_weight("denoise_lam", self.denoise_lam)
-        self._choose_parts(options, shape)
+        self._choose_parts(options, shape, Noise())
         return options
 
+    def _record_choices(self, options: _core.Options, layout: Layout) -> None:
+        self.lam_ = None if options.sparse_noise == _core.SparseNoise.none else options.lam
+        self.beta_ = None if options.dense_noise == _core.DenseNoise.none else options.beta
+        self.tube_axis_ = layout.tube_axis if layout.tubes > 1 else None
 
-def _sort(
-    images: Array, job: Job, labels: Array, has_no_data: bool
-) -> tuple[Predictor, Sorting, Assignment]:
-    """Z has no column for a new image. Without its sparse term the model is linear in the image,
-    so neighbours are found in that embedding, and vote with the full model's labels."""
-    n, k, threads, preparation = (
-        len(images),
-        labels.max() + 1,
-        job.threads,
-        Preparation("plain", job.scaling),
-    )
-    tensor = job.layout.to_tensor(images, job.scaling, np.float32)
-    embedding = embedding_of(fit_projection(tensor, _PREDICTOR_RANK, None, threads), whitening=0.5)
-    neighbours, voters = (
-        Neighbourhoods(embedding.apply(tensor, threads), threads),
-        natural_width(n, k),
-    )
-    graph = joint_graph([neighbours], [1.0], voters)
-    clustering = around(labels, small_groups(graph, k, Cutter(0, threads)), graph)
-    view = View(Plain(job.layout.tube_axis), embedding, 1.0, neighbours.points)
-    predictor = Predictor(preparation, (view,), labels, voters, clustering.groups)
-    sketches = np.concatenate(
-        [sketches_of(preparation.apply(images[run])) for run in chunks(images)]
-    )
-    copies, blank = find_copies(sketches, threads), are_blank(sketches)
-    own = predictor.own_votes([neighbours])
-    if blank.mean() < MOST_BLANK:
-        own = own.with_blanks(blank)
-        preparation = replace(preparation, marks_blanks=True)
-    predictor = replace(predictor, preparation=replace(preparation, has_no_data=has_no_data))
-    return (
-        predictor,
-        sorting_of(clustering.tree, int(k), own.groups, copies, own.links, np.arange(n)),
-        own.assignment,
-    )
-
-
-def _require_fit_memory(
-    shape: tuple[int, ...], layout: Layout, dtype: np.dtype[Any], sharpening: str | None
-) -> None:
-    n, size = shape[0], math.prod(shape)
-    transform = 4 * layout.tubes**2 * 8
-    solving = (16 * size + 6 * min(layout.rows, n) ** 2) * dtype.itemsize
-    clustering = (6 * size + (8 if sharpening == "exact" else 1) * n**2) * dtype.itemsize
-    require_memory(
-        transform + max(solving, clustering),
-        f"Clustering {n:,} images of shape {shape[1:]}",
-        "Use AutoTBTLRR, which stores nothing of size n x n, or fewer or smaller images, or "
-        "dtype='float32'.",
-    )
+    def _require_memory(self, shape: tuple[int, ...]) -> None:
+        n, size, layout = shape[0], math.prod(shape), self._layout(shape[1:])
+        solving, clustering = 16 * size + 6 * min(layout.rows, n) ** 2, 6 * size
+        if not is_auto(self.power):
+            clustering += (8 if choose_sharpening(self.sharpening, n) == "exact" else 1) * n**2
+        require_memory(
+            32 * layout.tubes**2 + max(solving, clustering) * check_dtype(self.dtype).itemsize,
+            f"Clustering {n:,} images of shape {shape[1:]}",
+            "Use power='auto' or AutoTBTLRR, which store nothing of size n x n, or fewer or "
+            "smaller images, or dtype='float32'.",
+        )

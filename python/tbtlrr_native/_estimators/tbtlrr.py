@@ -2,8 +2,11 @@ from dataclasses import dataclass
 
 from .. import _core
 from .._solver import to_transform
-from .._support import Basis, check_weight
+from .._support import Basis
 from .subspace import SubspaceClustering
+from .tuning import Noise, weight
+
+_OUTLYING = 4  # Noise levels from which an entry is sparse noise. A lower bar slows the ADMM.
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -16,18 +19,20 @@ class TBTLRR(SubspaceClustering):
         minimise    TTNN(Z) + TTNN(L) + lam * sum(sqrt(|E|)) + beta * |N|^2
         subject to  X = D * Z + L * D + E + N
 
-    The slices of |Z| are fused into an affinity, which is sharpened and cut spectrally.
+    The slices of |Z| are fused into an affinity, which is sharpened and cut spectrally. Without
+    labels to tune on, use ``TBTLRR(k, beta="auto", power="auto")``.
 
     Parameters
     ----------
     n_clusters : int
-    lam, beta : float from 1e-12 to 1e12, or None
+    lam, beta : float from 1e-12 to 1e12, "auto" or None
         Weights of the sparse and the Gaussian noise. None removes that term from the model.
-    power : float from 0.001 to 1000
-        Exponent of the sharpening.
+    power : float from 0.001 to 1000, or "auto"
+        Exponent of the sharpening. "auto" instead keeps each image's strongest links, and cuts
+        that sparse graph: nothing of size n x n is formed.
     basis : {"learned", "dct", "fourier", "identity"} or an orthogonal matrix
         The transform along the tubes.
-    tube_axis : {"width", "height", "channels", None}
+    tube_axis : {"width", "height", "channels", "auto", None}
         The image axis that runs along the tubes; the other axes are stacked into the rows.
         With None, or where the input has no such axis, the tensor has one slice.
     fusion : {"diagonal", "mean"}
@@ -39,6 +44,9 @@ class TBTLRR(SubspaceClustering):
         Whether D is denoised, or X itself.
     denoise_lam : float from 1e-12 to 1e12, optional
         TRPCA's weight; by default 5 / sqrt(max(rows, n) * tubes), with 1 for 5 under Fourier.
+    denoise_schedule : {"auto", "authors", "quick"} or dict
+        TRPCA's. "auto" is "quick" for images under power="auto". A dict replaces some of the
+        authors' "mu", "rho", "mu_max", "tol" and "max_iter".
     mu, mu_max : float from 1e-12 to 1e12
         ADMM's first and largest penalty parameter.
     rho : float from 1 to 100
@@ -62,9 +70,11 @@ class TBTLRR(SubspaceClustering):
         As `assign` gives them for new images.
     groups_, tree_, cluster_names_, exemplars_, duplicate_of_, separation_, notes_
         As for `AutoTBTLRR`, from the neighbours that `assign` uses.
-    affinity_matrix_ : (n, n) array
+    affinity_matrix_ : (n, n) array, sparse under power="auto"
     embedding_ : (n, n_clusters) array
-        The spectral embedding that k-means clustered.
+        The spectral embedding that k-means clustered. Under power="auto" it has no columns.
+    lam_, beta_, tube_axis_
+        What was used, or None.
     basis_ : array or str
         The transform that was used, as `tbtlrr_native.algebra` takes it.
     z_factors_, l_factors_ : pair of arrays
@@ -83,23 +93,27 @@ class TBTLRR(SubspaceClustering):
     --------
     >>> from sklearn.datasets import load_digits
     >>> digits = load_digits(n_class=2)
-    >>> model = TBTLRR(2, random_state=0).fit(digits.images)
+    >>> model = TBTLRR(2, beta="auto", power="auto", random_state=0).fit(digits.images)
     >>> model.labels_.shape, model.stop_reason_
     ((360,), 'converged')
     """
 
-    lam: float | None = 1.0
-    beta: float | None = 1.0
+    lam: float | str | None = 1.0
+    beta: float | str | None = 1.0
     basis: Basis = "learned"
     tube_axis: str | None = "width"
 
-    def _choose_parts(self, options: _core.Options, shape: tuple[int, int, int]) -> None:
+    def _choose_parts(
+        self, options: _core.Options, shape: tuple[int, int, int], noise: Noise
+    ) -> None:
         options.transform = to_transform(self.basis)
-        if self.lam is None:
-            options.sparse_noise = _core.SparseNoise.none
-        else:
-            options.lam = check_weight("lam", self.lam)
         if self.beta is None:
             options.dense_noise = _core.DenseNoise.none
         else:
-            options.beta = check_weight("beta", self.beta)
+            options.beta = weight("beta", self.beta, noise.beta)
+        if self.lam is None:
+            options.sparse_noise = _core.SparseNoise.none
+        else:
+            # An entry goes to E once it passes 1.5 (lam / (2 beta))^(2/3).
+            beta = noise.beta if self.beta is None else options.beta
+            options.lam = weight("lam", self.lam, 2 * beta * (_OUTLYING * noise.level / 1.5) ** 1.5)

@@ -12,8 +12,9 @@ from .pixels import Pixels
 from .plain import Plain
 from .recipe import Features, Recipe
 from .tokens import Tokens
+from .uncentred import Uncentred
 
 __all__ = [
     "COLOUR_VIEWS", "DENOISED_VIEWS", "DINOV2_VIEWS", "IMAGE_VIEWS", "OWN_BACKBONE_VIEWS",
-    "TABLE_VIEWS", "Features", "Pixels", "Plain", "Recipe", "Tokens",
+    "TABLE_VIEWS", "Features", "Pixels", "Plain", "Recipe", "Tokens", "Uncentred",
 ]  # fmt: skip

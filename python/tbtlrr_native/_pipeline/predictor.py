@@ -147,7 +147,9 @@ class Predictor:
         count = min(self.voters + 2, len(self.labels))
         embedded, sketches = self._embed(images, threads, sketch or self.preparation.marks_blanks)
         pairs = zip(self.views, embedded, strict=True)
-        found = [nearest(view.points, points, count, threads) for view, points in pairs]
+        found = [
+            nearest(v.points, points, count, threads, v.embedding.signed) for v, points in pairs
+        ]
         # A clustered image keeps its label, and does not vote for itself.
         known = np.all([cosines[:, 0] > _SAME_IMAGE for _, cosines in found], axis=0)
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from .._backbone import Embedder
 from .._support import check_weight, is_auto
 
+SUBSPACES = "subspaces"  # A table's view that has a cut of its own, and so joins no other.
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -22,6 +24,10 @@ class Settings:
     embedder: Embedder | None = None
     backbone_is_forced: bool = False  # If not, it is used only where a trial shows that it helps.
 
+    @property
+    def only_subspaces(self) -> bool:
+        return isinstance(self.views, list | tuple | Mapping) and list(self.views) == [SUBSPACES]
+
     def view_names(self, known: Collection[str]) -> list[str] | None:
         if is_auto(self.views):
             return None
@@ -37,6 +43,8 @@ class Settings:
         if not isinstance(self.views, Mapping):
             return {}
         given = {name: check_weight(f"views[{name!r}]", w) for name, w in self.views.items()}
+        if given.pop(SUBSPACES, None) and given:
+            raise ValueError(f"views gives {SUBSPACES!r} a weight, but it cannot join other views")
         return {name: weight / sum(given.values()) for name, weight in given.items()}
 
     def betas(self, names: Collection[str]) -> dict[str, float]:

@@ -55,13 +55,15 @@ class Candidate:
             return self.sample
         tensors = (self.recipe.features.tensor(rest[run], threads) for run in chunks(rest))
         parts = [self.embedding.apply(tensor, threads) for tensor in tensors]
-        return Neighbourhoods(np.concatenate([self.sample.points, *parts]), threads)
+        return Neighbourhoods(
+            np.concatenate([self.sample.points, *parts]), threads, self.embedding.signed
+        )
 
 
 def solve_views(
     landmarks: Landmarks, choice: ViewChoice, settings: Settings, progress: Progress
 ) -> dict[str, Candidate]:
-    threads, betas = settings.threads, settings.betas(choice.recipes)
+    threads, betas = settings.threads, settings.betas(choice.names)
     # Landmarks are in random order, so the first ones are a fair sample.
     size = max(_SAMPLE, _SAMPLE_PER_CLUSTER * (settings.n_clusters or 1))
 
@@ -102,5 +104,6 @@ def solve_views(
 def _robust_copy(images: Array, tube_axis: str | None, threads: int, progress: Progress) -> Array:
     """The low-rank part that TRPCA finds in prepared images."""
     layout = Layout(images.shape[1:], tube_axis)
-    low_rank = denoised(layout.arrange(images), to_transform("learned"), None, threads, progress)
+    tensor, learned = layout.arrange(images), to_transform("learned")
+    low_rank = denoised(tensor, learned, _core.TrpcaOptions(), threads, progress).low_rank
     return np.ascontiguousarray(layout.to_images(low_rank).clip(0, 1))

@@ -18,7 +18,7 @@ from .._features import (
 from .._images import has_colour, looks_noisy, looks_spiky
 from .._support import Array, is_auto
 from .landmarks import Landmarks
-from .settings import Settings
+from .settings import SUBSPACES, Settings
 
 _NOISE_SAMPLE, _AXIS_SAMPLE = 300, 500  # Enough images for a steady answer,
 _NOISE_VALUES = 1_500_000  # unless this many pixels come sooner.
@@ -28,6 +28,11 @@ _NOISE_VALUES = 1_500_000  # unless this many pixels come sooner.
 class ViewChoice:
     recipes: dict[str, Recipe]
     tube_axis: str | None = None
+    tries_subspaces: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.recipes, *[SUBSPACES] * self.tries_subspaces]
 
     @property
     def denoises(self) -> bool:
@@ -41,7 +46,8 @@ def backbone_views(settings: Settings) -> dict[str, Recipe]:
 
 def known_views(image_shape: tuple[int, ...], settings: Settings) -> dict[str, Recipe]:
     if len(image_shape) == 1:
-        return TABLE_VIEWS
+        # Its place is held by another view, which gives the count, until `or_subspaces` runs.
+        return TABLE_VIEWS | {SUBSPACES: TABLE_VIEWS["whitened"]}
     colour = COLOUR_VIEWS if image_shape[2:] == (3,) else {}
     return IMAGE_VIEWS | colour | DENOISED_VIEWS | backbone_views(settings)
 
@@ -53,7 +59,9 @@ def choose_views(
     if pixels is not None and pixels.ndim == 2:
         if settings.denoise:
             raise ValueError("denoise is True, but only images can be denoised, not tables")
-        return ViewChoice({name: known[name] for name in names or known})
+        names = names or list(known)
+        usual = {name: known[name] for name in names if name != SUBSPACES}
+        return ViewChoice(usual or {SUBSPACES: known[SUBSPACES]}, None, SUBSPACES in names)
 
     if names is None:
         names = [] if landmarks.tokens is None else list(backbone_views(settings))

@@ -23,6 +23,7 @@ class Embedding:
     basis: str | Array
     directions: Array
     ranks: Array
+    signed: bool = True  # If not, a vector and its negative are the same point.
 
     def apply(self, tensor: Array, threads: int) -> Array:
         """Unit vectors in rows. The last coordinate is for images with no features at all."""

@@ -42,3 +42,6 @@ def complete_version_1(model: Any) -> None:
     model.notes_, model.separation_ = [], separation(graph, labels)
     if isinstance(model, AutoTBTLRR):
         model.backbone_, model.plausible_counts_ = None, [model.n_clusters_]
+    else:
+        layout = model._layout(model.image_shape_)
+        model._record_choices(model._options((layout.rows, len(labels), layout.tubes)), layout)
