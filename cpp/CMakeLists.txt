@@ -1,9 +1,12 @@
 add_library(tbtlrr
   src/features/gradient_features.cpp
+  src/features/resample.cpp
+  src/graph/cell_search.cpp
   src/graph/graph.cpp
   src/graph/margin_graph.cpp
   src/graph/neighbours.cpp
   src/graph/partition.cpp
+  src/graph/search.cpp
   src/graph/tree.cpp
   src/kernels/dispatch.cpp
   src/linalg/dense.cpp

@@ -8,11 +8,21 @@ void bind_graph(py::module_& m) {
           const auto p = view(points), q = view(queries);
           return to_python(run(threads, [&](auto& e) { return nearest(p, q, count, e); }));
         });
+  m.def("nearest_in_cells", [](const Array<float>& points, const Array<float>& centres,
+                               const Array<std::int32_t>& of_points, const Array<float>& queries,
+                               Index count, Index candidates, int threads) {
+    const auto p = view(points), q = view(queries);
+    if (of_points.size() != p.cols) throw py::value_error("each point must have one cell");
+    const CellsView cells{view(centres), of_points.data()};
+    return to_python(
+        run(threads, [&](auto& e) { return nearest_in_cells(p, cells, q, count, candidates, e); }));
+  });
   m.def("partition", [](const Array<std::int64_t>& offsets, const Array<std::int32_t>& neighbours,
                         const Array<double>& weights, Index clusters, double resolution, int starts,
-                        std::uint32_t seed, int threads) {
+                        std::uint32_t seed, const Array<std::int32_t>& groups, int threads) {
     const GraphView graph{offsets.size() - 1, offsets.data(), neighbours.data(), weights.data()};
-    const PartitionOptions options{resolution, starts, seed};
+    const PartitionOptions options{
+        resolution, starts, seed, {groups.data(), groups.data() + groups.size()}};
     const auto found =
         run(threads, [&](auto& e) { return partition(graph, clusters, options, e); });
     return py::make_tuple(Array<std::int32_t>(graph.nodes, found.labels.data()), found.modularity);

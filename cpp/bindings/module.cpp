@@ -12,6 +12,7 @@ PYBIND11_MODULE(_core, m) {
       .def_readonly("eigen", &Config::eigen)
       .def_readonly("instruction_set", &Config::instruction_set)
       .def_readonly("supported_instruction_sets", &Config::supported_instruction_sets)
+      .def_readonly("vector_bytes", &Config::vector_bytes)
       .def_readonly("openmp", &Config::openmp)
       .def_readonly("default_threads", &Config::default_threads);
   m.def("config", config);

@@ -1,8 +1,27 @@
 #include "convert.hpp"
 
 namespace tbtlrr::python {
+namespace {
+
+template <class Pixel>
+void bind_resample(py::module_& m) {
+  using Filter = const Array<float>&;
+  m.def("resample", [](const Array<Pixel>& images, Index channels, double low, double high,
+                       Filter down, Filter across, int threads) {
+    const auto v = view(images);
+    const PixelsView<Pixel> stack{v.data, v.tubes, v.cols, v.rows / channels, channels};
+    const ResampleOptions options{low, high, view(down), view(across)};
+    return to_python(run(threads, [&](auto& e) { return resample(stack, options, e); }));
+  });
+}
+
+}  // namespace
 
 void bind_views(py::module_& m) {
+  bind_resample<std::uint8_t>(m);
+  bind_resample<std::uint16_t>(m);
+  bind_resample<float>(m);
+  bind_resample<double>(m);
   using A = const Array<float>&;
   m.def("gradient_features", [](A images, Index channels, Index cells, Index bins, double gamma,
                                 std::optional<double> contrast_floor, int threads) {

@@ -121,6 +121,7 @@ class Config:
     instruction_set: str
     supported_instruction_sets: list[str]
     openmp: bool
+    vector_bytes: int
     default_threads: int
 
 def gradient_features(
@@ -140,6 +141,26 @@ def project(
     x: Array, transform: Transform, directions: Array, ranks: Sequence[int], threads: int, /
 ) -> Array: ...
 def nearest(points: Array, queries: Array, count: int, threads: int, /) -> tuple[Array, Array]: ...
+def nearest_in_cells(
+    points: Array,
+    centres: Array,
+    of_points: Array,
+    queries: Array,
+    count: int,
+    candidates: int,
+    threads: int,
+    /,
+) -> tuple[Array, Array]: ...
+def resample(
+    images: Array,
+    channels: int,
+    low: float,
+    high: float,
+    down: Array,
+    across: Array,
+    threads: int,
+    /,
+) -> Array: ...
 def partition(
     offsets: Array,
     neighbours: Array,
@@ -148,6 +169,7 @@ def partition(
     resolution: float,
     starts: int,
     seed: int,
+    groups: Array,
     threads: int,
     /,
 ) -> tuple[Array, float]: ...

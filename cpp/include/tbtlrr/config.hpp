@@ -17,6 +17,8 @@ struct Config {
   std::vector<std::string> supported_instruction_sets;
   bool openmp = false;
   int default_threads = 1;
+  int vector_bytes =
+      0;  ///< Of the kernels that run. 0 means scalar code, which is several times slower.
 };
 
 TBTLRR_API Config config();

@@ -19,6 +19,18 @@ struct Neighbours {
 TBTLRR_API Neighbours nearest(TensorView<float> points, TensorView<float> queries, Index count,
                               const Execution& execution = {});
 
+/// Points sorted into cells, such as those of k-means.
+struct CellsView {
+  TensorView<float> centres;                ///< A vector in each column.
+  const std::int32_t* of_points = nullptr;  ///< Each point's cell.
+};
+
+/// The same, but only among the cells whose centres are most similar to the query: as many as hold
+/// `candidates` points, or `count` if that is more.
+TBTLRR_API Neighbours nearest_in_cells(TensorView<float> points, CellsView cells,
+                                       TensorView<float> queries, Index count, Index candidates,
+                                       const Execution& execution = {});
+
 /// A graph that owns its arrays.
 struct SparseGraph {
   std::vector<std::int64_t> offsets = {0};

@@ -21,6 +21,9 @@ struct PartitionOptions {
   double resolution = 1;
   int starts = 8;
   std::uint32_t seed = 0;
+  /// Optional: each node's small group, as from a partition into many parts. The starts then search
+  /// among whole groups, which is much quicker, and only the best answer is refined node by node.
+  std::vector<std::int32_t> groups = {};
 };
 
 struct Partition {

@@ -7,6 +7,7 @@
 #include "tbtlrr/neighbours.hpp"
 #include "tbtlrr/partition.hpp"
 #include "tbtlrr/projection.hpp"
+#include "tbtlrr/resample.hpp"
 #include "tbtlrr/solver.hpp"
 #include "tbtlrr/tree.hpp"
 #include "tbtlrr/trpca.hpp"

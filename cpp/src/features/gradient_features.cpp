@@ -39,62 +39,97 @@ class Extractor {
 
   Index cells() const { return across_.rows() * down_.rows(); }
 
-  void write(Index image, Tensor<float>& features) const {
-    const Index bins = options_.bins, height = images_.height;
-    const Matrix<float> rows = D::product(across_, votes(image));
-    Matrix<float> histograms(cells(), bins);
-    for (Index bin = 0; bin < bins; ++bin) {
-      D::multiply(Operand<float>(rows).block(0, bin * height, rows.rows(), height), adjoint(down_),
-                  histograms.col(bin).data(), across_.rows());
-    }
+  /// One thread's scratch space.
+  struct Workspace {
+    Matrix<float> plane, dx, dy, votes, pooled, histograms;
+  };
+
+  void write(Index image, Workspace& work, Tensor<float>& features) const {
+    const Index bins = options_.bins, width = images_.width, columns = down_.rows();
+    find_gradients(image, work);
+    vote(work);
+    // Down first, and then across: pooled is width x (bins, cells down).
+    work.pooled.resize(width * bins, columns);
+    D::assign(work.pooled, work.votes, adjoint(down_));
+    Matrix<float>& histograms = work.histograms;
+    histograms.resize(across_.rows(), bins * columns);
+    D::assign(histograms, across_,
+              Operand<float>(work.pooled.data(), width, bins * columns, width));
     if (!(histograms.sum() > 1e-20f)) return;
-    if (options_.contrast_floor) {
-      Matrix<float> contrast = histograms.rowwise().sum();
-      contrast.resize(across_.rows(), down_.rows());
-      contrast = D::product(D::product(around_across_, contrast), adjoint(around_down_));
-      contrast.array() += float(*options_.contrast_floor) * contrast.mean();
-      histograms.array().colwise() /= contrast.reshaped().array();
+    if (options_.contrast_floor) normalise_contrast(histograms);
+    histograms *= 1 / histograms.sum();
+    kernels::active().image.roots(histograms.data(), histograms.size());
+    for (Index bin = 0; bin < bins; ++bin) {
+      for (Index j = 0; j < columns; ++j) {
+        std::copy_n(&histograms(0, bin + bins * j), across_.rows(),
+                    &features(j * across_.rows(), image, bin));
+      }
     }
-    histograms = (histograms / histograms.sum()).cwiseSqrt();
-    for (Index bin = 0; bin < bins; ++bin) slice(features, bin).col(image) = histograms.col(bin);
   }
 
  private:
-  /// width x (height * bins): each pixel's gradient, shared between the two nearest bins.
-  Matrix<float> votes(Index image) const {
+  /// Leaves each pixel's steepest gradient over the channels, in polar form, in a padded frame.
+  void find_gradients(Index image, Workspace& work) const {
     const Index width = images_.width, height = images_.height, channels = images_.channels;
-    const Index bins = options_.bins, size = width * height * channels;
-    const Vector<float> pixels = Eigen::Map<const Eigen::ArrayXf>(images_.data + image * size, size)
-                                     .unaryExpr([gamma = float(options_.gamma)](float v) {
-                                       return v > 0 ? std::pow(v, gamma) : 0.f;
-                                     });
-    const auto at = [&](Index y, Index x, Index channel) {
-      y = std::clamp<Index>(y, 0, height - 1);
-      x = std::clamp<Index>(x, 0, width - 1);
-      return pixels[(y * width + x) * channels + channel];
-    };
-    Matrix<float> result = Matrix<float>::Zero(width, height * bins);
-    for (Index y = 0; y < height; ++y) {
+    const Index stride = width + 2, count = stride * height;
+    const auto& kernel = kernels::active().image;
+    Matrix<float>& plane = work.plane;
+    plane.resize(stride, height + 2);
+    work.dx.setZero(stride, height);
+    work.dy.setZero(stride, height);
+    for (Index c = 0; c < channels; ++c) {
+      const float* pixel = images_.data + image * width * height * channels + c;
+      for (Index y = 1; y <= height; ++y) {
+        float* row = &plane(0, y);
+        for (Index x = 1; x <= width; ++x, pixel += channels) row[x] = *pixel;
+        row[0] = row[1];
+        row[width + 1] = row[width];
+      }
+      raise(&plane(0, 1), count);
+      plane.col(0) = plane.col(1);
+      plane.col(height + 1) = plane.col(height);
+      kernel.steepen(&plane(0, 1), count, stride, work.dx.data(), work.dy.data());
+    }
+    kernel.to_polar(work.dx.data(), work.dy.data(), count);
+  }
+
+  void raise(float* pixels, Index count) const {
+    const float gamma = float(options_.gamma);
+    if (gamma != 0.5f && gamma != 0.25f) {
+      std::transform(pixels, pixels + count, pixels,
+                     [=](float v) { return v > 0 ? std::pow(v, gamma) : 0.f; });
+      return;
+    }
+    kernels::active().image.roots(pixels, count);
+    if (gamma == 0.25f) kernels::active().image.roots(pixels, count);
+  }
+
+  /// (width, bins) x height: each pixel's gradient, shared between the two nearest bins.
+  void vote(Workspace& work) const {
+    const Index width = images_.width, bins = options_.bins;
+    work.votes.setZero(width * bins, images_.height);
+    for (Index y = 0; y < images_.height; ++y) {
+      const float *sizes = &work.dx(1, y), *turns = &work.dy(1, y);
+      float* votes = &work.votes(0, y);
       for (Index x = 0; x < width; ++x) {
-        float dx = 0, dy = 0, strongest = 0;
-        for (Index c = 0; c < channels; ++c) {
-          const float gx = at(y, x + 1, c) - at(y, x - 1, c),
-                      gy = at(y + 1, x, c) - at(y - 1, x, c);
-          if (gx * gx + gy * gy <= strongest) continue;
-          strongest = gx * gx + gy * gy;
-          dx = gx;
-          dy = gy;
-        }
-        if (strongest == 0) continue;
-        const float turns = std::atan2(dy, dx) * 0.15915494f;  // 1 / (2 pi)
-        const float position = (turns < 0 ? turns + 1 : turns) * float(bins);
+        const float position = turns[x] * float(bins);
         const Index lower = std::min(Index(position), bins - 1);
-        const float size_here = std::sqrt(strongest), upper_share = position - float(lower);
-        result(x, y + height * lower) += size_here * (1 - upper_share);
-        result(x, y + height * (lower + 1 == bins ? 0 : lower + 1)) += size_here * upper_share;
+        const float upper_share = position - float(lower);
+        votes[x + width * lower] = sizes[x] * (1 - upper_share);
+        votes[x + width * (lower + 1 == bins ? 0 : lower + 1)] += sizes[x] * upper_share;
       }
     }
-    return result;
+  }
+
+  void normalise_contrast(Matrix<float>& histograms) const {
+    const Index bins = options_.bins;
+    Matrix<float> contrast = Matrix<float>::Zero(across_.rows(), down_.rows());
+    for (Index j = 0; j < histograms.cols(); ++j) contrast.col(j / bins) += histograms.col(j);
+    contrast = D::product(D::product(around_across_, contrast), adjoint(around_down_));
+    contrast = (contrast.array() + float(*options_.contrast_floor) * contrast.mean()).inverse();
+    for (Index j = 0; j < histograms.cols(); ++j) {
+      histograms.col(j).array() *= contrast.col(j / bins).array();
+    }
   }
 
   ImagesView images_;
@@ -119,7 +154,13 @@ Tensor<float> gradient_features(ImagesView images, const GradientOptions& option
 
   const Extractor extractor(images, options);
   Tensor<float> features(extractor.cells(), images.count, options.bins);
-  parallel_for(images.count, [&](Index image, int) { extractor.write(image, features); });
+  std::vector<Extractor::Workspace> workspaces(worker_count());
+  constexpr Index run = 16;  // Neighbouring images share cache lines and pages of the result.
+  parallel_for(ceil_div(images.count, run), [&](Index task, int worker) {
+    for (Index image = task * run; image < std::min(images.count, (task + 1) * run); ++image) {
+      extractor.write(image, workspaces[worker], features);
+    }
+  });
   return features;
 }
 

@@ -47,6 +47,10 @@ class Search {
 
   Labels from_scratch(const Graph& graph) { return descend(graph, {}, {}, double(graph.size())); }
 
+  void refine(const Graph& graph, Labels& labels) {
+    move_nodes(graph, labels, clusters_, resolution_, {}, 10);
+  }
+
   /// At least as good as `better`.
   Labels cross(const Graph& graph, const Labels& better, const Labels& other) {
     std::unordered_map<std::int64_t, Node> names;
@@ -83,7 +87,7 @@ class Search {
     } else if (start.empty()) {
       start = merge_down(graph);
     }
-    move_nodes(graph, start, clusters_, resolution_, {}, 10);
+    refine(graph, start);
     return start;
   }
 
@@ -164,17 +168,7 @@ class Search {
   std::mt19937 random_;
 };
 
-}  // namespace
-
-Partition partition(GraphView view, Index clusters, const PartitionOptions& options,
-                    const Execution& execution) {
-  const Graph graph = read_graph(view);
-  require(clusters >= 1 && clusters <= view.nodes, "clusters", double(clusters),
-          "be from 1 to the number of nodes");
-  require_positive("options.resolution", options.resolution);
-  require(options.starts >= 1, "options.starts", options.starts, "be at least 1");
-  const ExecutionScope scope(execution);
-
+Partition best_of_starts(const Graph& graph, Index clusters, const PartitionOptions& options) {
   const auto scored = [&](Labels labels) {
     const double score = modularity(graph, labels, Node(clusters), options.resolution);
     return Partition{std::move(labels), score};
@@ -195,8 +189,39 @@ Partition partition(GraphView view, Index clusters, const PartitionOptions& opti
     });
     found.resize(kept);
   }
-  renumber(found[0].labels);
   return found[0];
+}
+
+Partition through_groups(const Graph& graph, Index clusters, const PartitionOptions& options) {
+  Labels labels = options.groups;
+  const auto is_node = [&](Node group) { return group >= 0 && group < graph.size(); };
+  require(Node(labels.size()) == graph.size() && std::all_of(labels.begin(), labels.end(), is_node),
+          "the size of options.groups", double(labels.size()),
+          "be the number of nodes, with groups from 0 to less than that");
+  const Node count = renumber(labels);
+  require(count >= clusters, "the number of groups", count, "be at least that of the clusters");
+  const Partition coarse = best_of_starts(contract(graph, labels, count), clusters, options);
+  for (Node& label : labels) label = coarse.labels[label];
+  Search(Node(clusters), options.resolution, options.seed).refine(graph, labels);
+  const double score = modularity(graph, labels, Node(clusters), options.resolution);
+  return {std::move(labels), score};
+}
+
+}  // namespace
+
+Partition partition(GraphView view, Index clusters, const PartitionOptions& options,
+                    const Execution& execution) {
+  const Graph graph = read_graph(view);
+  require(clusters >= 1 && clusters <= view.nodes, "clusters", double(clusters),
+          "be from 1 to the number of nodes");
+  require_positive("options.resolution", options.resolution);
+  require(options.starts >= 1, "options.starts", options.starts, "be at least 1");
+  const ExecutionScope scope(execution);
+
+  Partition found =
+      (options.groups.empty() ? best_of_starts : through_groups)(graph, clusters, options);
+  renumber(found.labels);
+  return found;
 }
 
 }  // namespace tbtlrr

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 namespace tbtlrr::kernels {
 
@@ -70,8 +71,31 @@ struct Tridiagonal {
   double* reflectors;  ///< stride x size, zero on entry. Each reflection is I - v v'.
 };
 
+struct ImageKernels {
+  void (*add_scaled)(const float* x, Index count, float weight, float* total);
+  /// (x - low) * gain, clipped to [0, 1].
+  void (*scale_bytes)(const unsigned char* x, Index count, float low, float gain, float* out);
+  void (*clip)(const float* x, Index count, float* out);
+  /// In place. Negative values become 0.
+  void (*roots)(float* x, Index count);
+  /// Replaces (dx, dy) by the gradient of x where that is steeper. Reads a row beyond either end.
+  void (*steepen)(const float* x, Index count, Index stride, float* dx, float* dy);
+  /// Leaves the length in dx, and the direction in dy, as a share of a turn.
+  void (*to_polar)(float* dx, float* dy, Index count);
+};
+
+struct SelectionKernels {
+  /// maxima[g] is the largest of x[g], x[g + groups], ...
+  void (*strided_maxima)(const float* x, Index count, Index groups, float* maxima);
+  /// Lists where x reaches the bar, and returns how often. `places` needs room for `count`.
+  Index (*places_from)(const float* x, Index count, float bar, std::int32_t* places);
+};
+
 struct Table {
   const char* name;
+  int vector_bytes;  ///< 0 if this compiler gets scalar code.
+  ImageKernels image;
+  SelectionKernels selection;
   RealKernels<float> f32;
   RealKernels<double> f64;
   /// Reduces the columns from `first` up to `last` of `symmetric` (stride x size, zero-padded), and

@@ -7,9 +7,9 @@
 namespace tbtlrr::kernels {
 namespace {
 
-// A tile's sums stay in registers: 24 of AVX-512's 32, otherwise 12 of 16.
+// A tile's sums stay in registers: 24 of the 32 that AVX-512 and NEON have, otherwise 12 of 16.
 constexpr int kTileVectors = 3;
-constexpr int kTileCols = kVectorBytes == 64 ? 8 : 4;
+constexpr int kTileCols = kVectorRegisters / 4;
 constexpr Index kDepthBlock = 128;  // A packed panel stays in the first-level cache.
 constexpr Index kColBlock = 320;    // A block of b stays in the second.
 

@@ -1,6 +1,8 @@
 // Compiled once for each instruction set, with TBTLRR_ISA set to its name.
 #include "kernels/elementwise.hpp"
+#include "kernels/imaging.hpp"
 #include "kernels/multiply.hpp"
+#include "kernels/selection.hpp"
 #include "kernels/tridiagonal.hpp"
 
 namespace tbtlrr::kernels {
@@ -14,8 +16,15 @@ constexpr RealKernels<T> kReal = {multiply<T>, sum_squares<T>,    sum_abs<T>,   
 
 namespace TBTLRR_ISA {
 extern const Table table;
-const Table table = {TBTLRR_ISA_NAME, kReal<float>, kReal<double>,
-                     tridiagonalise,  bisect,       reflect_back};
+const Table table = {TBTLRR_ISA_NAME,
+                     Simd<float>::lanes > 1 ? kVectorBytes : 0,
+                     {add_scaled, scale_bytes, clip_to_unit, roots, steepen, to_polar},
+                     {strided_maxima, places_from},
+                     kReal<float>,
+                     kReal<double>,
+                     tridiagonalise,
+                     bisect,
+                     reflect_back};
 }  // namespace TBTLRR_ISA
 
 }  // namespace tbtlrr::kernels

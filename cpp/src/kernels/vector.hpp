@@ -6,7 +6,9 @@
 
 #include "kernels/kernels.hpp"
 
-#ifdef __GNUC__
+// clang-cl has the vector extensions without saying that it is GCC.
+#if defined(__GNUC__) || defined(__clang__)
+#define TBTLRR_VECTORS
 #define TBTLRR_UNROLL _Pragma("GCC unroll 16")
 #define TBTLRR_PREFETCH(address) __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2)
 #define TBTLRR_NOINLINE __attribute__((noinline))
@@ -27,6 +29,12 @@ constexpr int kVectorBytes = 32;
 constexpr int kVectorBytes = 16;
 #endif
 
+#if defined(__AVX512F__) || defined(__aarch64__)
+constexpr int kVectorRegisters = 32;
+#else
+constexpr int kVectorRegisters = 16;
+#endif
+
 template <class T>
 T smaller(T a, T b) {
   return b < a ? b : a;
@@ -39,7 +47,7 @@ T larger(T a, T b) {
 
 template <class T>
 struct Simd {
-#ifdef __GNUC__
+#ifdef TBTLRR_VECTORS
   typedef T Vector __attribute__((vector_size(kVectorBytes)));
 #else
   using Vector = T;

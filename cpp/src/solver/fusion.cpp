@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "graph/shortlist.hpp"
 #include "linalg/svd.hpp"
+#include "solver/shortlist.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 #include "tensor/domain.hpp"

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "linalg/svd.hpp"
+#include "linalg/symmetric_eigen.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 #include "tensor/domain.hpp"
@@ -17,6 +18,32 @@ void require_real(const Transform& transform) {
   if (transform.kind == TransformKind::fourier) {
     throw std::invalid_argument("a projection needs a real transform, and Fourier is not one");
   }
+}
+
+/// The SVDs without `vh`. In double precision a Gram matrix resolves all that is above kRange.
+std::vector<Svd<float>> left_svds(TensorView<float> slices) {
+  constexpr double kRange = 1e-5;
+  if (slices.rows > slices.cols) return slice_svds(slices, kRange);
+  std::vector<Svd<float>> svds(slices.tubes);
+  parallel_for(slices.tubes, [&](Index k, int) {
+    Matrix<double> gram = Matrix<double>::Zero(slices.rows, slices.rows), wide;
+    const Index step = slices.tubes > 1 ? 512 : slices.cols;  // A lone slice gets all the threads.
+    for (Index first = 0; first < slices.cols; first += step) {
+      const Index count = std::min(step, slices.cols - first);
+      wide =
+          Eigen::Map<const Matrix<float>>(&slices(0, first, k), slices.rows, count).cast<double>();
+      gram += Dense<double>::gram(wide);
+    }
+    svds[k].u.resize(slices.rows, 0);
+    if (!(gram.trace() > 1e-70)) return;
+    const double scale = gram.trace();
+    const auto pairs = leading_eigenpairs<double>(gram / scale, 0, kRange * kRange);
+    svds[k] = {pairs.vectors.cast<float>(), (scale * pairs.values).cwiseSqrt(), {}};
+  });
+  double largest = 0;
+  for (const auto& svd : svds) largest = std::max(largest, svd.rank() > 0 ? svd.sigma[0] : 0);
+  for (auto& svd : svds) svd.truncate(kRange * largest);
+  return svds;
 }
 
 /// The singular value at which the model stops spending coefficients.
@@ -42,7 +69,7 @@ Projection fit_projection(TensorView<float> x, const ProjectionOptions& options,
 
   Projection result;
   result.transform = resolve(options.transform, x);
-  auto svds = slice_svds(Domain<float>(result.transform, x.tubes).forward(x).view(), 1e-5);
+  auto svds = left_svds(Domain<float>(result.transform, x.tubes).forward(x).view());
   const double cutoff =
       options.beta ? 1 / std::sqrt(2 * *options.beta) : cutoff_keeping(svds, options.keep);
   result.beta = 1 / (2 * cutoff * cutoff);

@@ -18,6 +18,7 @@ Config config() {
       "3." + std::to_string(EIGEN_MAJOR_VERSION) + "." + std::to_string(EIGEN_MINOR_VERSION);
 #endif
   result.instruction_set = kernels::active().name;
+  result.vector_bytes = kernels::active().vector_bytes;
   for (const auto* table : kernels::supported()) {
     result.supported_instruction_sets.emplace_back(table->name);
   }

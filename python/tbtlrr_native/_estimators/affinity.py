@@ -58,9 +58,10 @@ def sparse_affinity(lists: Lists, table: Array | None, n_clusters: int, cutter: 
     if table is not None:
         labels, is_clear = subspace_cut(lists, n_clusters, cutter)
         if is_clear:
-            some = sample_of(n, n_clusters, cutter)
-            spectrum = Spectrum(table, table[:, some], to_transform("identity"), cutter.threads)
-            if Judge.of(spectrum.components, n_clusters).prefers(labels[some], usual.labels[some]):
-                links, beta = subspace_graph(lists), flattest(spectrum, n_clusters, cutter).beta
+            spectrum = Spectrum(table, table, to_transform("identity"), cutter.threads)
+            judge = Judge.of(spectrum.components, n_clusters)
+            if judge.prefers(labels := judge.polished(labels), usual.labels):
+                sample = spectrum.of_only(sample_of(n, n_clusters, cutter))
+                links, beta = subspace_graph(lists), flattest(sample, n_clusters, cutter).beta
                 return Affinity(links, nothing, labels, around(labels, usual.groups, links), beta)
     return Affinity(graph_of(width), nothing, usual.labels, usual)

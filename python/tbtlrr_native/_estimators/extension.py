@@ -39,10 +39,10 @@ def extend(
     if clustering is None:
         graph = joint_graph([neighbours], [1.0], voters)
         clustering = around(labels, small_groups(graph, k, Cutter(0, threads)), graph)
-    view = View(Plain(job.layout.tube_axis), embedding, 1.0, neighbours.points)
+    view = View(Plain(job.layout.tube_axis), embedding, 1.0, neighbours.points, neighbours.cells)
     predictor = Predictor(preparation, (view,), labels, voters, clustering.groups)
     sketches = np.concatenate(
-        [sketches_of(preparation.apply(images[run])) for run in chunks(images)]
+        [sketches_of(preparation.apply(images[run]), threads) for run in chunks(images)]
     )
     copies, blank = find_copies(sketches, threads), are_blank(sketches)
     own = predictor.own_votes([neighbours])

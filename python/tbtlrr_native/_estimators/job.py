@@ -43,6 +43,24 @@ class Job:
     def solve(self, tensor: Array, dictionary: Array | None, progress: Progress) -> _core.Solution:
         return _core.solve(tensor, dictionary, self.options, self.threads, progress.solver_callback)
 
+    def solve_magnified(
+        self, tensor: Array, dictionary: Array | None, gain: float, progress: Progress
+    ) -> _core.Solution:
+        """The same problem in other units. The ADMM moves slowly along singular values far under 1,
+        and would stop before it reached the weak directions that tell subspaces apart."""
+        options, lam, beta = self.options, self.options.lam, self.options.beta
+        options.lam = lam / gain ** (0.5 if options.sparse_noise == _core.SparseNoise.half else 1)
+        options.beta = beta / gain ** (
+            2 if options.dense_noise == _core.DenseNoise.frobenius else 1
+        )
+        result = self.solve(
+            gain * tensor, None if dictionary is None else gain * dictionary, progress
+        )
+        options.lam, options.beta = lam, beta
+        for part in (result.recovered, result.sparse_noise, result.dense_noise):
+            part /= gain
+        return result
+
     def fuse(self, result: _core.Solution) -> tuple[Array, Array]:
         """The symmetric fused matrix, and the slices' weights in it."""
         z = *result.z_factors, result.transform, result.ranks

@@ -205,14 +205,15 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         self, job: Job, tensor: Array, dictionary: Array | None, cutter: Cutter, progress: Progress
     ) -> _core.Solution:
         """Leaves the weights that "auto" chose in the job's options."""
-        if self._weighs_noise:
-            progress.stage("choosing weights")
-            noise, learned = (
-                measure_noise(job, tensor, dictionary, self.n_clusters, cutter),
-                job.options.transform,
-            )
-            self._choose_parts(job.options, cast(tuple[int, int, int], tensor.shape), noise)
-            job.options.transform = learned
+        if not self._weighs_noise:
+            return job.solve(tensor, dictionary, progress)
+        progress.stage("choosing weights")
+        noise = measure_noise(job, tensor, dictionary, self.n_clusters, cutter)
+        learned = job.options.transform
+        self._choose_parts(job.options, cast(tuple[int, int, int], tensor.shape), noise)
+        job.options.transform = learned
+        if len(job.layout.image_shape) == 1 and noise.beta > 1:
+            return job.solve_magnified(tensor, dictionary, (2 * noise.beta) ** 0.5, progress)
         return job.solve(tensor, dictionary, progress)
 
     def _cut(

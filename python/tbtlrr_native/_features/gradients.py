@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .. import _core
-from .._images import reduce, smooth
+from .._images import reduce
 from .._support import Array, check_number
 from .recipe import Features
 
@@ -22,7 +22,7 @@ class Gradients(Features):
         check_number("cells", self.cells, 1, _SIDE)
 
     def tensor(self, images: Array, threads: int) -> Array:
-        images = reduce(smooth(images, self.smoothing), _SIDE)
+        images = reduce(images, _SIDE, threads, self.smoothing)
         n, height, _, channels = images.shape
         options = self.cells, self.bins, self.gamma, self.contrast_floor
         return _core.gradient_features(images.reshape(n, height, -1).T, channels, *options, threads)

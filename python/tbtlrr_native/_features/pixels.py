@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._images import reduce, smooth
+from .._images import reduce
 from .._solver import unit_vectors
 from .._support import Array
 from .plain import Plain
@@ -20,7 +20,7 @@ class Pixels(Plain):
     smoothing: float = 0.0
 
     def tensor(self, images: Array, threads: int) -> Array:
-        pixels = reduce(smooth(images, self.smoothing), _SIDE)
+        pixels = reduce(images, _SIDE, threads, self.smoothing)
         rows = pixels.reshape(len(pixels), -1) ** np.float32(self.gamma)
         return super().tensor(unit_vectors(rows).reshape(pixels.shape), threads)
 
@@ -32,5 +32,5 @@ class Levels(Plain):
     smoothing: float = 0.0
 
     def tensor(self, images: Array, threads: int) -> Array:
-        pixels = reduce(smooth(images, self.smoothing), _SIDE)
+        pixels = reduce(images, _SIDE, threads, self.smoothing)
         return super().tensor(pixels - np.float32(0.5), threads)

@@ -6,17 +6,20 @@ from .count import first_guess, plausible_counts
 from .cut import Clustering, around, choose_width, cluster
 from .cutter import MOST_LINKS, USUAL_LINKS, Cutter, GraphOfWidth, natural_width, separation
 from .dense_affinity import SHARPENINGS, choose_sharpening, sharpen, strongest_of, symmetrise
-from .neighbours import Lists, Neighbourhoods, joint_graph, margin_links, membership, nearest
+from .judge import Judge
+from .neighbours import Lists, Neighbourhoods, joint_graph, margin_links
 from .plane import plane_of
+from .search import EXACT_UP_TO, Cells, membership, nearest
 from .spectral import kmeans_labels, spectral_embedding
-from .subspaces import Judge, subspace_cut, subspace_graph
+from .subspaces import subspace_cut, subspace_graph
 from .tree import Tree, small_groups
 
 __all__ = [
-    "MOST_LINKS", "SHARPENINGS", "USUAL_LINKS", "Clustering", "Cutter", "GraphOfWidth", "Judge",
-    "Lists", "Neighbourhoods", "Tree", "around", "choose_sharpening", "choose_width", "cluster",
-    "exact_copies", "find_copies", "first_guess", "first_of_each", "groups_to_ask", "joint_graph",
-    "kmeans_labels", "margin_links", "membership", "name_groups", "natural_width", "nearest",
-    "plane_of", "plausible_counts", "separation", "sharpen", "small_groups", "spectral_embedding",
-    "strongest_of", "subspace_cut", "subspace_graph", "symmetrise",
+    "EXACT_UP_TO", "MOST_LINKS", "SHARPENINGS", "USUAL_LINKS", "Cells", "Clustering", "Cutter",
+    "GraphOfWidth", "Judge", "Lists", "Neighbourhoods", "Tree", "around", "choose_sharpening",
+    "choose_width", "cluster", "exact_copies", "find_copies", "first_guess", "first_of_each",
+    "groups_to_ask", "joint_graph", "kmeans_labels", "margin_links", "membership", "name_groups",
+    "natural_width", "nearest", "plane_of", "plausible_counts", "separation", "sharpen",
+    "small_groups", "spectral_embedding", "strongest_of", "subspace_cut", "subspace_graph",
+    "symmetrise",
 ]  # fmt: skip

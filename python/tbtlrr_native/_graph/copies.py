@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .._solver import unit_vectors
 from .._support import Array
-from .neighbours import nearest
+from .search import EXACT_UP_TO, nearest
 
 # Distances are 1 - cosine. Copies are nearer than _FARTHEST, and at most _GAP times as far as the
 # next image beyond them: among faces or video frames, others are alike too. Higher values find
@@ -70,10 +70,12 @@ def _neighbours(sketches: Array, random: np.random.Generator, threads: int) -> t
     others, distances = np.full((n, count), -1, np.int32), np.full((n, count), np.inf, np.float32)
     every = np.arange(n)
     blockings = [_blocks(sketches, every, random) for _ in range(_BLOCKINGS)]
-    for block in chain(*blockings) if n > _BLOCK * _BLOCKINGS else [every]:
+    for block in chain(*blockings) if n > EXACT_UP_TO else [every]:
         points = unit_vectors(sketches[block].astype(np.float32))
         found, cosines = nearest(points, points, count, threads)
         new = block[found]
+        if len(block) == n:
+            return new, 1 - cosines
         repeated = (new[:, :, None] == others[block, None]).any(axis=2)
         joined = np.hstack([distances[block], np.where(repeated, np.inf, 1 - cosines)])
         best = np.argsort(joined, axis=1, kind="stable")[:, :count]

@@ -19,7 +19,8 @@ from .cutter import (
     with_far_links,
 )
 from .islands import Islands
-from .neighbours import Neighbourhoods, joint_graph, membership
+from .neighbours import Neighbourhoods, joint_graph
+from .search import membership
 from .tree import Tree, small_groups
 
 _MOST = 300

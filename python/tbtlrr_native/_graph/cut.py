@@ -18,7 +18,7 @@ from .cutter import (
     with_far_links,
 )
 from .islands import Islands
-from .neighbours import membership
+from .search import membership
 from .tree import Tree, small_groups, within_clusters
 
 # Conductances. Below the first a graph counts as fragments, and is widened until it passes the
@@ -70,12 +70,12 @@ def cluster(graph_of: GraphOfWidth, width: int, n_clusters: int, cutter: Cutter)
     those answers is right, so the one that agrees most with the others is taken.
     """
     near, far = graph_of(width), with_far_links(graph_of, width, 4 * width)
+    cutter = cutter.sharing_work(near, n_clusters)
     groups = small_groups(near, n_clusters, cutter)
     if (islands := Islands(near, groups).labels(n_clusters)) is not None:
         return around(islands, groups, far)
     even = cutter.partition(near, n_clusters, _THOROUGH_STARTS)[0]
-    leak = 1 - separation(graph_of(natural_width(len(even), n_clusters)), even)
-    if _spread(even) < _EVEN_SPREAD + leak:
+    if _spread(even) < _EVEN_SPREAD + 1 - separation(near, even):
         return around(_unless_far_cleaner(even, graph_of, width, cutter), groups, far)
     answers = [Tree.over(far, groups).cut(n_clusters)[groups]]
     for graph, resolution in itertools.product((near, far), _RESOLUTIONS):

@@ -1,7 +1,7 @@
 """One seeded search for a partition, and measures of how good it is."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -21,6 +21,9 @@ QUICK_STARTS = 2
 # The weight of far links beside the near ones. They show which parts belong together, and blur
 # clusters that touch.
 _FAR_WEIGHT = 0.2
+# Shared groups have about so many nodes, and there are at least so many for each cluster. Larger
+# ones save more time, and fix more mistakes in place.
+_SHARED_GROUP, _SHARED_PER_CLUSTER, _SHARING_FROM = 6, 16, 2000
 
 
 def conductance(graph: csr_array, labels: Array) -> float:
@@ -53,13 +56,23 @@ def with_far_links(graph_of: GraphOfWidth, width: int, far: int) -> csr_array:
 class Cutter:
     seed: int
     threads: int
+    groups: Array | None = None  # Of the nodes, if searches move these before single nodes.
+
+    def sharing_work(self, graph: csr_array, n_clusters: int) -> "Cutter":
+        """For many searches over this graph's nodes: their first, dearest merges are made once."""
+        n = graph.shape[0]
+        count = max(n // _SHARED_GROUP, _SHARED_PER_CLUSTER * n_clusters)
+        if n <= _SHARING_FROM or count > n // 2:
+            return self
+        return replace(self, groups=self.partition(graph, count, starts=1)[0])
 
     def partition(
         self, graph: csr_array, n_clusters: int, starts: int = QUICK_STARTS, resolution: float = 1.0
     ) -> tuple[Array, float]:
         """Labels, and their modularity."""
-        arrays = native_graph(graph)
-        return _core.partition(*arrays, n_clusters, resolution, starts, self.seed, self.threads)
+        groups = np.empty(0, np.int32) if self.groups is None else self.groups
+        options = n_clusters, resolution, starts, self.seed, groups
+        return _core.partition(*native_graph(graph), *options, self.threads)
 
     def shortfall(self, graph: csr_array, n_clusters: int) -> float:
         """How far the best modularity falls short of that of equal, unconnected clusters."""

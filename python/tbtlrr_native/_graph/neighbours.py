@@ -1,26 +1,15 @@
 """Sparse neighbour graphs from embeddings."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from .. import _core
 from .._support import Array
+from .search import Cells, nearest
 
-
-def nearest(
-    points: Array, queries: Array, count: int, threads: int, signed: bool = True
-) -> tuple[Array, Array]:
-    """Indices and cosines of each query's `count` nearest points, nearest first.
-
-    Unless `signed`, a vector and its negative are the same point, as they are in a subspace.
-    """
-    if not signed:
-        indices, cosines = nearest(np.concatenate([points, -points]), queries, count, threads)
-        return indices % len(points), cosines
-    found = _core.nearest(points.T[:, :, None], queries.T[:, :, None], count, threads)
-    return found[0][:, :, 0].T, found[1][:, :, 0].T
+_SPARE_REACH = 129  # A search goes beyond what is asked only up to this.
 
 
 def margin_links(indices: Array, cosines: Array, count: int, n_points: int) -> csr_array:
@@ -60,12 +49,19 @@ class Neighbourhoods(Lists):
         super().__init__(np.empty((len(points), 0), np.int32), np.empty((len(points), 0)))
         self.points, self.threads, self._signed = points, threads, signed
 
+    @cached_property
+    def cells(self) -> Cells | None:
+        return Cells.over(self.points, self.threads) if self._signed else None
+
     def search(self, count: int) -> tuple[Array, Array]:
         n, points = len(self), self.points
         count = min(count, n - 1)
         if self._indices.shape[1] < count:
-            reach = min(4 * count, n - 1)  # Hardly slower, and spares a second search.
-            indices, cosines = nearest(points, points, reach + 1, self.threads, self._signed)
+            # Hardly slower, and spares a second search.
+            reach = min(4 * count, max(count, _SPARE_REACH), n - 1)
+            indices, cosines = nearest(
+                points, points, reach + 1, self.threads, self._signed, self.cells
+            )
             others = indices != np.arange(n)[:, None]
             others[others.all(axis=1), -1] = False  # Ties pushed the point off its own list.
             self._indices, self._cosines = (a[others].reshape(n, -1) for a in (indices, cosines))
@@ -79,8 +75,3 @@ def joint_graph(views: Sequence[Lists], weights: Sequence[float], count: int) ->
 
 def native_graph(graph: csr_array) -> tuple[Array, Array, Array]:
     return graph.indptr.astype(np.int64), graph.indices.astype(np.int32), graph.data
-
-
-def membership(labels: Array) -> csr_array:
-    """items x labels, with a 1 for each item's label."""
-    return csr_array((np.ones(len(labels)), labels, np.arange(len(labels) + 1)))

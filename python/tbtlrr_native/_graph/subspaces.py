@@ -1,10 +1,8 @@
-"""A cut for rows that lie in subspaces, and the evidence that they do.
+"""A cut for rows that lie in subspaces.
 
 Subspaces cross and differ in size, so margins and modularity cut them across. Their cosines fall
 off sharply instead, which a high power and a spectral cut can use.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import eigh
@@ -12,7 +10,8 @@ from scipy.sparse import csr_array
 
 from .._support import Array
 from .cutter import Cutter
-from .neighbours import Lists, membership
+from .neighbours import Lists
+from .search import membership
 from .spectral import kmeans_labels, unit_rows
 
 _LINKS, _POWER = 32, 8
@@ -20,9 +19,7 @@ _MOST_NODES = 600  # A larger graph is cut between this many small groups.
 # The next eigenvalue of the Laplacian over the clusters' own. A lower bar finds noisier subspaces,
 # and takes more embeddings for them.
 _CLEAR_GAP = 5
-_CLEAR_GAIN = 0.05  # Nats for each row, by which subspaces have to beat the usual clusters.
 _STARTS = 3
-_DIMENSIONS_PER_CLUSTER = 20  # Of the rows, for judging a split.
 
 
 def subspace_graph(lists: Lists) -> csr_array:
@@ -49,36 +46,3 @@ def subspace_cut(lists: Lists, n_clusters: int, cutter: Cutter) -> tuple[Array, 
     is_clear = bool(values[-1] > _CLEAR_GAP * (values[:-1].mean() + 1e-6))
     points, random = unit_rows(vectors[:, :-1])[groups], np.random.RandomState(cutter.seed)
     return kmeans_labels(points, n_clusters, _STARTS, random), is_clear
-
-
-@dataclass(frozen=True)
-class Judge:
-    """Compares splits of a table by how briefly flat Gaussian clusters then describe its rows."""
-
-    rows: Array
-
-    @classmethod
-    def of(cls, principal_components: Array, n_clusters: int) -> "Judge":
-        kept = principal_components[:, : _DIMENSIONS_PER_CLUSTER * n_clusters]
-        return cls(kept.astype(np.float64))
-
-    def prefers(self, labels: Array, usual: Array) -> bool:
-        return self.length(labels) < self.length(usual) - _CLEAR_GAIN
-
-    def length(self, labels: Array) -> float:
-        """In nats for each row, up to a constant."""
-        n, spread = len(labels), float(self.rows.var(axis=0).mean()) + 1e-30
-        parts = (self.rows[labels == label] for label in np.unique(labels))
-        return sum(_length(rows, spread) + len(rows) * np.log(n / len(rows)) for rows in parts) / n
-
-
-def _length(rows: Array, spread: float) -> float:
-    """Under probabilistic PCA, with the number of components that BIC chooses."""
-    n, size = rows.shape
-    if n < 4:
-        return float(n * size / 2 * np.log(spread))
-    variances = np.linalg.svd(rows - rows.mean(axis=0), compute_uv=False) ** 2 / n + 1e-10 * spread
-    kept = np.arange(min(size, n // 3))
-    noise = np.cumsum(variances[::-1])[::-1][kept] / (size - kept) * n / (n - 1 - kept)
-    volumes = np.cumsum(np.log([1, *variances]))[kept] + (size - kept) * np.log(noise)
-    return float(np.min(n * volumes + (kept * (size - kept / 2) + size) * np.log(n)) / 2)

@@ -9,7 +9,8 @@ from scipy.sparse import csr_array
 from .. import _core
 from .._support import Array
 from .cutter import Cutter
-from .neighbours import membership, native_graph
+from .neighbours import native_graph
+from .search import membership
 
 # Groups for each cluster, and their least number. More are purer, and their merges less sure.
 _PER_CLUSTER, _FEWEST = 8, 200

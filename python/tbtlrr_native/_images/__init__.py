@@ -8,7 +8,7 @@ from .no_data import InputWarning, data_range, no_data_note, without_failures, w
 from .noise_level import looks_noisy, looks_spiky
 from .pictures import Frame, Pictures, Stack, frame_of, pixels_of
 from .preparation import MOST_BLANK, WORKING_SIDE, Preparation
-from .resizing import fitted_within, reduce, resize, resize_picture, smooth
+from .resizing import fitted_within, reduce, resize, resize_picture
 from .runs import LONGEST_RUN, Work, chunks, import_dask, in_blocks, map_runs, overall_range, take
 from .scaling import Scaling, value_range
 from .sketches import are_blank, sketch_of_picture, sketches_of
@@ -19,6 +19,6 @@ __all__ = [
     "as_images", "as_photograph", "channels_come_first", "checked_stack", "chunks", "data_range",
     "encoded", "fitted_within", "frame_of", "has_colour", "import_dask", "in_blocks", "is_lazy",
     "looks_noisy", "looks_spiky", "map_runs", "no_data_note", "overall_range", "pixels_of",
-    "reduce", "resize", "resize_picture", "sketch_of_picture", "sketches_of", "smooth", "take",
-    "to_picture", "value_range", "without_failures", "without_no_data",
+    "reduce", "resize", "resize_picture", "sketch_of_picture", "sketches_of", "take", "to_picture",
+    "value_range", "without_failures", "without_no_data",
 ]  # fmt: skip

@@ -45,9 +45,12 @@ class Preparation:
 
     def apply(self, stack: Stack, threads: int = 1) -> Array:
         images = pixels_of(stack, threads)
-        if self.kind == "images" and images.dtype == np.uint8:  # The same values, by looking up.
-            levels = self.scaling.apply(np.arange(256), np.float32).clip(0, 1)
-            return reduce(levels.take(images).reshape(*images.shape[:3], -1), WORKING_SIDE)
+        if self.kind == "images":
+            scaling = self.scaling
+            if self.has_no_data:
+                images, scaling = filled(self._scaled(images)), Scaling(0, 1)
+            channels = images.reshape(*images.shape[:3], -1)
+            return reduce(channels, WORKING_SIDE, threads, scaling=scaling)
         scaled = self._scaled(images)
         if self.centre is not None:
             with np.errstate(over="ignore"):
@@ -57,7 +60,4 @@ class Preparation:
             rows[self.marks_blanks & blank_rows(images)] = 0
             return rows.astype(np.float32)
         scaled = filled(scaled) if self.has_no_data else scaled
-        if self.kind == "plain":
-            return scaled.clip(-1e6, 1e6).astype(np.float32)
-        pixels = scaled.clip(0, 1, out=scaled).astype(np.float32)
-        return reduce(pixels.reshape(*pixels.shape[:3], -1), WORKING_SIDE)
+        return scaled.clip(-1e6, 1e6).astype(np.float32)

@@ -3,7 +3,11 @@
 import numpy as np
 from PIL import Image
 
+from .. import _core
 from .._support import Array
+from .scaling import Scaling
+
+_NATIVE_TYPES = tuple(map(np.dtype, (np.uint8, np.uint16, np.float32, np.float64)))
 
 
 def fitted_within(shape: tuple[int, ...], side: int) -> tuple[int, int]:
@@ -12,10 +16,23 @@ def fitted_within(shape: tuple[int, ...], side: int) -> tuple[int, int]:
     return max(1, round(shape[0] * factor)), max(1, round(shape[1] * factor))
 
 
-def _filtered(images: Array, down: Array, across: Array) -> Array:
-    planes = np.ascontiguousarray(np.moveaxis(images, 3, 1))
-    result = down.astype(np.float32) @ planes @ across.T.astype(np.float32)
-    return np.ascontiguousarray(np.moveaxis(result, 1, 3))
+def filtered(
+    images: Array, down: Array | None, across: Array | None, scaling: Scaling, threads: int
+) -> Array:
+    """Scales (n, height, width, channels) images to [0, 1], and multiplies each side by a matrix.
+
+    One native pass, in which float32 is the only copy.
+    """
+    if images.dtype not in _NATIVE_TYPES:
+        images = images.astype(np.float64)
+    n, height, _, channels = images.shape
+    stack = np.ascontiguousarray(images).reshape(n, height, -1).T
+    down, across = (
+        np.ascontiguousarray(np.empty((0, 0)) if m is None else m, np.float32).T[:, :, None]
+        for m in (down, across)
+    )
+    result = _core.resample(stack, channels, scaling.low, scaling.high, down, across, threads).T
+    return result.reshape(*result.shape[:2], -1, channels)
 
 
 def _area_weights(size: int, target: int) -> Array:
@@ -30,22 +47,26 @@ def _gaussian_weights(size: int, width: float) -> Array:
     return result
 
 
-def reduce(images: Array, side: int) -> Array:
-    """Average (n, height, width, channels) images down to about side x side pixels."""
-    height, width = fitted_within(images.shape[1:], side)
-    if (height, width) == images.shape[1:3]:
-        return images
-    return _filtered(
-        images, _area_weights(images.shape[1], height), _area_weights(images.shape[2], width)
-    )
+def reduce(
+    images: Array, side: int, threads: int, smoothing: float = 0.0, scaling: Scaling | None = None
+) -> Array:
+    """Average (n, height, width, channels) images down to about side x side pixels.
 
-
-def smooth(images: Array, strength: float) -> Array:
-    """A Gaussian blur, `strength` pixels wide in an image of 32 x 32."""
-    if not strength:
+    `smoothing` is the width of a Gaussian blur before that, in pixels of a 32 x 32 image. Without
+    `scaling`, the images must be prepared ones.
+    """
+    sizes, targets = images.shape[1:3], fitted_within(images.shape[1:], side)
+    if sizes == targets and not smoothing and scaling is None:
         return images
-    width = strength * max(1.0, np.sqrt(images.shape[1] * images.shape[2]) / 32)
-    return _filtered(images, *(_gaussian_weights(size, width) for size in images.shape[1:3]))
+    width = smoothing * max(1.0, np.sqrt(sizes[0] * sizes[1]) / 32)
+
+    def weights(size: int, target: int) -> Array | None:
+        if smoothing:
+            return np.asarray(_area_weights(size, target) @ _gaussian_weights(size, width))
+        return None if size == target else _area_weights(size, target)
+
+    down, across = map(weights, sizes, targets)
+    return filtered(images, down, across, scaling or Scaling(0, 1), threads)
 
 
 def resize_picture(picture: Image.Image, size: tuple[int, int]) -> Image.Image:

@@ -7,6 +7,8 @@ from PIL import Image
 
 from .._support import Array
 from .no_data import blank_rows
+from .resizing import filtered
+from .scaling import Scaling
 
 _SIDE = 64
 # Spatial frequencies along each side. More tell look-alikes apart, and lose shifted copies.
@@ -14,26 +16,27 @@ _BRIGHTNESS, _COLOUR = 10, 4
 _LEAST_COARSE = 0.1  # With less of its contrast at those frequencies, only exact copies match.
 
 
-def sketches_of(images: Array) -> Array:
+def sketches_of(images: Array, threads: int = 1) -> Array:
     """Of prepared images: unit vectors. Rows and tiny images get a hash, and so no near-copies."""
     if images.ndim == 2 or min(images.shape[1:3]) < 8:
         flat = blank_rows(images.reshape(len(images), -1))
         return np.asarray(np.array([_digest(row) for row in images]) * ~flat[:, None])
     channels = images.reshape(*images.shape[:3], -1)
-    grey = channels.mean(axis=3, dtype=np.float32)
-    down, across = _cosines(grey.shape[1]), _cosines(grey.shape[2]).T
-    spectrum = down @ grey @ across
+    down, across = _cosines(images.shape[1]), _cosines(images.shape[2])
+    spectra = np.moveaxis(filtered(channels, down, across, Scaling(0, 1), threads), 3, 1)
+    spectrum = spectra.mean(axis=1)
     contrast = np.square(spectrum).sum(axis=(1, 2)) - spectrum[:, 0, 0] ** 2
+    step = 1 + 2 * (min(images.shape[1:3]) // _SIDE)  # Odd, so that it sees a fine stripe.
+    some = channels[:, ::step, ::step]
+    grey = sum(some[..., channel] for channel in range(some.shape[3])) / np.float32(some.shape[3])
     weights = np.maximum(np.hypot(*np.mgrid[:_BRIGHTNESS, :_BRIGHTNESS]), 1) ** 0.5
     weights[0, 0] = 0.01  # Exposure hardly counts.
     tints = np.zeros((len(images), 2, _COLOUR, _COLOUR))
     if channels.shape[3] == 3:
-        planes = np.moveaxis(channels[..., ::2], 3, 1) - grey[:, None]
-        tints = (
-            down[:_COLOUR] @ planes @ across[:, :_COLOUR] * weights[:_COLOUR, :_COLOUR].clip(0.25)
-        )
+        tints = (spectra[:, ::2] - spectrum[:, None])[..., :_COLOUR, :_COLOUR]
+        tints = tints * weights[:_COLOUR, :_COLOUR].clip(0.25)
     rows = np.hstack([part.reshape(len(images), -1) for part in (spectrum * weights, tints)])
-    for index in np.flatnonzero(contrast + 1e-6 < _LEAST_COARSE * grey.var(axis=(1, 2))):
+    for index in np.flatnonzero(contrast + 1e-6 < _LEAST_COARSE * np.var(grey, axis=(1, 2))):
         rows[index] = np.random.default_rng(_digest(images[index])).normal(size=rows.shape[1])
     rows[:, 0] += 1e-9  # So that a black image has a direction.
     return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True), np.float16)

@@ -83,6 +83,7 @@ def _predictor(
             solved.candidates[name].embedding,
             weight,
             graph.views[name].points,
+            graph.views[name].cells,
         )
         for name, weight in graph.voting.items()
     )

@@ -70,7 +70,7 @@ class Draw:
             records = self._embedded(len(drawn))
             embedded, sketches = records["tokens"], records["sketch"]
         else:
-            embedded, sketches = None, sketches_of(cast(Array, prepared))
+            embedded, sketches = None, sketches_of(cast(Array, prepared), threads)
         originals = find_copies(sketches, threads)
         blank, k = are_blank(sketches), self._settings.n_clusters
         marks_blanks = bool(blank.mean() < MOST_BLANK and np.sum(~blank) >= (k or 1))

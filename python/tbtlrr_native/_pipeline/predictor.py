@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from .._backbone import EMBEDDING_RUN, Embedder
 from .._features import Features
-from .._graph import Neighbourhoods, margin_links, membership, nearest
+from .._graph import Cells, Neighbourhoods, margin_links, membership, nearest
 from .._images import LONGEST_RUN, Preparation, Stack, Work, are_blank, map_runs, sketches_of, take
 from .._solver import Embedding
 from .._support import Array, Progress
@@ -54,6 +54,10 @@ class View:
     embedding: Embedding
     weight: float
     points: Array  # The clustered images, embedded.
+    cells: Cells | None = None
+
+    def nearest(self, queries: Array, count: int, threads: int) -> tuple[Array, Array]:
+        return nearest(self.points, queries, count, threads, self.embedding.signed, self.cells)
 
 
 @dataclass(frozen=True)
@@ -128,7 +132,9 @@ class Predictor:
             sources[True] = records["tokens"]
         if sketch:
             sketches = (
-                sketches_of(sources[False]) if self.embedder is None else records["sketch"].copy()
+                sketches_of(sources[False], threads)
+                if self.embedder is None
+                else records["sketch"].copy()
             )
 
         @cache
@@ -147,9 +153,7 @@ class Predictor:
         count = min(self.voters + 2, len(self.labels))
         embedded, sketches = self._embed(images, threads, sketch or self.preparation.marks_blanks)
         pairs = zip(self.views, embedded, strict=True)
-        found = [
-            nearest(v.points, points, count, threads, v.embedding.signed) for v, points in pairs
-        ]
+        found = [view.nearest(points, count, threads) for view, points in pairs]
         # A clustered image keeps its label, and does not vote for itself.
         known = np.all([cosines[:, 0] > _SAME_IMAGE for _, cosines in found], axis=0)
 

@@ -25,6 +25,9 @@ from .views import ViewChoice
 
 # The sample's size, and its least for each cluster. A larger one weighs views better, and slower.
 _SAMPLE, _SAMPLE_PER_CLUSTER = 3000, 20
+# A large model's vectors are rounded to a byte each, if so many coordinates share their length that
+# the errors cancel.
+_CODED_FROM = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,8 @@ def solve_views(
         features = recipe.features.fitted(sources[name][:size])
         solved = solve(features, recipe.robust, recipe.keep, betas.get(name))
         embedding = embedding_of(solved, recipe.whitening)
+        is_dense = recipe.whitening >= 0.5 and len(solved.sigma) >= _CODED_FROM
+        embedding = replace(embedding, coded=is_dense and len(landmarks.indices) > _SAMPLE)
         points = embedding.apply(tensor(features, recipe.robust), threads)
         candidates[name] = Candidate(
             replace(recipe, features=features),

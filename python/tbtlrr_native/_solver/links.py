@@ -5,9 +5,7 @@ import numpy as np
 from .. import _core
 from .._support import Array
 
-_WEIGHT_SAMPLE = (
-    500  # Images enough for the slices' weights, which would cost as much as the links.
-)
+_WEIGHT_SAMPLE = 500  # Images for the slices' weights, which would cost as much as the links.
 
 
 def strongest_links(

@@ -7,11 +7,12 @@ import numpy as np
 from .. import _core
 from .._support import Array
 from .basis import to_basis, to_transform
+from .coding import from_codes, to_codes
 
 
 def unit_vectors(rows: Array) -> Array:
     """Each row is treated alone, so that its result does not depend on its batch."""
-    lengths = np.sqrt(np.square(rows, dtype=np.float64).sum(axis=1, keepdims=True))
+    lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows, dtype=np.float64))[:, None]
     result: Array = rows / np.where(lengths > 1e-30, lengths, np.inf).astype(rows.dtype)
     return result
 
@@ -24,11 +25,15 @@ class Embedding:
     directions: Array
     ranks: Array
     signed: bool = True  # If not, a vector and its negative are the same point.
+    coded: bool = False  # Whether the vectors are rounded to what `to_codes` can hold.
 
     def apply(self, tensor: Array, threads: int) -> Array:
         """Unit vectors in rows. The last coordinate is for images with no features at all."""
         transform, ranks = to_transform(self.basis), self.ranks.tolist()
         rows = _core.project(tensor, transform, self.directions[:, :, None], ranks, threads)
+        if self.coded:
+            codes = to_codes(rows[:, :, 0].T)
+            return from_codes(np.column_stack([codes, ~codes.any(axis=1)]))
         vectors = unit_vectors(rows[:, :, 0].T)
         return np.column_stack([vectors, ~vectors.any(axis=1)])
 

@@ -1,5 +1,7 @@
 """The closed form at many values of beta, from one factorisation."""
 
+from copy import copy
+
 import numpy as np
 
 from .. import _core
@@ -23,6 +25,11 @@ class Spectrum:
         along = _core.project(images, found.transform, directions, found.ranks, threads)
         self.sigma: Array = np.array(found.sigma)[order]
         self.components: Array = along[order, :, 0].T  # The strongest first.
+
+    def of_only(self, indices: Array) -> "Spectrum":
+        part = copy(self)
+        part.components = self.components[indices]
+        return part
 
     def counts(self, wanted: list[int], *, up_to_all: bool = False) -> list[int]:
         """Those numbers of singular values to keep, as far as there are so many."""

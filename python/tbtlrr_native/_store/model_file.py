@@ -2,6 +2,7 @@
 
 import json
 import os
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -63,9 +64,19 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     }
     arrays["manifest"] = np.frombuffer(json.dumps(manifest).encode(), np.uint8)
     with Staged(path) as staged:
-        with staged.path.open("wb") as stream:
-            np.savez(stream, **arrays)
+        _write_archive(staged.path, arrays)
         staged.commit()
+
+
+def _write_archive(path: Path, arrays: dict[str, Any]) -> None:
+    """Floats are not compressed: they would hardly shrink, and there may be gigabytes of them."""
+    with path.open("wb") as stream, zipfile.ZipFile(stream, "w") as archive:
+        for name, array in arrays.items():
+            entry = zipfile.ZipInfo(f"{name}.npy")
+            if array.dtype.kind != "f":
+                entry.compress_type = zipfile.ZIP_DEFLATED
+            with archive.open(entry, "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
 
 
 def load_model(path: str | os.PathLike[str], *, backbone: BackboneOption | None = None) -> Model:

@@ -10,14 +10,14 @@ from scipy.sparse import csr_array, issparse
 
 from .._backbone import Backbone, Embedder
 from .._features import Features
-from .._graph import Tree
+from .._graph import Cells, Tree
 from .._images import Preparation, Scaling
 from .._pipeline import Predictor, Sorting, View
-from .._solver import Embedding
+from .._solver import Embedding, from_codes, to_codes
 from .._support import Array
 
 # The names and fields of these are part of the format: changing one takes a new version.
-_RECORDS = Predictor, View, Embedding, Preparation, Scaling, Embedder, Sorting, Tree
+_RECORDS = Predictor, View, Embedding, Preparation, Scaling, Embedder, Sorting, Tree, Cells
 
 
 def _with_subclasses(kind: type[Any]) -> Iterator[type]:
@@ -37,6 +37,8 @@ def encode(value: Any, arrays: dict[str, Any]) -> Any:
     """JSON values stand for themselves; anything else becomes {kind: contents}."""
     if isinstance(value, np.ndarray) and value.dtype == object:
         return {"objects": encode(value.tolist(), arrays)}
+    if isinstance(value, np.ndarray) and (codes := _exact_codes(value)) is not None:
+        return {"codes": encode(codes, arrays)}
     if isinstance(value, np.ndarray):
         name = next((n for n, stored in arrays.items() if stored is value), f"array{len(arrays)}")
         arrays[name] = value
@@ -59,6 +61,16 @@ def encode(value: Any, arrays: dict[str, Any]) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
+def _exact_codes(array: Array) -> Array | None:
+    """Bytes from which these very unit vectors come back, if there are such."""
+    if array.dtype != np.float32 or array.ndim != 2 or array.size == 0:
+        return None
+    if not np.array_equal(from_codes(to_codes(array[:1])), array[:1]):
+        return None
+    codes = to_codes(array)
+    return codes if np.array_equal(from_codes(codes), array) else None
+
+
 def decode(value: Any, archive: Any) -> Any:
     if isinstance(value, list):
         return [decode(item, archive) for item in value]
@@ -68,6 +80,8 @@ def decode(value: Any, archive: Any) -> Any:
     if kind == "array":
         array: Array = archive[contents]
         return array
+    if kind == "codes":
+        return from_codes(decode(contents, archive))
     if kind == "objects":
         return np.array(decode(contents, archive), object)
     if kind == "tuple":

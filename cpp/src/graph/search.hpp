@@ -1,0 +1,26 @@
+// What the exact search and the search through cells share.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "tbtlrr/neighbours.hpp"
+
+namespace tbtlrr {
+
+void require_searchable(TensorView<float> points, TensorView<float> queries, Index count);
+
+/// Picks the highest scores; ties go to the lower name. It keeps its scratch space between calls.
+class Selector {
+ public:
+  /// Fills one query's column of `result`. Without `names`, a score is named by its place.
+  void write(const float* scores, const std::int32_t* names, Index size, Index query,
+             Neighbours& result);
+
+ private:
+  std::vector<float> maxima_;
+  std::vector<std::int32_t> places_;
+  std::vector<std::uint64_t> keys_;
+};
+
+}  // namespace tbtlrr
