@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
@@ -100,6 +101,21 @@ def predict(folder: Path, sets: list[str]) -> None:
         row([name, *np.mean(scores, axis=0)])
 
 
+def recall(folder: Path, sets: list[str]) -> None:
+    """The share of a new image's 8 nearest landmarks that the index finds, in the worst view."""
+    header("set", "recall")
+    for name in sets:
+        images, _, k = load(folder, name)
+        model = tb.AutoTBTLRR(k, random_state=0).fit(images[:-500])
+        shares = []
+        for view, queries in zip(
+            model._predictor.views, model._predictor._embed(images[-500:], 2)[0], strict=True
+        ):
+            exact = replace(view, cells=None).nearest(queries, 8, 2)[1]
+            shares.append(np.mean(view.nearest(queries, 8, 2)[1] >= exact[:, -1:]))
+        row([name, 100 * min(shares)])
+
+
 def _raw_features(_: object, tensor: Array, threads: int) -> Array:
     return unit_vectors(np.ascontiguousarray(tensor.swapaxes(0, 1)).reshape(tensor.shape[1], -1))
 
@@ -140,7 +156,7 @@ def scale(folder: Path, sets: list[str]) -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", tb.SeparationWarning)
-    every = accuracy, noise, predict, ablation, scale
+    every = accuracy, noise, predict, recall, ablation, scale
     parts = {part.__name__: part for part in every}
     options = parser(__doc__, ALIGNED)
     options.add_argument("part", choices=parts, nargs="?", default="accuracy")

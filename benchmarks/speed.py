@@ -35,6 +35,8 @@ def whole_fits(images: Array, truth: Array, k: int, programs: dict[str, Any], re
     for dtype in ("float64", "float32"):
         model = tb.TBTLRR(k, dtype=dtype, random_state=0, **SETTINGS)
         jobs[f"native {dtype}"] = partial(model.fit_predict, images)
+    untuned = tb.TBTLRR(k, beta="auto", power="auto", dtype="float32", random_state=0)
+    jobs["native float32, untuned"] = partial(untuned.fit_predict, images)
     times = median_times(jobs, repeats)
     header("whole fit", "seconds", "ACC", *(f"speed over {name}" for name in programs))
     for name, (labels, seconds) in times.items():

@@ -69,6 +69,10 @@ function(tbtlrr_add_kernels isa)
     target_compile_options(${target} PRIVATE -O3 -fopenmp-simd -ffp-contract=fast -fno-math-errno
                                              -fno-trapping-math ${ARGN})
   endif()
+  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU AND ARGN)
+    # On Windows, GCC spills wide vectors with aligned moves to a stack that it has not aligned.
+    target_compile_options(${target} PRIVATE -Wa,-muse-unaligned-vector-move)
+  endif()
   target_sources(tbtlrr PRIVATE $<TARGET_OBJECTS:${target}>)
 endfunction()
 

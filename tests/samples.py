@@ -88,3 +88,12 @@ def need(condition, what):
     """Skips a test that lacks something, except where CI says that everything must run."""
     if not condition:
         (pytest.fail if os.environ.get("TBTLRR_NEED_ALL") else pytest.skip)(f"no {what}")
+
+
+def subspaces(count=3, dimension=2, width=5, each=70, noise=0.002):
+    """Rows in subspaces that are not independent, so that near rows often lie in different ones."""
+    rng = np.random.default_rng(0)
+    bases = [orthogonal(width, seed)[:dimension] for seed in range(count)]
+    labels = rng.permutation(np.repeat(np.arange(count), each))
+    rows = np.array([rng.normal(size=dimension) @ bases[label] for label in labels])
+    return rows + noise * rng.normal(size=rows.shape), labels

@@ -7,6 +7,10 @@ target_link_libraries(_core PRIVATE tbtlrr::tbtlrr)
 if(NOT MSVC)
   target_compile_options(_core PRIVATE -O1)
 endif()
+if(MINGW)
+  # Python does not look for MinGW's runtime libraries on the PATH.
+  target_link_options(_core PRIVATE -static)
+endif()
 
 install(TARGETS _core DESTINATION tbtlrr_native)
 file(GLOB eigen_licences "${TBTLRR_EIGEN_DIR}/COPYING.*")

@@ -8,10 +8,13 @@ else()
   find_package(tbtlrr REQUIRED)
 endif()
 
-add_executable(similar_images similar_images.cpp)
-target_link_libraries(similar_images PRIVATE tbtlrr::tbtlrr)
+foreach(example cluster_images similar_images)
+  add_executable(${example} ${example}.cpp)
+  target_link_libraries(${example} PRIVATE tbtlrr::tbtlrr)
+endforeach()
 
 add_executable(example_test example_test.cpp)
 target_compile_features(example_test PRIVATE cxx_std_17)
 enable_testing()
-add_test(NAME similar_images COMMAND example_test $<TARGET_FILE:similar_images>)
+add_test(NAME examples
+         COMMAND example_test $<TARGET_FILE:similar_images> $<TARGET_FILE:cluster_images>)

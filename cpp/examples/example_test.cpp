@@ -1,4 +1,4 @@
-// Runs the example on two families of speckled pictures, and checks what it prints and writes.
+// Runs the examples on two families of speckled pictures, and checks what they print and write.
 #include <cstdlib>
 #include <iostream>
 #include <random>
@@ -18,15 +18,24 @@ Picture clean_picture(int index) {
 
 int main(int, char** argv) {
   std::mt19937 random;
-  std::string command = '"' + std::string(argv[1]) + "\" output";
+  std::string files;
   for (int index = 0; index < kCount; ++index) {
     Picture picture = clean_picture(index);
     for (double& pixel : picture.pixels) pixel = random() % 50 == 0 ? 1 : pixel;
     const std::string name = (index % 2 ? "b" : "a") + std::to_string(index) + ".pgm";
     write_pgm(name, picture);
-    command += " " + name;
+    files += " " + name;
   }
-  if (std::system((command + " > similar.txt").c_str()) != 0) return 1;
+  const auto fails = [&](const std::string& program, const char* first, const char* listing) {
+    return std::system(('"' + program + "\" " + first + files + " > " + listing).c_str()) != 0;
+  };
+  if (fails(argv[1], "output", "similar.txt") || fails(argv[2], "2", "labels.txt")) return 1;
+
+  int rightly_labelled = 0;
+  std::ifstream labels("labels.txt");
+  for (std::string label, name; labels >> label >> name;) {
+    rightly_labelled += label == (name[0] == 'a' ? "0" : "1");
+  }
 
   int same_family = 0;
   std::ifstream listing("similar.txt");
@@ -42,5 +51,5 @@ int main(int, char** argv) {
   }
   const double error = std::sqrt(squares / (kCount * kSide * kSide));  // 0.09 before denoising.
   std::cout << same_family << " neighbours in the family, error " << error << '\n';
-  return same_family == 3 * kCount && error < 0.045 ? 0 : 1;
+  return rightly_labelled == kCount && same_family == 3 * kCount && error < 0.045 ? 0 : 1;
 }

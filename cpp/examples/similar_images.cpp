@@ -4,25 +4,10 @@
 #include <numeric>
 #include <tbtlrr/tbtlrr.hpp>
 
-#include "pgm.hpp"
+#include "pgm_tensor.hpp"
 
 namespace fs = std::filesystem;
 using tbtlrr::Index;
-
-tbtlrr::Tensor<double> read_tensor(const std::vector<fs::path>& files) {
-  const Picture first = read_pgm(files[0]);
-  tbtlrr::Tensor<double> x(first.height, Index(files.size()), first.width);
-  for (Index j = 0; j < x.cols(); ++j) {
-    const Picture picture = read_pgm(files[j]);
-    if (picture.height != first.height || picture.width != first.width) {
-      throw std::runtime_error(files[j].string() + " differs in size from " + files[0].string());
-    }
-    for (Index i = 0; i < x.rows(); ++i) {
-      for (Index k = 0; k < x.tubes(); ++k) x(i, j, k) = picture.pixels[i * x.tubes() + k];
-    }
-  }
-  return x;
-}
 
 void print_similar(const tbtlrr::Result<double>& result, const std::vector<fs::path>& files) {
   const auto z = tbtlrr::coefficients(result);

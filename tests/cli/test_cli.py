@@ -264,3 +264,12 @@ def test_demo_ends_by_naming_its_report(folder, capsys):
     assert run("demo --report r.html") == 0
     assert "r.html" in capsys.readouterr().out.splitlines()[-1]
     assert "digit 1796" in (folder / "r.html").read_text(encoding="utf-8")
+
+
+def test_the_papers_method_takes_auto_for_whatever_is_not_given(capsys):
+    assert run(f"{CLUSTER} --method tbtlrr --lam 2 --tube-axis height --model m.npz --json") == 0
+    model, settings = tb.load_model("m.npz"), json.loads(capsys.readouterr().out)["settings"]
+    assert (model.lam, model.beta, model.power) == (2, "auto", "auto")
+    assert settings == {"lam": 2, "beta": model.beta_, "tube_axis": "height"}
+    assert run(f"{CLUSTER} --method llrr --tube-axis height") == 1
+    assert "--tube-axis does not apply" in capsys.readouterr().err

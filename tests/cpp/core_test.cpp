@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <future>
+#include <numeric>
 #include <random>
 #include <tbtlrr/tbtlrr.hpp>
 
@@ -143,6 +144,61 @@ TEST(Fusion, WeighsTheSlicesOfTheWholeProduct) {
   const auto w = diagonal_ratio_weights(z);
   EXPECT_NEAR(fuse(z, w)(100, 99, 0),
               w[0] * std::abs(whole(100, 99, 0)) + w[1] * std::abs(whole(100, 99, 1)), 1e-12);
+}
+
+TEST(Fusion, StrongestLinksAreThoseOfTheDenseMatrix) {
+  const auto left = random_tensor(131, 3, 4), right = random_tensor(3, 131, 4);
+  for (const auto kind : {TransformKind::dct, TransformKind::fourier}) {
+    const auto z = symmetrised(CoefficientView<double>{left.view(), right.view(), {kind}});
+    const auto w = diagonal_ratio_weights(z.view());
+    const auto f = fuse(z.view(), w);
+    const auto links = strongest_links(z.view(), w, 5);
+    for (const Index j : {0, 77, 130}) {
+      std::vector<double> cosines;
+      for (Index i = 0; i < 131; ++i) {
+        if (i != j) cosines.push_back(f(i, j, 0) / std::sqrt(f(i, i, 0) * f(j, j, 0)));
+      }
+      std::sort(cosines.rbegin(), cosines.rend());
+      for (Index i = 0; i < 5; ++i) EXPECT_NEAR(links.similarities(i, j, 0), cosines[i], 1e-5);
+    }
+    const auto graph = margin_graph(links);
+    EXPECT_NEAR(std::accumulate(graph.weights.begin(), graph.weights.end(), 0.0), 131, 1e-9);
+    EXPECT_THROW(strongest_links(z.view(), w, 131), std::invalid_argument);
+  }
+}
+
+TEST(Views, ResampleScalesAndFilters) {
+  const std::uint8_t pixels[] = {10, 20, 30, 255, 0, 10, 20, 30};
+  const float halves[] = {0.5f, 0.5f, 0, 0, 0, 0, 0.5f, 0.5f};
+  const auto small = resample<std::uint8_t>({pixels, 1, 2, 4, 1}, {10, 30, {}, {halves, 4, 2, 1}});
+  const float expected[] = {0.25f, 1, 0, 0.75f};
+  ASSERT_EQ(small.size(), 4);
+  for (Index i = 0; i < 4; ++i) EXPECT_NEAR(small.data()[i], expected[i], 1e-6);
+}
+
+TEST(Views, SearchingEveryCellIsExact) {
+  const auto points = random_tensor<float>(37, 300, 1);
+  std::vector<std::int32_t> of_points;
+  for (int i = 0; i < 300; ++i) of_points.push_back(i % 7);
+  const CellsView cells{{points.data(), 37, 8, 1}, of_points.data()};  // The last is empty.
+  const auto found = nearest_in_cells(points.view(), cells, points.view(), 9, 300);
+  EXPECT_EQ(distance(found.indices, nearest(points.view(), points.view(), 9).indices), 0);
+  of_points[5] = 8;
+  EXPECT_THROW(nearest_in_cells(points.view(), cells, points.view(), 9, 50), std::invalid_argument);
+}
+
+TEST(Partition, CorrectsTheGroupsThatItStartsFrom) {
+  SparseGraph cliques;
+  for (int node = 0; node < 12; ++node) {
+    for (int other = node / 6 * 6; other < node / 6 * 6 + 6; ++other) cliques.neighbours.push_back(other);
+    cliques.offsets.push_back(std::int64_t(cliques.neighbours.size()));
+  }
+  cliques.weights.assign(cliques.neighbours.size(), 1);
+  PartitionOptions options;
+  options.groups = {0, 0, 0, 1, 1, 2, 2, 2, 2, 3, 3, 3};
+  const auto labels = partition(cliques.view(), 2, options).labels;
+  for (int node = 0; node < 12; ++node) EXPECT_EQ(labels[node], node / 6);
+  EXPECT_THROW(partition(cliques.view(), 5, options), std::invalid_argument);
 }
 
 TEST(Views, EachImageIsItsOwnNearestNeighbourAfterProjection) {

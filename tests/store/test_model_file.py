@@ -101,3 +101,16 @@ def test_version_1_models_take_answers_and_can_be_saved_again(name, tmp_path):
     loaded = tb.load_model(tmp_path / "m.npz")
     assert sorted(loaded.cluster_names_) == ["a", "b"]
     assert_array_equal(loaded.labels_at(3), before)
+
+
+def test_a_large_model_is_stored_compactly_and_loses_nothing(tmp_path):
+    rng, (images, _) = np.random.default_rng(0), digits(1700, scale=2)
+    images = np.concatenate([images, images[:, ::-1]]) + rng.normal(0, 0.02, (3400, 16, 16))
+    model = tb.AutoTBTLRR(20, views=["shape"], random_state=0).fit(images)
+    tb.save_model(model, tmp_path / "model")
+    assert (tmp_path / "model").stat().st_size < 0.5 * model.transform(images).nbytes
+    loaded = tb.load_model(tmp_path / "model")
+    assert_equal(loaded.assign(images[:50, :, ::-1]), model.assign(images[:50, :, ::-1]))
+    found = loaded.assign(images)
+    assert_array_equal(found.labels, model.labels_)
+    assert_allclose(found.confidence, model.confidence_, atol=1e-5)

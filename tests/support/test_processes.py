@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import tbtlrr_native as tb
 from samples import digits, grouped_images
 from tbtlrr_native import _core
-from tbtlrr_native._estimators import subspace
+from tbtlrr_native._estimators import affinity
 from tbtlrr_native._support import memory_limit, thread_count
 
 both = pytest.mark.parametrize("estimator", [tb.TBTLRR, tb.AutoTBTLRR])
@@ -124,8 +124,8 @@ def test_blas_is_held_to_n_jobs_and_then_restored(monkeypatch):
     def blas_threads():
         return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
-    seen, sharpen = [], subspace.sharpen
-    monkeypatch.setattr(subspace, "sharpen", lambda *a: seen.append(blas_threads()) or sharpen(*a))
+    seen, sharpen = [], affinity.sharpen
+    monkeypatch.setattr(affinity, "sharpen", lambda *a: seen.append(blas_threads()) or sharpen(*a))
     with threadpool_limits(2, "blas"):
         before = blas_threads()
         tb.TBTLRR(3, n_jobs=1).fit(grouped_images()[0])

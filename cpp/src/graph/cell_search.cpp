@@ -45,9 +45,15 @@ void score_cell(TensorView<float> points, const std::vector<std::int32_t>& membe
   const Index size = Index(members.size()), length = points.rows;
   if (size == 0 || visits.empty()) return;
   Matrix<float> cell(size, length), gathered(length, kRun), products(size, kRun);
-  for (Index i = 0; i < size; ++i) {
-    cell.row(i) = Eigen::Map<const Vector<float>>(&points(0, members[i], 0), length);
+  for (Index first = 0; first < length; first += kRun) {  // In pieces that stay in the cache.
+    const Index count = std::min(kRun, length - first);
+    for (Index i = 0; i < size; ++i) {
+      const float* point = &points(first, members[i], 0);
+      for (Index p = 0; p < count; ++p) cell.data()[i + size * (first + p)] = point[p];
+    }
   }
+  // Only here, so that a few queries do not pay for a pass over all the points.
+  require_solvable("points", TensorView<float>{cell.data(), size, length, 1});
   for (Index first = 0; first < Index(visits.size()); first += kRun) {
     const Index count = std::min(kRun, Index(visits.size()) - first);
     for (Index j = 0; j < count; ++j) {
@@ -65,6 +71,7 @@ void score_cell(TensorView<float> points, const std::vector<std::int32_t>& membe
 
 Neighbours nearest_in_cells(TensorView<float> points, CellsView cells, TensorView<float> queries,
                             Index count, Index candidates, const Execution& execution) {
+  require_valid("queries", queries);
   require_searchable(points, queries, count);
   require_valid("cells.centres", cells.centres);
   const Members members = members_of(cells, points.cols);

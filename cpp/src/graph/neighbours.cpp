@@ -4,6 +4,7 @@
 
 #include "graph/search.hpp"
 #include "linalg/dense.hpp"
+#include "support/checks.hpp"
 #include "support/parallel.hpp"
 
 namespace tbtlrr {
@@ -42,6 +43,8 @@ Neighbours among_themselves(Operand<float> points, Index count) {
 
 Neighbours nearest(TensorView<float> points, TensorView<float> queries, Index count,
                    const Execution& execution) {
+  require_solvable("points", points);
+  require_solvable("queries", queries);
   require_searchable(points, queries, count);
   const ExecutionScope scope(execution);
   const Index n = points.cols;

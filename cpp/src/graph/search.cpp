@@ -16,9 +16,8 @@ std::uint32_t flipped(std::uint32_t bits) { return bits >> 31 ? bits : bits ^ 0x
 }  // namespace
 
 void require_searchable(TensorView<float> points, TensorView<float> queries, Index count) {
-  require_solvable("points", points);
-  if (queries.data != points.data || queries.size() != points.size())
-    require_solvable("queries", queries);
+  require(points.data != nullptr, "the number of points", double(points.cols),
+          "go with their data");
   require(points.tubes == 1 && queries.tubes == 1 && queries.rows == points.rows,
           "the queries' length", double(queries.rows), "be the points', in tensors of one slice");
   require(count >= 1 && count <= points.cols && points.cols <= INT32_MAX, "count", double(count),

@@ -8,6 +8,7 @@
 
 namespace tbtlrr {
 
+/// Checks the shapes alone.
 void require_searchable(TensorView<float> points, TensorView<float> queries, Index count);
 
 /// Picks the highest scores; ties go to the lower name. It keeps its scratch space between calls.

@@ -6,9 +6,7 @@
 
 #include "kernels/kernels.hpp"
 
-// clang-cl has the vector extensions without saying that it is GCC.
-#if defined(__GNUC__) || defined(__clang__)
-#define TBTLRR_VECTORS
+#ifdef __GNUC__
 #define TBTLRR_UNROLL _Pragma("GCC unroll 16")
 #define TBTLRR_PREFETCH(address) __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2)
 #define TBTLRR_NOINLINE __attribute__((noinline))
@@ -47,7 +45,7 @@ T larger(T a, T b) {
 
 template <class T>
 struct Simd {
-#ifdef TBTLRR_VECTORS
+#ifdef __GNUC__
   typedef T Vector __attribute__((vector_size(kVectorBytes)));
 #else
   using Vector = T;

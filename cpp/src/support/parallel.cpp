@@ -9,7 +9,7 @@
 #ifdef _OPENMP
 #include <omp.h>
 #endif
-#ifdef __unix__
+#if defined(__unix__) || defined(__APPLE__)
 #include <pthread.h>
 #endif
 
@@ -22,7 +22,7 @@ thread_local ExecutionScope* current_scope = nullptr;
 /// release them first. With any other, the child keeps to one thread.
 bool threads_are_usable() {
   static bool usable = true;
-#if defined(_OPENMP) && defined(__unix__)
+#if defined(_OPENMP) && (defined(__unix__) || defined(__APPLE__))
   [[maybe_unused]] static const int registered =
 #if __GNUC__ >= 9 && !defined(__clang__)
       pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);

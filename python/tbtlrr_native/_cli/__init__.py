@@ -1,5 +1,6 @@
 """The `tbtlrr` command. Heavy imports wait until the arguments are parsed."""
 
+import io
 import signal
 import sys
 import threading
@@ -10,6 +11,12 @@ from .arguments import parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (
+        sys.stdout,
+        sys.stderr,
+    ):  # A Windows pipe has a code page that lacks most letters.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     args = parser().parse_args(argv)
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that cleaning up runs.

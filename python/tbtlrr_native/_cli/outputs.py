@@ -26,5 +26,12 @@ class Outputs(ExitStack):
         self._staged = [staged for staged in self._staged if staged.path != reserved]
 
     def commit(self) -> None:
+        """One that is locked does not cost the others."""
+        failures = []
         for staged in self._staged:
-            staged.commit()
+            try:
+                staged.commit()
+            except PermissionError as error:
+                failures.append(str(error))
+        if failures:
+            raise PermissionError("; ".join(failures))

@@ -112,7 +112,13 @@ def _link(original: Path, place: Path) -> None:
     try:
         place.symlink_to(original)
     except OSError:  # Windows keeps symbolic links for administrators.
-        os.link(original, place)
+        try:
+            os.link(original, place)
+        except OSError as error:
+            raise OSError(
+                f"cannot link to {original} ({error.strerror}): export to its own drive, or leave "
+                "out --link to copy"
+            ) from None
 
 
 def export_clusters(

@@ -17,7 +17,7 @@ from .scaling import value_range
 
 _T = TypeVar("_T")
 Work: TypeAlias = Callable[[Stack, int], _T]  # Takes a run and a number of threads.
-LONGEST_RUN = 2000
+LONGEST_RUN = 4000
 _PICTURES_PER_TASK = 256
 
 

@@ -3,7 +3,12 @@
 import os
 import secrets
 import shutil
+import time
+from contextlib import suppress
 from pathlib import Path
+
+# Seconds. Windows cannot rename a file while another program, such as a virus scanner, has it open.
+_PAUSES = (0.05, 0.2, 0.5, 1.0)
 
 
 class Staged:
@@ -23,6 +28,13 @@ class Staged:
         self.target = self.path = given
         if given.exists() and not (given.is_file() or given.is_dir()):
             return  # A device or a pipe is written directly.
+        if given.is_file():
+            try:
+                given.open("ab").close()
+            except PermissionError:  # Windows locks a file that a spreadsheet is showing.
+                raise PermissionError(
+                    f"cannot write {given}: close it in the other program"
+                ) from None
         self.target = given.resolve()
         self.path = self.target.with_name(f".tbtlrr-{secrets.token_hex(6)}{given.suffix[:10]}")
         try:
@@ -42,7 +54,16 @@ class Staged:
             shutil.copymode(self.target, self.path)
         if self.target.is_dir():
             self.target.rmdir()
-        self.path.replace(self.target)
+        for pause in _PAUSES:
+            with suppress(PermissionError):
+                self.path.replace(self.target)
+                return
+            time.sleep(pause)
+        kept = self.target.with_stem(f"{self.target.stem}-{secrets.token_hex(3)}")
+        self.path.replace(kept)
+        raise PermissionError(
+            f"cannot replace {self.target}, which is in use: wrote {kept} instead"
+        )
 
     def __enter__(self) -> "Staged":
         return self

@@ -1,0 +1,91 @@
+"""The paper's methods with "auto" and no labels. Figures are in per cent."""
+
+import warnings
+from argparse import Namespace
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import tbtlrr_native as tb
+from common import SEEDS, header, load, parser, peak_memory_gb, read_fashion, row, timed
+
+METHODS = ("LLRR", "IRFLLRR", "TS1LLRR", "ESCFE", "TLRR", "ETLRR", "BTLRR", "TBTLRR")
+SETS = ("orl", "umist", "yaleb28", "notting_hill", "mnist", "coil20")
+
+
+def untuned(k: int, seed: int = 0, **options: Any) -> tb.TBTLRR:
+    return tb.TBTLRR(k, beta="auto", power="auto", dtype="float32", random_state=seed, **options)
+
+
+def mean_acc(models: list[Any], folder: Path, name: str) -> float:
+    images, truth, k = load(folder, name)
+    labels = (model.set_params(n_clusters=k).fit_predict(images) for model in models)
+    return float(100 * np.mean([tb.metrics.accuracy(truth, found) for found in labels]))
+
+
+def accuracy(args: Namespace) -> None:
+    variants: dict[str, dict[str, Any]] = {
+        "beta and power": {},
+        "lam and tube_axis too": {"lam": "auto", "tube_axis": "auto"},
+        "the authors' TRPCA schedule": {"denoise_schedule": "authors"},
+    }
+    header("auto for", *args.sets)
+    for title, options in variants.items():
+        models = [untuned(1, seed, **options) for seed in SEEDS]
+        row([title, *(mean_acc(models, args.data, name) for name in args.sets)])
+
+
+def methods(args: Namespace) -> None:
+    """Seed 0, with "auto" for every weight."""
+    header("method", *args.sets)
+    for name in METHODS:
+        model = getattr(tb, name)(1, power="auto", dtype="float32", random_state=0)
+        model.set_params(**dict.fromkeys({"lam", "beta"} & set(model.get_params()), "auto"))
+        row([name, *(mean_acc([model], args.data, data) for data in args.sets)])
+
+
+def hopkins(args: Namespace) -> None:
+    """Each .npz in the folder has a sequence's trajectories in `X`, and their `labels`."""
+    sequences = [dict(np.load(path)) for path in sorted(args.data.glob("*.npz"))]
+    header(f"error on {len(sequences)} sequences", "mean", "median")
+    for model in (
+        tb.TBTLRR(1, beta="auto", power="auto"),
+        tb.LLRR(1, lam="auto", power="auto"),
+        tb.AutoTBTLRR(),
+    ):
+        errors = []
+        for sequence in sequences:
+            model.set_params(n_clusters=len(np.unique(sequence["labels"])), random_state=0)
+            found = model.fit_predict(sequence["X"])
+            errors.append(100 - 100 * tb.metrics.accuracy(sequence["labels"], found))
+        row([type(model).__name__, np.mean(errors), np.median(errors)])
+
+
+def _fashion_run(folder: Path, size: int) -> tuple[float, float, float]:
+    images, truth = read_fashion(folder)
+    labels, seconds = timed(untuned(10).fit_predict, images[:size])
+    return 100 * tb.metrics.accuracy(truth[:size], labels), seconds, peak_memory_gb()
+
+
+def scale(args: Namespace) -> None:
+    """The folder holds Fashion-MNIST's four IDX files."""
+    header("images", "ACC", "seconds", "peak GB")
+    for size in (7000, 70_000):
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            row([size, *pool.submit(_fashion_run, args.data, size).result()])
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", tb.SeparationWarning)
+    parts = {part.__name__: part for part in (accuracy, methods, hopkins, scale)}
+    options = parser(__doc__, SETS)
+    options.add_argument("part", choices=parts, nargs="?", default="accuracy")
+    args = options.parse_args()
+    parts[args.part](args)
+
+
+if __name__ == "__main__":
+    main()
