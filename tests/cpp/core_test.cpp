@@ -190,7 +190,8 @@ TEST(Views, SearchingEveryCellIsExact) {
 TEST(Partition, CorrectsTheGroupsThatItStartsFrom) {
   SparseGraph cliques;
   for (int node = 0; node < 12; ++node) {
-    for (int other = node / 6 * 6; other < node / 6 * 6 + 6; ++other) cliques.neighbours.push_back(other);
+    for (int other = node / 6 * 6; other < node / 6 * 6 + 6; ++other)
+      cliques.neighbours.push_back(other);
     cliques.offsets.push_back(std::int64_t(cliques.neighbours.size()));
   }
   cliques.weights.assign(cliques.neighbours.size(), 1);
