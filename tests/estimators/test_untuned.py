@@ -62,7 +62,7 @@ def test_no_array_of_n_by_n_is_formed():
     model = tb.TBTLRR(3, beta="auto", power="auto", dtype="float32", random_state=0).fit(images)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < len(images) ** 2
+    assert peak < 2 * len(images) ** 2  # Half of one in float32.
     assert tb.metrics.accuracy(truth, model.labels_) == 1
 
 

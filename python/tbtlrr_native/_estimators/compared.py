@@ -28,7 +28,10 @@ class _FourierMethod(SubspaceClustering):
         options.sparse_noise = _core.SparseNoise.l1
         options.dense_noise = _core.DenseNoise.none
         usual = (max(shape[:2]) * shape[2]) ** -0.5
-        options.lam = usual if self.lam is None else weight("lam", self.lam, noise.slope)
+        # Above the usual weight, Z starts to fit what denoising took out of the dictionary.
+        options.lam = (
+            usual if self.lam is None else weight("lam", self.lam, min(noise.slope, usual))
+        )
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

@@ -21,7 +21,14 @@ from .._images import (
     value_range,
     without_no_data,
 )
-from .._solver import DenoiseSchedule, denoising_schedule, history_of, to_basis, warn_if_unconverged
+from .._solver import (
+    DenoiseSchedule,
+    denoising_schedule,
+    history_of,
+    to_basis,
+    to_transform,
+    warn_if_unconverged,
+)
 from .._support import (
     Array,
     Progress,
@@ -209,9 +216,9 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
             return job.solve(tensor, dictionary, progress)
         progress.stage("choosing weights")
         noise = measure_noise(job, tensor, dictionary, self.n_clusters, cutter)
-        learned = job.options.transform
+        learned = to_basis(job.options.transform)
         self._choose_parts(job.options, cast(tuple[int, int, int], tensor.shape), noise)
-        job.options.transform = learned
+        job.options.transform = to_transform(learned)
         if len(job.layout.image_shape) == 1 and noise.beta > 1:
             return job.solve_magnified(tensor, dictionary, (2 * noise.beta) ** 0.5, progress)
         return job.solve(tensor, dictionary, progress)

@@ -71,8 +71,8 @@ class Cutter:
     ) -> tuple[Array, float]:
         """Labels, and their modularity."""
         groups = np.empty(0, np.int32) if self.groups is None else self.groups
-        options = n_clusters, resolution, starts, self.seed, groups
-        return _core.partition(*native_graph(graph), *options, self.threads)
+        arrays, seed = native_graph(graph), self.seed
+        return _core.partition(*arrays, n_clusters, resolution, starts, seed, groups, self.threads)
 
     def shortfall(self, graph: csr_array, n_clusters: int) -> float:
         """How far the best modularity falls short of that of equal, unconnected clusters."""

@@ -75,4 +75,4 @@ class _Flat:
         inside = np.square(along) @ (1 / self._variances)
         outside = np.square(centred - along @ self.directions).sum(axis=1) / self._noise
         leverage = own * np.minimum(inside / own.sum(), 0.999)
-        return np.asarray((inside + outside) / (1 - leverage) + self._volume) / 2 + self._rarity
+        return np.asarray(((inside + outside) / (1 - leverage) + self._volume) / 2 + self._rarity)

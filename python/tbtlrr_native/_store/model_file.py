@@ -69,11 +69,11 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
 
 
 def _write_archive(path: Path, arrays: dict[str, Any]) -> None:
-    """Floats are not compressed: they would hardly shrink, and there may be gigabytes of them."""
+    """Only integers are compressed: floats would hardly shrink, and may fill gigabytes."""
     with path.open("wb") as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, array in arrays.items():
             entry = zipfile.ZipInfo(f"{name}.npy")
-            if array.dtype.kind != "f":
+            if array.dtype.kind == "i":
                 entry.compress_type = zipfile.ZIP_DEFLATED
             with archive.open(entry, "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
