@@ -255,7 +255,8 @@ TrpcaResult<T> masked_trpca(TensorView<T> x, TensorView<T> observed, const Trans
     throw std::invalid_argument("observed must be shaped like x, " + shape_text(x) +
                                 ", and hold only 0 and at least one 1");
   }
-  return split(x, observed.data, double(seen) / double(x.size()), transform, options, execution);
+  const T* mask = seen < x.size() ? observed.data : nullptr;
+  return split(x, mask, double(seen) / double(x.size()), transform, options, execution);
 }
 
 #define TBTLRR_INSTANTIATE(S)                                                                    \
