@@ -20,6 +20,7 @@ from .._graph import (
     spectral_embedding,
     subspace_cut,
     subspace_graph,
+    with_far_links,
 )
 from .._pipeline import flattest
 from .._solver import Spectrum, to_transform
@@ -52,8 +53,14 @@ def dense_affinity(
 
 def sparse_affinity(lists: Lists, table: Array | None, n_clusters: int, cutter: Cutter) -> Affinity:
     """`table` is the tensor, if the input is a table: its rows may lie in subspaces."""
-    n, graph_of = len(lists), cache(partial(joint_graph, [lists], [1.0]))
-    width, nothing = choose_width(graph_of, n, n_clusters, cutter), np.empty((n, 0))
+    n, links_of = len(lists), cache(partial(joint_graph, [lists], [1.0]))
+    width, nothing = choose_width(links_of, n, n_clusters, cutter), np.empty((n, 0))
+
+    @cache
+    def graph_of(near: int) -> csr_array:
+        """One view has no other to outvote its accidents, so weak far links do."""
+        return with_far_links(links_of, near, 4 * near)
+
     usual = cluster(graph_of, width, n_clusters, cutter)
     if table is not None:
         labels, is_clear = subspace_cut(lists, n_clusters, cutter)

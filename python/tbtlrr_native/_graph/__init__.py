@@ -4,7 +4,15 @@ from .answers import groups_to_ask, name_groups
 from .copies import exact_copies, find_copies, first_of_each
 from .count import first_guess, plausible_counts
 from .cut import Clustering, around, choose_width, cluster
-from .cutter import MOST_LINKS, USUAL_LINKS, Cutter, GraphOfWidth, natural_width, separation
+from .cutter import (
+    MOST_LINKS,
+    USUAL_LINKS,
+    Cutter,
+    GraphOfWidth,
+    natural_width,
+    separation,
+    with_far_links,
+)
 from .dense_affinity import SHARPENINGS, choose_sharpening, sharpen, strongest_of, symmetrise
 from .judge import Judge
 from .neighbours import Lists, Neighbourhoods, joint_graph, margin_links
@@ -21,5 +29,5 @@ __all__ = [
     "groups_to_ask", "joint_graph", "kmeans_labels", "margin_links", "membership", "name_groups",
     "natural_width", "nearest", "plane_of", "plausible_counts", "separation", "sharpen",
     "small_groups", "spectral_embedding", "strongest_of", "subspace_cut", "subspace_graph",
-    "symmetrise",
+    "symmetrise", "with_far_links",
 ]  # fmt: skip
