@@ -69,6 +69,10 @@ function(tbtlrr_add_kernels isa)
     target_compile_options(${target} PRIVATE -O3 -fopenmp-simd -ffp-contract=fast -fno-math-errno
                                              -fno-trapping-math ${ARGN})
   endif()
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    # On ARM this pass hoists the product's loads until its sums no longer fit in the registers.
+    target_compile_options(${target} PRIVATE -fno-schedule-insns)
+  endif()
   if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU AND ARGN)
     # On Windows, GCC spills wide vectors with aligned moves to a stack that it has not aligned.
     target_compile_options(${target} PRIVATE -Wa,-muse-unaligned-vector-move)

@@ -52,7 +52,6 @@ def dense_affinity(
 
 
 def sparse_affinity(lists: Lists, table: Array | None, n_clusters: int, cutter: Cutter) -> Affinity:
-    """`table` is the tensor, if the input is a table: its rows may lie in subspaces."""
     n, links_of = len(lists), cache(partial(joint_graph, [lists], [1.0]))
     width, nothing = choose_width(links_of, n, n_clusters, cutter), np.empty((n, 0))
 

@@ -25,13 +25,13 @@ _PREDICTOR_RANK = 150  # More singular values see finer detail in new images, an
 
 
 def extend(
-    images: Array, job: Job, found: Affinity, has_no_data: bool
+    images: Array, tensor: Array, job: Job, found: Affinity, has_no_data: bool
 ) -> tuple[Predictor, Sorting, Assignment]:
     """Without its sparse term the model is linear in the image, so neighbours are found in that
     embedding, and vote with the full model's labels."""
     n, labels, threads = len(images), found.labels, job.threads
     k, preparation = int(labels.max()) + 1, Preparation("plain", job.scaling)
-    tensor, signed = job.layout.to_tensor(images, job.scaling, np.float32), not found.subspace_beta
+    tensor, signed = tensor.astype(np.float32, copy=False), not found.subspace_beta
     projection = fit_projection(tensor, _PREDICTOR_RANK, found.subspace_beta, threads)
     embedding = replace(embedding_of(projection, 0.5 if signed else 1.0), signed=signed)
     neighbours = Neighbourhoods(embedding.apply(tensor, threads), threads, signed)

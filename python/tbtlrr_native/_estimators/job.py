@@ -29,6 +29,10 @@ class Job:
         self.options.denoising.schedule = denoising_schedule(self.denoising, tensor)
         return tensor
 
+    def table(self, tensor: Array) -> Array | None:
+        """The tensor, if the input is a table: its rows may lie in subspaces."""
+        return tensor if len(self.layout.image_shape) == 1 else None
+
     def to_images(self, tensor: Array, *, shift: bool = True) -> Array:
         """In the shape and units of the input. Noise terms take no shift."""
         return self.scaling.undo(self.layout.to_images(tensor), shift=shift)

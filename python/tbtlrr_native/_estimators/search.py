@@ -120,16 +120,16 @@ def _run(
         result = first._solve(job, tensor, dictionary, cutter, Progress(False))
         converged = result.summary.reason == _core.StopReason.converged
         fused = (job.links(result) if is_auto(first.power) else job.fuse(result))[0]
-        seconds, table = time.perf_counter() - start, tensor if images.ndim == 2 else None
-        del result, tensor
+        seconds = time.perf_counter() - start
+        del result
         for index, params, model in points:
             random, k = _random(model), model.n_clusters
             own = fused if isinstance(fused, Lists) else fused.copy()
             found = model._cut(
-                model._job(images, layout), own, table, model._cutter(random), random
+                model._job(images, layout), own, tensor, model._cutter(random), random
             )
             runs = [found.labels] + [
-                sparse_affinity(fused, table, k, model._cutter(random)).labels
+                sparse_affinity(fused, job.table(tensor), k, model._cutter(random)).labels
                 if isinstance(fused, Lists)
                 else kmeans_labels(found.embedding, k, model.n_init, random)
                 for _ in range(n_runs - 1)

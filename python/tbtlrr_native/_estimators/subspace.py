@@ -106,8 +106,7 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
             split = job.dictionary(tensor, progress) if self._weighs_noise else None
             result = self._solve(job, tensor, split.low_rank if split else None, cutter, progress)
             denoising = split.summary if split else result.denoising
-            table = tensor if images.ndim == 2 else None
-            del tensor, split
+            del split
             warn_if_unconverged(denoising, "Denoising", "Raise denoise_lam, or set denoise=False.")
             warn_if_unconverged(
                 result.summary,
@@ -122,8 +121,8 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
             progress.stage("fusing")
             fused, weights = job.links(result) if is_auto(self.power) else job.fuse(result)
             progress.stage("clustering")
-            found = self._cut(job, fused, table, cutter, random)
-            predictor, sorting, own = extend(images, job, found, bool(doubts))
+            found = self._cut(job, fused, tensor, cutter, random)
+            predictor, sorting, own = extend(images, tensor, job, found, bool(doubts))
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
         self.basis_, self.ranks_ = to_basis(result.transform), np.array(result.ranks)
@@ -227,12 +226,12 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         self,
         job: Job,
         fused: Array | Lists,
-        table: Array | None,
+        tensor: Array,
         cutter: Cutter,
         random: np.random.RandomState,
     ) -> Affinity:
         if isinstance(fused, Lists):
-            return sparse_affinity(fused, table, self.n_clusters, cutter)
+            return sparse_affinity(fused, job.table(tensor), self.n_clusters, cutter)
         power = float(self.power)
         return dense_affinity(fused, job.sharpening, power, self.n_clusters, self.n_init, random)
 
