@@ -63,11 +63,14 @@ def choose_width(graph_of: GraphOfWidth, n_images: int, n_clusters: int, cutter:
     return width
 
 
-def cluster(graph_of: GraphOfWidth, width: int, n_clusters: int, cutter: Cutter) -> Clustering:
+def cluster(
+    graph_of: GraphOfWidth, width: int, n_clusters: int, cutter: Cutter, noisy: bool = False
+) -> Clustering:
     """Modularity favours clusters of one size, and uneven classes pull its answer uneven anyway.
 
     In that case it is run again with the preference weakened. No measure of a cut tells which of
-    those answers is right, so the one that agrees most with the others is taken.
+    those answers is right, so the one that agrees most with the others is taken. Noise pulls the
+    answer uneven too, so if the images are `noisy` that is no evidence.
     """
     near, far = graph_of(width), with_far_links(graph_of, width, 4 * width)
     cutter = cutter.sharing_work(near, n_clusters)
@@ -75,7 +78,7 @@ def cluster(graph_of: GraphOfWidth, width: int, n_clusters: int, cutter: Cutter)
     if (islands := Islands(near, groups).labels(n_clusters)) is not None:
         return around(islands, groups, far)
     even = cutter.partition(near, n_clusters, _THOROUGH_STARTS)[0]
-    if _spread(even) < _EVEN_SPREAD + 1 - separation(near, even):
+    if noisy or _spread(even) < _EVEN_SPREAD + 1 - separation(near, even):
         return around(_unless_far_cleaner(even, graph_of, width, cutter), groups, far)
     answers = [Tree.over(far, groups).cut(n_clusters)[groups]]
     for graph, resolution in itertools.product((near, far), _RESOLUTIONS):
