@@ -1,6 +1,7 @@
 """The pipeline that TBTLRR shares with the methods it is compared to."""
 
 import math
+from copy import copy
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeVar, cast
 
@@ -204,7 +205,16 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         job = self._job(images)
         if not is_auto(self._tube_axis()) or images.ndim == 2:
             return job
-        axis = best_tube_axis(images, job.scaling, self.n_clusters, cutter)
+        trial = copy(self).set_params(power="auto", sharpening="auto", dtype="float32")
+
+        def links_under(sample: Array, axis: str) -> Lists:
+            job, quiet = trial._job(sample, Layout(images.shape[1:], axis)), Progress(False)
+            split = job.dictionary(tensor := job.tensor(sample), quiet)
+            result = trial._solve(job, tensor, split.low_rank if split else None, cutter, quiet)
+            lists: Lists = job.links(result)[0]
+            return lists
+
+        axis = best_tube_axis(images, links_under, self.n_clusters, cutter)
         return self._job(images, Layout(images.shape[1:], axis))
 
     def _solve(

@@ -1,16 +1,18 @@
 """The paper's options without labels: the tube axis, and the weights of the noise terms."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from .. import _core
-from .._graph import Cutter
-from .._images import Layout, Scaling
+from .._graph import Cutter, Lists, joint_graph, natural_width
 from .._pipeline import are_subspaces, cleanest, flattest, sample_size
 from .._solver import Spectrum, to_transform
 from .._support import Array, check_weight, is_auto
 from .job import Job
+
+_AXIS_SAMPLE, _AXIS_PER_CLUSTER = 600, 10  # A larger sample chooses better, and slower.
 
 
 @dataclass(frozen=True)
@@ -36,15 +38,19 @@ def sample_of(n_images: int, n_clusters: int, cutter: Cutter) -> Array:
     )
 
 
-def best_tube_axis(images: Array, scaling: Scaling, n_clusters: int, cutter: Cutter) -> str:
-    sample = images[sample_of(len(images), n_clusters, cutter)]
+def best_tube_axis(
+    images: Array, links_under: Callable[[Array, str], Lists], n_clusters: int, cutter: Cutter
+) -> str:
+    """By a whole fit of a sample: the axis acts through the fusion, which the closed form skips."""
+    size = max(_AXIS_SAMPLE, _AXIS_PER_CLUSTER * n_clusters)
+    sample = images[np.random.default_rng(cutter.seed).permutation(len(images))[:size]]
 
-    def cost(axis: str) -> float:
-        tensor = Layout(images.shape[1:], axis).to_tensor(sample, scaling, np.float32)
-        spectrum = Spectrum(tensor, tensor, to_transform("learned"), cutter.threads)
-        return cleanest(spectrum, n_clusters, cutter).cost
+    def modularity(axis: str) -> float:
+        width = 2 * natural_width(len(sample), n_clusters)
+        graph = joint_graph([links_under(sample, axis)], [1.0], width)
+        return cutter.partition(graph, n_clusters)[1]
 
-    return min(("width", "height"), key=cost)
+    return max(("width", "height"), key=modularity)
 
 
 def measure_noise(
