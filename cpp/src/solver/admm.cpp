@@ -198,6 +198,11 @@ class Admm {
       for (Index k = 0; k < tubes; ++k) {
         penalty += prox.split(buffer + k * chunk, count, sparse_.data() + first + k * positions);
       }
+      if (penalty == 0) {  // All of it is the rest, which needs no transform.
+        gap = e;
+        e.setZero();
+        return;
+      }
       // The rest is transformed, not e: it is the smaller, and mu magnifies its rounding error.
       domain_.forward(buffer, chunk, count, gap.data(), positions);
       e -= gap;

@@ -53,6 +53,10 @@ class SparseProx {
   /// Writes the operator's value to `kept`, subtracts it from y, and returns its penalty.
   double split(T* y, Index count, T* kept) const {
     const auto& kernel = kernels::real<T>();
+    if (kernel.max_abs(y, count) <= cutoff_) {  // The usual case, because the noise is sparse.
+      std::fill_n(kept, count, T(0));
+      return 0;
+    }
     return (half_ ? kernel.half_threshold : kernel.soft_threshold)(y, count, cutoff_, kept);
   }
 

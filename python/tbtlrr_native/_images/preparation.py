@@ -60,4 +60,4 @@ class Preparation:
             rows[self.marks_blanks & blank_rows(images)] = 0
             return rows.astype(np.float32)
         scaled = filled(scaled) if self.has_no_data else scaled
-        return scaled.clip(-1e6, 1e6).astype(np.float32)
+        return scaled.clip(-1e6, 1e6, out=scaled).astype(np.float32)
