@@ -37,7 +37,8 @@ class Scaling:
     def apply(self, values: Array, dtype: DTypeLike) -> Array:
         """A new C-ordered array."""
         if values.dtype == np.uint8:  # The same values, by looking up.
-            return self.apply(np.arange(256), dtype)[np.ascontiguousarray(values)]
+            found: Array = self.apply(np.arange(256), dtype)[np.ascontiguousarray(values)]
+            return found
         scaled: Array = np.multiply(values, 0.5, dtype=np.float64, order="C")
         scaled -= self.low / 2
         scaled /= self._half_span
