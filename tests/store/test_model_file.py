@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 from sklearn.exceptions import NotFittedError
 
 import tbtlrr_native as tb
-from samples import digits
+from samples import digits, photographs, subspaces
 
 IMAGES, TRUTH = digits(160, classes=(0, 6, 7))
 DATA = Path(__file__).parents[1] / "data"
@@ -45,6 +45,24 @@ def test_version_1_files_still_open(name):
     assert_array_equal(found.labels, expected["labels"])
     assert_allclose(found.outlier_score, expected["outlier_score"], atol=2e-3)
     assert model.affinity_matrix_.shape == (len(model.labels_),) * 2
+
+
+@pytest.mark.parametrize("name", ["backbone", "answers", "tbtlrr", "subspaces"])
+def test_version_2_files_predict_as_they_did(name, network, tmp_path):
+    """Also once they have been saved again, in today's format."""
+    inputs = {"backbone": photographs(seed=1)[0], "subspaces": subspaces()[0][150:]}
+    new = inputs.get(name, IMAGES[100:])
+    expected = json.loads((DATA / "predictions_v2.json").read_text())[name]
+    released = tb.load_model(DATA / f"{name}_v2.npz")
+    tb.save_model(released, tmp_path / "m.npz")
+    for model in (released, tb.load_model(tmp_path / "m.npz")):
+        found = model.assign(new)
+        assert_array_equal(found.labels, expected["labels"])
+        assert_allclose(found.confidence, expected["confidence"], atol=2e-3)
+        assert_allclose(found.outlier_score, expected["outlier_score"], atol=2e-3)
+        assert_array_equal(model.predict(new, strangers=0.2), expected["with_strangers"])
+        assert_array_equal(model.labels_, expected["fitted_labels"])
+        assert model.cluster_names_.tolist() == expected["cluster_names"]
 
 
 def rewritten(tmp_path, change):
