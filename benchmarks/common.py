@@ -65,10 +65,13 @@ def header(*names: str) -> None:
 
 
 ALIGNED = (
-    "orl", "umist", "yaleb28", "notting_hill", "mnist", "gtsrb", "mstar", "coil20", "yaleb38",
-    "fashion",
+    "orl", "umist", "yaleb28", "notting_hill", "mnist", "gtsrb", "coil20", "yaleb38", "fashion",
 )  # fmt: skip
-PHOTOS = ("imagenette", "caltech101", "cifar10", "trashnet", "eurosat", "neu_steel")
+PHOTOS = (
+    "imagenette", "caltech101", "cifar10", "trashnet", "eurosat", "neu_steel", "blood_cells",
+    "clothing", "seedlings", "uc_merced",
+)  # fmt: skip
+HELD_OUT = (*ALIGNED[1::2], *PHOTOS[1::2])  # The options of the cut were chosen on the others.
 
 
 @contextmanager

@@ -61,7 +61,8 @@ def prepare(images: Array) -> tuple[Array, Array]:
     data -= data.min()
     data /= data.max()
     flat = data.reshape(len(data), -1)
-    return data, np.linalg.eigh(flat @ flat.T)[1].T[::-1].copy()
+    basis = np.linalg.eigh(flat @ flat.T)[1].T[::-1]
+    return data, basis * np.sign(basis @ flat.sum(axis=1))[:, None]
 
 
 def denoise(data: Array, basis: Array, observe: Observer | None = None) -> Array:

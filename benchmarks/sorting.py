@@ -130,7 +130,7 @@ def latency(folder: Path) -> None:
 
 def main() -> None:
     parts = {part.__name__: part for part in (clusters, curve, copies, strangers)}
-    options = parser(__doc__, [name for name in (*ALIGNED, *PHOTOS) if name != "mstar"])
+    options = parser(__doc__, [*ALIGNED, *PHOTOS])
     options.add_argument("part", choices=[*parts, "latency"], nargs="?", default="clusters")
     options.add_argument("--thinning", type=int, default=0, help="the seed of the uneven sets")
     args = options.parse_args()

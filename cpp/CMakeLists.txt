@@ -1,13 +1,24 @@
 add_library(tbtlrr
+  src/clustering/cluster.cpp
+  src/clustering/cluster_vectors.cpp
+  src/clustering/noise_estimate.cpp
   src/features/gradient_features.cpp
   src/features/resample.cpp
   src/graph/cell_search.cpp
+  src/graph/consensus.cpp
+  src/graph/count.cpp
+  src/graph/cut.cpp
+  src/graph/cut_options.cpp
   src/graph/graph.cpp
-  src/graph/margin_graph.cpp
+  src/graph/index.cpp
+  src/graph/joint_graph.cpp
   src/graph/neighbours.cpp
   src/graph/partition.cpp
+  src/graph/principal.cpp
+  src/graph/refinement.cpp
   src/graph/search.cpp
   src/graph/tree.cpp
+  src/graph/weighing.cpp
   src/kernels/dispatch.cpp
   src/linalg/dense.cpp
   src/linalg/svd.cpp

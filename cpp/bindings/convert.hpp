@@ -13,6 +13,7 @@ namespace py = pybind11;
 void bind_solver(py::module_& m);
 void bind_views(py::module_& m);
 void bind_graph(py::module_& m);
+void bind_clustering(py::module_& m);
 
 template <class T>
 using Array = py::array_t<T, py::array::f_style>;
@@ -29,6 +30,11 @@ Array<T> to_python(Tensor<T>&& tensor) {
   const py::capsule owner(owned.get(), [](void* p) { delete static_cast<Tensor<T>*>(p); });
   const Tensor<T>* kept = owned.release();
   return Array<T>({kept->rows(), kept->cols(), kept->tubes()}, kept->data(), owner);
+}
+
+template <class T>
+Array<T> to_python(const std::vector<T>& values) {
+  return Array<T>(Index(values.size()), values.data());
 }
 
 inline py::tuple to_python(Neighbours&& found) {

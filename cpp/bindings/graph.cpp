@@ -2,30 +2,51 @@
 
 namespace tbtlrr::python {
 
+namespace {
+
+/// The centres, and each point's cell.
+using OptionalCells = std::optional<std::pair<Array<float>, Array<std::int32_t>>>;
+
+SearchIndex index_of(const Array<float>& points, const OptionalCells& cells, bool antipodal) {
+  SearchIndex index{view(points), {}, antipodal};
+  if (!cells) return index;
+  if (cells->second.size() != index.points.cols) throw py::value_error("each point needs a cell");
+  index.cells = {view(cells->first), cells->second.data()};
+  return index;
+}
+
+}  // namespace
+
 void bind_graph(py::module_& m) {
-  m.def("nearest",
-        [](const Array<float>& points, const Array<float>& queries, Index count, int threads) {
-          const auto p = view(points), q = view(queries);
-          return to_python(run(threads, [&](auto& e) { return nearest(p, q, count, e); }));
+  using Points = const Array<float>&;
+  m.def("build_cells", [](Points points, int threads) {
+    Cells cells = run(threads, [v = view(points)](auto& e) { return build_cells(v, e); });
+    return py::make_tuple(to_python(std::move(cells.centres)), to_python(cells.of_points));
+  });
+  m.def("nearest_in", [](Points points, const OptionalCells& cells, bool antipodal, Points queries,
+                         Index count, int threads) {
+    const auto index = index_of(points, cells, antipodal);
+    const auto asked = view(queries);
+    return to_python(run(threads, [&](auto& e) { return nearest_in(index, asked, count, e); }));
+  });
+  m.def("nearest_others",
+        [](Points points, const OptionalCells& cells, bool antipodal, Index count, int threads) {
+          const auto index = index_of(points, cells, antipodal);
+          return to_python(run(threads, [&](auto& e) { return nearest_others(index, count, e); }));
         });
-  m.def("nearest_in_cells", [](const Array<float>& points, const Array<float>& centres,
-                               const Array<std::int32_t>& of_points, const Array<float>& queries,
-                               Index count, Index candidates, int threads) {
-    const auto p = view(points), q = view(queries);
-    if (of_points.size() != p.cols) throw py::value_error("each point must have one cell");
-    const CellsView cells{view(centres), of_points.data()};
-    return to_python(
-        run(threads, [&](auto& e) { return nearest_in_cells(p, cells, q, count, candidates, e); }));
+  m.def("margin_weights", [](Points similarities, Index count) {
+    return to_python(margin_weights(view(similarities), count));
   });
   m.def("partition", [](const Array<std::int64_t>& offsets, const Array<std::int32_t>& neighbours,
-                        const Array<double>& weights, Index clusters, double resolution, int starts,
-                        std::uint32_t seed, const Array<std::int32_t>& groups, int threads) {
+                        const Array<double>& weights, Index clusters, int starts,
+                        std::uint32_t seed, int threads) {
     const GraphView graph{offsets.size() - 1, offsets.data(), neighbours.data(), weights.data()};
-    const PartitionOptions options{
-        resolution, starts, seed, {groups.data(), groups.data() + groups.size()}};
+    PartitionOptions options;
+    options.seed = seed;
+    options.starts = starts;
     const auto found =
         run(threads, [&](auto& e) { return partition(graph, clusters, options, e); });
-    return py::make_tuple(Array<std::int32_t>(graph.nodes, found.labels.data()), found.modularity);
+    return py::make_tuple(to_python(found.labels), found.modularity);
   });
   py::class_<Merge>(m, "Merge")
       .def(py::init<std::int32_t, std::int32_t>())
@@ -33,13 +54,10 @@ void bind_graph(py::module_& m) {
       .def_readonly("right", &Merge::right)
       .def_readonly("strength", &Merge::strength)
       .def_readonly("groups", &Merge::groups);
-  using Labels = const std::vector<std::int32_t>&;
   m.def("build_tree", [](const Array<std::int64_t>& offsets, const Array<std::int32_t>& neighbours,
-                         const Array<double>& weights, Labels groups, Labels clusters,
-                         bool islands) {
+                         const Array<double>& weights, const std::vector<std::int32_t>& groups) {
     const GraphView graph{offsets.size() - 1, offsets.data(), neighbours.data(), weights.data()};
-    const TreeOptions options{islands ? Linkage::smaller : Linkage::average, clusters};
-    return run(1, [&](auto& e) { return build_tree(graph, groups, options, e); });
+    return run(1, [&](auto& e) { return build_tree(graph, groups, {}, e); });
   });
   m.def("cut_tree", cut_tree);
 }

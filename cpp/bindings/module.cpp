@@ -6,6 +6,7 @@ PYBIND11_MODULE(_core, m) {
   bind_solver(m);
   bind_views(m);
   bind_graph(m);
+  bind_clustering(m);
   py::class_<Config>(m, "Config")
       .def_readonly("version", &Config::version)
       .def_readonly("compiler", &Config::compiler)

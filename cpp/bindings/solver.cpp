@@ -18,6 +18,12 @@ struct Solution {
   Summary denoising, summary;
 };
 
+template <class T>
+Split to_split(TrpcaResult<T> result) {
+  return {to_python(std::move(result.low_rank)), to_python(std::move(result.sparse)),
+          result.transform, result.summary};
+}
+
 void bind_options(py::module_& m) {
   py::enum_<TransformKind>(m, "TransformKind")
       .value("learned", TransformKind::learned)
@@ -51,7 +57,13 @@ void bind_options(py::module_& m) {
       .def(py::init<TransformKind, std::vector<double>>())
       .def_readonly("kind", &Transform::kind)
       .def_readonly("matrix", &Transform::matrix);
-  py::class_<Schedule>(m, "Schedule").def(py::init<double, double, double, double, int>());
+  py::class_<Schedule>(m, "Schedule")
+      .def(py::init<double, double, double, double, int>())
+      .def_readonly("mu", &Schedule::mu)
+      .def_readonly("rho", &Schedule::rho)
+      .def_readonly("mu_max", &Schedule::mu_max)
+      .def_readonly("tol", &Schedule::tolerance)
+      .def_readonly("max_iter", &Schedule::max_iterations);
   py::class_<TrpcaOptions>(m, "TrpcaOptions")
       .def(py::init<>())
       .def_readwrite("lam", &TrpcaOptions::lambda)
@@ -103,8 +115,8 @@ template <class T>
 void bind_algebra(py::module_& m) {
   using A = const Array<T>&;
   using Tolerance = std::optional<double>;
-  m.def("tube_gram", [](A x, int threads) {
-    return to_python(run(threads, [v = view(x)](auto& e) { return tube_gram(v, e); }));
+  m.def("learn_transform", [](A x, int threads) {
+    return run(threads, [v = view(x)](auto& e) { return learn_transform(v, e); });
   });
   m.def("t_product", [](A a, A b, const Transform& t, int threads) {
     return to_python(
@@ -148,10 +160,16 @@ void bind_solvers(py::module_& m) {
         auto result = run(threads, callback, [&](auto& e) {
           return observed ? masked_trpca(data, seen, t, options, e) : trpca(data, t, options, e);
         });
-        return Split{to_python(std::move(result.low_rank)), to_python(std::move(result.sparse)),
-                     result.transform, result.summary};
+        return to_split(std::move(result));
       },
       py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg("observed") = py::none());
+  m.def("denoise_dictionary",
+        [](A x, const Transform& t, const TrpcaOptions& options, int threads, Callback callback) {
+          return to_split(run(threads, callback, [&, v = view(x)](auto& e) {
+            return denoise_dictionary(v, t, options, e);
+          }));
+        });
+  m.def("quick_schedule", [](A x) { return quick_schedule(view(x)); });
   m.def("solve", [](A x, const std::optional<Array<T>>& dictionary, const Options& options,
                     int threads, Callback callback) {
     const auto data = view(x), atoms = dictionary ? view(*dictionary) : TensorView<T>{};
@@ -177,17 +195,6 @@ void bind_solvers(py::module_& m) {
           const CoefficientView<T> z{view(left), view(right), t, ranks};
           return run(threads, [&](auto& e) { return diagonal_ratio_weights(z, e); });
         });
-  m.def("strongest_links", [](A left, A right, const Transform& t, Ranks ranks,
-                              const std::vector<double>& weights, Index count, int threads) {
-    const CoefficientView<T> z{view(left), view(right), t, ranks};
-    return to_python(run(threads, [&](auto& e) { return strongest_links(z, weights, count, e); }));
-  });
-  m.def("symmetrised", [](A left, A right, const Transform& t, Ranks ranks, int threads) {
-    const CoefficientView<T> z{view(left), view(right), t, ranks};
-    auto found = run(threads, [&](auto& e) { return symmetrised(z, e); });
-    return py::make_tuple(to_python(std::move(found.z.left)), to_python(std::move(found.z.right)),
-                          found.transform, found.ranks);
-  });
   m.def("fuse", [](A left, A right, const Transform& t, Ranks ranks,
                    const std::vector<double>& weights, int threads) {
     const CoefficientView<T> z{view(left), view(right), t, ranks};

@@ -40,11 +40,21 @@ void bind_views(py::module_& m) {
       .def_property_readonly("directions", [](const Projection& fit) {
         return Array<float>({fit.directions.rows(), fit.directions.cols()}, fit.directions.data());
       });
-  m.def("fit_projection",
-        [](A x, const Transform& t, Index keep, std::optional<double> beta, int threads) {
-          const ProjectionOptions options{t, keep, beta};
-          return run(threads, [&, v = view(x)](auto& e) { return fit_projection(v, options, e); });
-        });
+  m.def("factorise", [](A x, int threads) {
+    const ProjectionOptions options{{}, 1, kKeepEverything};
+    return run(threads, [&, v = view(x)](auto& e) { return fit_projection(v, options, e); });
+  });
+  m.def("narrow_projection", [](const Projection& whole, Index keep, std::optional<double> beta) {
+    return narrow_projection(whole, {{}, keep, beta});
+  });
+  m.def("whitened_directions", [](const Projection& projection, double whitening) {
+    return to_python(whitened_directions(projection, whitening));
+  });
+  m.def("embed", [](A x, const Transform& t, A directions, const std::vector<Index>& ranks,
+                    int threads) {
+    const auto data = view(x), columns = view(directions);
+    return to_python(run(threads, [&](auto& e) { return embed(data, t, columns, ranks, e); }));
+  });
   m.def("project", [](A x, const Transform& t, A directions, const std::vector<Index>& ranks,
                       int threads) {
     const auto data = view(x), columns = view(directions);

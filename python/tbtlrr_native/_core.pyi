@@ -5,6 +5,11 @@ from typing import TypeAlias
 from ._support import Array
 
 _Callback: TypeAlias = Callable[[str, float], None] | None
+_Cells: TypeAlias = tuple[Array, Array] | None
+_Embeddings: TypeAlias = Sequence[tuple[Array, Array, Array, float]]
+
+LINEAR_MODEL_RANK: int
+LINEAR_MODEL_WHITENING: float
 
 class TransformKind(Enum):
     learned = 0
@@ -47,6 +52,11 @@ class Transform:
     def matrix(self) -> list[float]: ...
 
 class Schedule:
+    mu: float
+    rho: float
+    mu_max: float
+    tol: float
+    max_iter: int
     def __init__(
         self, mu: float, rho: float, mu_max: float, tolerance: float, max_iterations: int, /
     ) -> None: ...
@@ -114,6 +124,43 @@ class Merge:
     strength: float
     groups: int
 
+class CutOptions:
+    seed: int
+    fixed_neighbours: int
+    neighbours: int
+    max_neighbours: int
+    fragmented_conductance: float
+    connected_conductance: float
+    far_weight: float
+    resolutions: list[float]
+    linkage_exponents: list[float]
+    groups: int
+    balance_tolerance: float
+    min_cluster_share: float
+    refinement_rank: int
+    neighbour_vote: float
+    count_modularity_weight: float
+    count_window: float
+    count_cost_floor: float
+    gaussian_leak_share: float
+    weight_exponent: float
+    min_weight_share: float
+    sample_size: int
+
+class VectorOptions:
+    keep: int
+    whitenings: list[float]
+
+class Clustering:
+    labels: Array
+    stability: Array
+    groups: Array
+    graph: tuple[Array, Array, Array]
+    tree: list[Merge]
+    plausible_counts: list[int]
+    neighbours: int
+    separation: float
+
 class Config:
     version: str
     compiler: str
@@ -134,23 +181,23 @@ def gradient_features(
     threads: int,
     /,
 ) -> Array: ...
-def fit_projection(
-    x: Array, transform: Transform, keep: int, beta: float | None, threads: int, /
-) -> Projection: ...
+def factorise(x: Array, threads: int, /) -> Projection: ...
+def narrow_projection(whole: Projection, keep: int, beta: float | None, /) -> Projection: ...
+def whitened_directions(projection: Projection, whitening: float, /) -> Array: ...
+def embed(
+    x: Array, transform: Transform, directions: Array, ranks: Sequence[int], threads: int, /
+) -> Array: ...
 def project(
     x: Array, transform: Transform, directions: Array, ranks: Sequence[int], threads: int, /
 ) -> Array: ...
-def nearest(points: Array, queries: Array, count: int, threads: int, /) -> tuple[Array, Array]: ...
-def nearest_in_cells(
-    points: Array,
-    centres: Array,
-    of_points: Array,
-    queries: Array,
-    count: int,
-    candidates: int,
-    threads: int,
-    /,
+def build_cells(points: Array, threads: int, /) -> tuple[Array, Array]: ...
+def nearest_in(
+    points: Array, cells: _Cells, antipodal: bool, queries: Array, count: int, threads: int, /
 ) -> tuple[Array, Array]: ...
+def nearest_others(
+    points: Array, cells: _Cells, antipodal: bool, count: int, threads: int, /
+) -> tuple[Array, Array]: ...
+def margin_weights(similarities: Array, count: int, /) -> Array: ...
 def resample(
     images: Array,
     channels: int,
@@ -166,25 +213,17 @@ def partition(
     neighbours: Array,
     weights: Array,
     clusters: int,
-    resolution: float,
     starts: int,
     seed: int,
-    groups: Array,
     threads: int,
     /,
 ) -> tuple[Array, float]: ...
 def build_tree(
-    offsets: Array,
-    neighbours: Array,
-    weights: Array,
-    groups: Sequence[int],
-    clusters: Sequence[int],
-    islands: bool,
-    /,
+    offsets: Array, neighbours: Array, weights: Array, groups: Sequence[int], /
 ) -> list[Merge]: ...
 def cut_tree(tree: Sequence[Merge], clusters: int, /) -> list[int]: ...
 def config() -> Config: ...
-def tube_gram(x: Array, threads: int, /) -> Array: ...
+def learn_transform(x: Array, threads: int, /) -> Transform: ...
 def t_product(a: Array, b: Array, transform: Transform, threads: int, /) -> Array: ...
 def t_transpose(x: Array, transform: Transform, /) -> Array: ...
 def t_identity(size: int, tubes: int, transform: Transform, /) -> Array: ...
@@ -223,16 +262,44 @@ def fuse(
     threads: int,
     /,
 ) -> Array: ...
-def strongest_links(
+def denoise_dictionary(
+    x: Array, transform: Transform, options: TrpcaOptions, threads: int, callback: _Callback, /
+) -> Split: ...
+def quick_schedule(x: Array, /) -> Schedule: ...
+def estimate_noise(
+    x: Array,
+    dictionary: Array,
+    transform: Transform,
+    clusters: int,
+    beta: float | None,
+    options: CutOptions,
+    threads: int,
+    /,
+) -> tuple[float, float]: ...
+def fused_links(
     left: Array,
     right: Array,
     transform: Transform,
     ranks: Sequence[int],
-    weights: Sequence[float],
-    count: int,
+    by_diagonal_ratio: bool,
+    options: CutOptions,
     threads: int,
     /,
-) -> tuple[Array, Array]: ...
-def symmetrised(
-    left: Array, right: Array, transform: Transform, ranks: Sequence[int], threads: int, /
-) -> tuple[Array, Array, Transform, list[int]]: ...
+) -> tuple[tuple[Array, Array], list[float]]: ...
+def cluster(x: Array, clusters: int, threads: int, /) -> Clustering: ...
+def cluster_vectors(x: Array, clusters: int, threads: int, /) -> Clustering: ...
+def cut(
+    embeddings: _Embeddings, clusters: int, options: CutOptions, threads: int, /
+) -> Clustering: ...
+def clustering_from_labels(
+    embeddings: _Embeddings, labels: Sequence[int], options: CutOptions, threads: int, /
+) -> Clustering: ...
+def modularity_gap(
+    indices: Array, similarities: Array, clusters: int, options: CutOptions, threads: int, /
+) -> float: ...
+def embedding_weights(
+    gaps: Sequence[float], priors: Sequence[float], options: CutOptions, /
+) -> list[float]: ...
+def default_neighbours(images: int, clusters: int, options: CutOptions, /) -> int: ...
+def sample_count(images: int, clusters: int, options: CutOptions, /) -> int: ...
+def shuffled_indices(count: int, seed: int, /) -> Array: ...

@@ -43,8 +43,8 @@ def test_aligned_images_never_call_it_unless_it_is_named(network):
 
 
 def test_a_backbone_that_loses_its_trial_sees_only_the_sample(network, monkeypatch):
-    monkeypatch.setattr(trial, "_TRIAL", 60)
-    monkeypatch.setattr(trial, "_GREY_DOUBT", 0)
+    monkeypatch.setattr(trial, "_TRIAL_SIZE", 60)
+    monkeypatch.setattr(trial, "_BACKBONE_GAP_GREY", 0)
     images, truth = digits(150, classes=(0, 6, 7), scale=4)
     images[:, 0, :2] = 0
     model = fit(images)

@@ -74,6 +74,41 @@ TYPED_TEST(Precision, SolutionMeetsItsConstraintWhenRecomputedFromTheFactors) {
   }
 }
 
+TYPED_TEST(Precision, SolutionIsTheKnownOptimum) {
+  // With x as the dictionary and only the Gaussian term, the optimum shrinks each singular value s
+  // of x to s - 1 / (2 beta s), or to zero.
+  for (const auto kind : {TransformKind::learned, TransformKind::dct}) {
+    const auto x = random_tensor<TypeParam>(6, 15, 4);
+    Options options;
+    options.transform = {kind};
+    options.beta = 0.6;
+    options.sparse_noise = SparseNoise::none;
+    options.dictionary = DictionarySource::data;
+    options.schedule = {0.1, 1.03, 1e7, 1e-7, 2000};
+    const auto result = solve(x.view(), options);
+    const auto before = singular_values(x.view(), result.transform);
+    const auto after = singular_values(result.recovered.view(), result.transform);
+    for (Index i = 0; i < before.size(); ++i) {
+      const double s = before.data()[i];
+      EXPECT_NEAR(after.data()[i], std::max(s - 1 / (2 * options.beta * s), 0.0), 2e-3);
+    }
+  }
+}
+
+TYPED_TEST(Precision, ASpikeGoesToTheSparseTerm) {
+  const auto left = random_tensor<TypeParam>(12, 1, 3), right = random_tensor<TypeParam>(1, 30, 3);
+  Options options;
+  options.transform = {TransformKind::dct};
+  options.lambda = 0.5;
+  options.beta = 100;
+  const auto clean = t_product(left.view(), right.view(), options.transform);
+  auto x = t_product(left.view(), right.view(), options.transform);
+  x(4, 9, 1) += 1;
+  const auto result = solve(x.view(), clean.view(), options);
+  EXPECT_NEAR(result.sparse_noise(4, 9, 1), 1, 0.1);
+  EXPECT_LT(distance(result.recovered, clean), 0.1);
+}
+
 TEST(Solve, CallbackCancelsEitherStage) {
   const auto x = random_tensor(6, 20, 4);
   for (const Stage stage : {Stage::denoising, Stage::representation}) {
@@ -141,9 +176,21 @@ TEST(Fusion, WeighsTheSlicesOfTheWholeProduct) {
   const auto left = random_tensor(101, 3, 2), right = random_tensor(3, 101, 2);
   const CoefficientView<double> z{left.view(), right.view(), {TransformKind::dct}};
   const auto whole = t_product(z.left, z.right, z.transform);
-  const auto w = diagonal_ratio_weights(z);
-  EXPECT_NEAR(fuse(z, w)(100, 99, 0),
-              w[0] * std::abs(whole(100, 99, 0)) + w[1] * std::abs(whole(100, 99, 1)), 1e-12);
+  double ratios[2];
+  for (Index k = 0; k < 2; ++k) {
+    double trace = 0, sum = 0;
+    for (Index j = 0; j < 101; ++j) {
+      trace += std::abs(whole(j, j, k));
+      for (Index i = 0; i < 101; ++i) sum += std::abs(whole(i, j, k));
+    }
+    ratios[k] = trace / sum;
+  }
+  Tensor<double> expected(101, 101, 1);
+  for (Index i = 0; i < whole.size(); ++i) {
+    const double weight = ratios[i / expected.size()] / (ratios[0] + ratios[1]);
+    expected.data()[i % expected.size()] += weight * std::abs(whole.data()[i]);
+  }
+  EXPECT_LT(distance(fuse(z, diagonal_ratio_weights(z)), expected), 1e-12);
 }
 
 TEST(Fusion, StrongestLinksAreThoseOfTheDenseMatrix) {

@@ -1,5 +1,3 @@
-import tracemalloc
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -8,6 +6,7 @@ from sklearn.datasets import make_blobs
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import tbtlrr_native as tb
+from memory import fit_in_new_process
 from samples import digits, grouped_images
 from tbtlrr_native.metrics import accuracy
 
@@ -75,10 +74,7 @@ def test_transform_gives_unit_vectors_that_keep_neighbours_together():
 
 def test_landmarks_label_the_rest_with_nothing_of_size_n_by_n():
     table, truth = make_blobs(20_000, 10, centers=4, random_state=0)
-    tracemalloc.start()
-    model = fit(table, 4, max_landmarks=400)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    model, peak = fit_in_new_process(tb.AutoTBTLRR(4, max_landmarks=400, random_state=0), table)
     assert peak < len(table) ** 2 / 4
     assert accuracy(truth, model.labels_) == 1
     graph = model.affinity_matrix_

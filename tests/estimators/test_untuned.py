@@ -1,7 +1,5 @@
 """The paper's methods with "auto" for their options, and tables whose clusters are subspaces."""
 
-import tracemalloc
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -9,8 +7,10 @@ from scipy.sparse import issparse
 
 import reference
 import tbtlrr_native as tb
-from samples import digits, embeddings, grouped_images, subspaces
+from memory import fit_in_new_process
+from samples import digits, embeddings, grouped_images, relative_error, subspaces
 from tbtlrr_native._estimators import job
+from tbtlrr_native._support import Progress
 
 IMAGES, TRUTH = digits(300, classes=(0, 4, 6, 7))
 METHODS = [tb.TBTLRR, tb.TLRR, tb.ETLRR, tb.BTLRR, tb.LLRR, tb.IRFLLRR, tb.TS1LLRR, tb.ESCFE]
@@ -50,7 +50,7 @@ def test_links_are_the_strongest_cosines_of_the_fused_root_of_z(basis, monkeypat
     fused = np.abs(root) @ model.slice_weights_
     cosines = fused / np.sqrt(np.outer(fused.diagonal(), fused.diagonal()))
     np.fill_diagonal(cosines, -1)
-    indices, values = found[0][0].search(20)
+    indices, values = found[0][0].first(20)
     assert_allclose(values, -np.sort(-cosines, axis=1)[:, :20], atol=2e-3)
     assert_allclose(values, np.take_along_axis(cosines, indices, 1), atol=2e-3)
 
@@ -58,10 +58,8 @@ def test_links_are_the_strongest_cosines_of_the_fused_root_of_z(basis, monkeypat
 @pytest.mark.slow
 def test_no_array_of_n_by_n_is_formed():
     images, truth = grouped_images(each=4000, shape=(6, 5))
-    tracemalloc.start()
-    model = tb.TBTLRR(3, beta="auto", power="auto", dtype="float32", random_state=0).fit(images)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    model = tb.TBTLRR(3, beta="auto", power="auto", dtype="float32", random_state=0)
+    model, peak = fit_in_new_process(model, images)
     assert peak < 2 * len(images) ** 2  # Half of one in float32.
     assert tb.metrics.accuracy(truth, model.labels_) == 1
 
@@ -140,7 +138,19 @@ def test_many_rows_in_subspaces_are_cut_between_groups():
 
 
 @pytest.mark.parametrize("kind", [tb.TBTLRR, tb.LLRR])
-def test_a_magnified_solve_gives_parts_in_the_users_units(kind):
+def test_a_magnified_solve_gives_parts_in_the_users_units(kind, monkeypatch):
+    gains, solve = [], job.Job.solve_magnified
+    monkeypatch.setattr(job.Job, "solve_magnified", lambda *a: gains.append(a[3]) or solve(*a))
     rows = 50 * subspaces()[0]
     model = untuned(kind, 3).fit(rows)
+    assert gains[0] > 1
     assert_allclose(model.recovered_ + model.sparse_noise_ + model.dense_noise_, rows, atol=1e-3)
+
+
+def test_a_magnified_solve_has_the_same_optimum():
+    rows = subspaces(noise=0.05)[0]
+    model = tb.TBTLRR(3, lam=None, beta=0.5, denoise=False, rho=1.02, max_iter=3000)
+    plan, quiet = model._job(rows), Progress(False)
+    tensor = plan.tensor(rows)
+    plain, magnified = plan.solve(tensor, None, quiet), plan.solve_magnified(tensor, None, 3, quiet)
+    assert relative_error(magnified.dense_noise, plain.dense_noise) < 0.01

@@ -1,8 +1,12 @@
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from tbtlrr_native._graph import Cells, nearest
+from tbtlrr_native._graph import Cells, SearchIndex
 from tbtlrr_native._solver import unit_vectors
+
+
+def nearest(points, queries, count, threads, **options):
+    return SearchIndex(points, **options).nearest(queries, count, threads)
 
 
 def test_nearest_matches_a_full_sort_with_ties_to_the_lower_index():
@@ -38,3 +42,10 @@ def test_cells_find_nearly_all_neighbours_whatever_the_batch_and_the_threads():
     assert_array_equal(
         nearest(points, points[:5], 2000, 1, cells=cells), nearest(points, points[:5], 2000, 1)
     )
+
+
+def test_a_point_is_never_its_own_neighbour_even_among_its_copies():
+    points = np.eye(3, dtype=np.float32)[np.arange(30) % 3]
+    indices, cosines = SearchIndex(points).nearest_others(4, 1)
+    assert not (indices == np.arange(30)[:, None]).any()
+    assert_array_equal(cosines, 1)

@@ -1,13 +1,12 @@
 """Each stage of AutoTBTLRR, given only what the earlier ones return."""
 
 import numpy as np
-import pytest
 from numpy.testing import assert_array_equal
 
 import tbtlrr_native as tb
 from samples import digits
 from tbtlrr_native._graph import Cutter
-from tbtlrr_native._pipeline import Draw, Settings, cut_graph, join_views, label_all
+from tbtlrr_native._pipeline import Draw, Settings, cut_views, label_all
 from tbtlrr_native._pipeline.solving import solve_views
 from tbtlrr_native._pipeline.trial import Solved
 from tbtlrr_native._pipeline.views import choose_views, known_views
@@ -18,7 +17,7 @@ SETTINGS, QUIET = Settings(n_clusters=3, max_landmarks=120), Progress(False)
 
 
 def landmarks_of(images):
-    draw = Draw(images, SETTINGS, np.random.RandomState(0), QUIET)
+    draw = Draw(images, SETTINGS, Cutter(0, 1), QUIET)
     return draw.landmarks(len(draw))
 
 
@@ -31,6 +30,16 @@ def test_landmarks_are_bounded_and_count_copies_once():
     assert sorted(landmarks_of(IMAGES[np.arange(100) % 7]).indices % 7) == list(range(7))
 
 
+def test_near_copies_count_once_unless_too_few_images_would_be_left():
+    def families(count):
+        images = 20 + 220 * digits(count, scale=3)[0][np.arange(100) % count]
+        images += np.random.default_rng(0).integers(-1, 2, images.shape)
+        return np.bincount(landmarks_of(images).indices % count).tolist()
+
+    assert families(25) == [1] * 25
+    assert families(3) == [6] * 3
+
+
 def test_noise_adds_views():
     noisy = tb.noise.add_gaussian_noise(IMAGES, 0.35, random_state=0)
     clean, grainy = (views_of(landmarks_of(x)) for x in (IMAGES, noisy))
@@ -41,11 +50,9 @@ def test_noise_adds_views():
 def test_the_stages_lead_to_every_images_label():
     landmarks, cutter = landmarks_of(IMAGES), Cutter(0, 1)
     choice = views_of(landmarks)
-    candidates = solve_views(landmarks, choice, SETTINGS, QUIET)
+    candidates = solve_views(landmarks, choice, SETTINGS, cutter, QUIET)
     assert candidates.keys() == choice.recipes.keys()
-    graph = join_views(candidates, SETTINGS, cutter)
-    assert sum(graph.weights.values()) == pytest.approx(1)
-    cut = cut_graph(graph, SETTINGS, cutter)
-    labelled = label_all(IMAGES, Solved(landmarks, choice, candidates), graph, cut, SETTINGS, QUIET)
+    cut = cut_views(Solved(landmarks, choice, candidates), SETTINGS, cutter)
+    labelled = label_all(IMAGES, landmarks, cut.voters, cut.clustering, cutter, QUIET)
     assert_array_equal(labelled.assignment.labels[landmarks.indices], cut.clustering.labels)
     assert tb.metrics.accuracy(TRUTH, labelled.assignment.labels) > 0.97

@@ -7,13 +7,14 @@ from numpy.testing import assert_allclose
 import reference
 import tbtlrr_native as tb
 from samples import grouped_images, relative_error
-from tbtlrr_native._solver import embedding_of, fit_projection, history_of
+from tbtlrr_native import _core
+from tbtlrr_native._solver import embedding_of, history_of
 
 
 def test_embedding_is_the_full_solvers_coefficients():
     images, _ = grouped_images(noise=0.3)
     tensor = np.asfortranarray(images.transpose(1, 0, 2), np.float32)
-    solved = fit_projection(tensor, 25, None, 2)
+    solved = _core.narrow_projection(_core.factorise(tensor, 2), 25, None)
     points = embedding_of(solved, whitening=1).apply(tensor, 2)
     assert points.shape[1] == 25 + 1
 

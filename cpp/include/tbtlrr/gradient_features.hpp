@@ -21,7 +21,8 @@ struct GradientOptions {
   std::optional<double> contrast_floor = {};
 };
 
-/// Histograms of gradient orientation with Gaussian pooling, as a cells x images x bins tensor.
+/// Histograms of oriented gradients (HOG; Dalal and Triggs, 2005) with Gaussian pooling, as a
+/// cells x images x bins tensor.
 /// Each image's are square-rooted and scaled to unit length, or are zero if it is blank.
 TBTLRR_API Tensor<float> gradient_features(ImagesView images, const GradientOptions& options = {},
                                            const Execution& execution = {});

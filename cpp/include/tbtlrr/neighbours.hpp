@@ -8,9 +8,17 @@
 namespace tbtlrr {
 
 /// count x queries x 1 tensors: column j lists query j's neighbours, most similar first.
+struct NeighboursView {
+  TensorView<std::int32_t> indices;
+  TensorView<float> similarities;
+};
+
+/// The same, owning its tensors.
 struct Neighbours {
   Tensor<std::int32_t> indices;
   Tensor<float> similarities;
+
+  NeighboursView view() const { return {indices.view(), similarities.view()}; }
 };
 
 /// For each query, the `count` points with the largest inner product; ties go to the lower index.
@@ -42,8 +50,12 @@ struct SparseGraph {
   }
 };
 
+/// Weights for the first `count` entries of each list: their margins over the next entry, or over a
+/// cosine of -1 if the list ends there. Each column adds up to 1.
+TBTLRR_API Tensor<double> margin_weights(TensorView<float> similarities, Index count);
+
 /// The symmetric graph that `partition` takes, from each image's list of other images. The last on
-/// a list gets no link: the others are weighted by their margins over it, which add up to 1.
+/// a list gets no link, and the others get their `margin_weights`.
 TBTLRR_API SparseGraph margin_graph(const Neighbours& lists);
 
 }  // namespace tbtlrr

@@ -1,11 +1,15 @@
 #pragma once
 
 #include "tbtlrr/algebra.hpp"
+#include "tbtlrr/cluster.hpp"
 #include "tbtlrr/config.hpp"
+#include "tbtlrr/cut.hpp"
 #include "tbtlrr/fusion.hpp"
 #include "tbtlrr/gradient_features.hpp"
+#include "tbtlrr/index.hpp"
 #include "tbtlrr/neighbours.hpp"
 #include "tbtlrr/partition.hpp"
+#include "tbtlrr/principal.hpp"
 #include "tbtlrr/projection.hpp"
 #include "tbtlrr/resample.hpp"
 #include "tbtlrr/solver.hpp"

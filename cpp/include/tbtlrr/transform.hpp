@@ -22,8 +22,9 @@ struct Transform {
   std::vector<double> matrix = {};
 };
 
-/// The learned transform of `x`, as a TransformKind::matrix with its strongest row first and
-/// each row's largest entry positive. Other signs give the same denoising, but another fused Z.
+/// The learned transform of `x`, as a TransformKind::matrix with its strongest row first. A row's
+/// sign makes its transformed slice add up to a positive number; where that sum is zero, its
+/// largest entry is positive. Other signs give the same denoising, but another fused Z.
 template <class T>
 TBTLRR_API Transform learn_transform(TensorView<T> x, const Execution& execution = {});
 

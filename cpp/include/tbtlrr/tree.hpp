@@ -17,6 +17,9 @@ struct TreeOptions {
   Linkage linkage = Linkage::average;
   /// Each group's cluster. If given, every cluster is whole before any two of them merge.
   std::vector<std::int32_t> clusters = {};
+  /// The scale is raised to this power. Under 1, large parts merge sooner and small ones stay
+  /// apart.
+  double exponent = 1;
 };
 
 /// As in SciPy's linkage matrix: the groups are 0 to count - 1, and merge i makes count + i.

@@ -1,4 +1,5 @@
-// Each query chooses its cells. Each cell then meets all of its queries in one matrix product.
+// Search in an inverted-file index. Each query chooses its cells. Each cell then meets all of its
+// queries in one matrix product.
 #include <algorithm>
 #include <numeric>
 

@@ -60,4 +60,45 @@ Graph contract(const Graph& graph, const Labels& groups, Node count) {
   return coarse;
 }
 
+Labels sequence(Node count) {
+  Labels labels(count);
+  std::iota(labels.begin(), labels.end(), 0);
+  return labels;
+}
+
+Node renumber(Labels& labels) {
+  Labels names(labels.size(), -1);
+  Node count = 0;
+  for (Node& label : labels) {
+    if (names[label] < 0) names[label] = count++;
+    label = names[label];
+  }
+  return count;
+}
+
+std::vector<Index> label_sizes(const Labels& labels) {
+  std::vector<Index> sizes(*std::max_element(labels.begin(), labels.end()) + 1);
+  for (const Node label : labels) ++sizes[label];
+  return sizes;
+}
+
+double conductance(const Graph& graph, const Labels& labels) {
+  const Graph parts = contract(graph, labels, Node(label_sizes(labels).size()));
+  double total = 0;
+  for (Node part = 0; part < parts.size(); ++part) {
+    const double leaving = std::accumulate(parts.weights.begin() + parts.offsets[part],
+                                           parts.weights.begin() + parts.offsets[part + 1], 0.0);
+    total += leaving / std::max(parts.volumes[part], 1e-300);
+  }
+  return total / parts.size();
+}
+
+double separation(const Graph& graph, const Labels& labels) {
+  const Graph parts = contract(graph, labels, Node(label_sizes(labels).size()));
+  const double leaving = std::accumulate(parts.weights.begin(), parts.weights.end(), 0.0);
+  const double staying_by_chance =
+      std::inner_product(parts.volumes.begin(), parts.volumes.end(), parts.volumes.begin(), 0.0);
+  return std::clamp(1 - leaving / std::max(1 - staying_by_chance, 1e-12), 0.0, 1.0);
+}
+
 }  // namespace tbtlrr

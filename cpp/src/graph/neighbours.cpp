@@ -11,8 +11,6 @@ namespace tbtlrr {
 namespace {
 
 constexpr Index kBlock = 192;
-// Up to here, the scores of points among themselves are all kept, and so computed only once.
-constexpr Index kMostKept = 3200;
 
 Neighbours among_themselves(Operand<float> points, Index count) {
   const Index n = points.cols, blocks = ceil_div(n, kBlock);
@@ -48,7 +46,7 @@ Neighbours nearest(TensorView<float> points, TensorView<float> queries, Index co
   require_searchable(points, queries, count);
   const ExecutionScope scope(execution);
   const Index n = points.cols;
-  if (points.data == queries.data && n == queries.cols && n <= kMostKept) {
+  if (points.data == queries.data && n == queries.cols && n <= kExactUpTo) {
     return among_themselves(slice(points, 0), count);
   }
   Neighbours result{{count, queries.cols, 1}, {count, queries.cols, 1}};

@@ -1,6 +1,8 @@
-// Multilevel search: nodes merge into ever larger groups until the wanted number is left, and on
-// the way back down whole groups, then single nodes, move between the clusters. Several such
-// answers are then crossed, by merging only nodes on which two of them agree.
+// Modularity (Newman and Girvan, 2004) is maximised as in the Louvain method (Blondel et al.,
+// 2008), but for a fixed number of clusters. Nodes merge into ever larger groups until the wanted
+// number is left, and on the way back down whole groups, then single nodes, move between the
+// clusters. Several such answers are then crossed, by merging only nodes on which two of them
+// agree.
 #include "tbtlrr/partition.hpp"
 
 #include <algorithm>
@@ -15,23 +17,6 @@
 
 namespace tbtlrr {
 namespace {
-
-Labels sequence(Node count) {
-  Labels labels(count);
-  std::iota(labels.begin(), labels.end(), 0);
-  return labels;
-}
-
-/// Numbers the labels by first appearance, and returns how many there are.
-Node renumber(Labels& labels) {
-  Labels names(labels.size(), -1);
-  Node count = 0;
-  for (Node& label : labels) {
-    if (names[label] < 0) names[label] = count++;
-    label = names[label];
-  }
-  return count;
-}
 
 double modularity(const Graph& graph, const Labels& labels, Node clusters, double resolution) {
   const Graph parts = contract(graph, labels, clusters);
@@ -209,6 +194,13 @@ Partition through_groups(const Graph& graph, Index clusters, const PartitionOpti
 
 }  // namespace
 
+Partition partition_graph(const Graph& graph, Index clusters, const PartitionOptions& options) {
+  Partition found =
+      (options.groups.empty() ? best_of_starts : through_groups)(graph, clusters, options);
+  renumber(found.labels);
+  return found;
+}
+
 Partition partition(GraphView view, Index clusters, const PartitionOptions& options,
                     const Execution& execution) {
   const Graph graph = read_graph(view);
@@ -217,11 +209,7 @@ Partition partition(GraphView view, Index clusters, const PartitionOptions& opti
   require_positive("options.resolution", options.resolution);
   require(options.starts >= 1, "options.starts", options.starts, "be at least 1");
   const ExecutionScope scope(execution);
-
-  Partition found =
-      (options.groups.empty() ? best_of_starts : through_groups)(graph, clusters, options);
-  renumber(found.labels);
-  return found;
+  return partition_graph(graph, clusters, options);
 }
 
 }  // namespace tbtlrr

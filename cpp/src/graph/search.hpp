@@ -8,6 +8,10 @@
 
 namespace tbtlrr {
 
+/// Up to so many points, cells would save little: the scores of the points among themselves are all
+/// kept, and so computed only once.
+constexpr Index kExactUpTo = 3200;
+
 /// Checks the shapes alone.
 void require_searchable(TensorView<float> points, TensorView<float> queries, Index count);
 

@@ -1,6 +1,7 @@
 #include "tbtlrr/tree.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <numeric>
 #include <queue>
@@ -16,7 +17,8 @@ namespace {
 
 class Agglomeration {
  public:
-  Agglomeration(const Graph& graph, Linkage linkage) : linkage_(linkage) {
+  Agglomeration(const Graph& graph, const TreeOptions& options)
+      : linkage_(options.linkage), exponent_(options.exponent) {
     for (Node node = 0; node < graph.size(); ++node) {
       parts_.push_back({graph.volumes[node], 1, {}});
       for (auto edge = graph.offsets[node]; edge < graph.offsets[node + 1]; ++edge) {
@@ -70,7 +72,7 @@ class Agglomeration {
   double strength(Node a, Node b, double weight) const {
     const double first = parts_[a].volume, second = parts_[b].volume;
     const double scale = linkage_ == Linkage::average ? first * second : std::min(first, second);
-    return weight / std::max(scale, 1e-300);
+    return weight / std::max(std::pow(scale, exponent_), 1e-300);
   }
 
   Node merge(Node a, Node b, double firmness) {
@@ -90,6 +92,7 @@ class Agglomeration {
   }
 
   Linkage linkage_;
+  double exponent_;
   std::vector<Part> parts_;
   std::vector<Merge> merges_;
 };
@@ -109,13 +112,20 @@ std::vector<Merge> build_tree(GraphView view, const Labels& groups, const TreeOp
   const Node count = *highest + 1;
   require(clusters.empty() || Node(clusters.size()) == count, "the size of options.clusters",
           double(clusters.size()), "be 0 or the number of groups");
+  require_positive("options.exponent", options.exponent);
   const ExecutionScope scope(execution);
+  return agglomerate(graph, groups, options);
+}
 
+std::vector<Merge> agglomerate(const Graph& graph, const Labels& groups,
+                               const TreeOptions& options) {
+  const Labels& clusters = options.clusters;
+  const Node count = *std::max_element(groups.begin(), groups.end()) + 1;
   std::map<Node, Labels> members;
   for (Node group = 0; group < count; ++group) {
     members[clusters.empty() ? 0 : clusters[group]].push_back(group);
   }
-  Agglomeration agglomeration(contract(graph, groups, count), options.linkage);
+  Agglomeration agglomeration(contract(graph, groups, count), options);
   Labels roots;
   for (const auto& cluster : members) roots.push_back(agglomeration.unite(cluster.second));
   const std::size_t within = agglomeration.merges().size();

@@ -12,9 +12,10 @@
 namespace tbtlrr {
 namespace {
 
+/// The textbook's weight, or five times that, as the paper's authors have it.
 template <class T>
-double default_lambda(TensorView<T> x, double factor) {
-  return factor / std::sqrt(double(std::max(x.rows, x.cols) * x.tubes));
+double default_lambda(TensorView<T> x, bool textbook) {
+  return (textbook ? 1 : 5) / std::sqrt(double(std::max(x.rows, x.cols) * x.tubes));
 }
 
 template <class S>
@@ -46,7 +47,7 @@ class Iteration {
   }
 
   /// Sets what opening iterations leave if both parts stay zero in them: a multiple of x.
-  void skip_opening(double multiple, double ratio) {
+  void skip_zero_iterations(double multiple, double ratio) {
     parallel_for(ceil_div(positions_, chunk_), [&](Index task, int) {
       const Index first = task * chunk_, count = std::min(chunk_, positions_ - first);
       for (Index k = 0; k < x_.tubes; ++k) {
@@ -172,7 +173,7 @@ RobustPca<S> robust_pca(TensorView<RealOf<S>> x, const Domain<S>& domain,
                         const RealOf<S>* observed) {
   using T = RealOf<S>;
   const Schedule& schedule = options.schedule;
-  const double lambda = options.lambda.value_or(default_lambda(x, kIsComplex<S> ? 1 : 5));
+  const double lambda = options.lambda.value_or(default_lambda(x, kIsComplex<S>));
   const double peak = max_abs(x.data, x.size());
   const double tolerance =
       std::max(schedule.tolerance, 200 * std::numeric_limits<T>::epsilon() * peak);
@@ -194,7 +195,7 @@ RobustPca<S> robust_pca(TensorView<RealOf<S>> x, const Domain<S>& domain,
     mu_sum += mu;
     if (mu_sum < idle_sum) {
       if (!scope.report({Stage::denoising, count, mu, idle_residual, 0}, result.summary)) break;
-      if (mu_sum + next_mu >= idle_sum) iteration.skip_opening(mu_sum / mu, mu / next_mu);
+      if (mu_sum + next_mu >= idle_sum) iteration.skip_zero_iterations(mu_sum / mu, mu / next_mu);
       mu = next_mu;
       continue;
     }
@@ -224,8 +225,7 @@ TrpcaResult<T> split(TensorView<T> x, const T* observed, double share_observed,
   const ExecutionScope scope(execution);
   const Transform resolved = resolve(transform, x);
   const bool textbook = x.tubes == 1 || resolved.kind == TransformKind::fourier;
-  if (!options.lambda)
-    options.lambda = default_lambda(x, textbook ? 1 : 5) / std::sqrt(share_observed);
+  if (!options.lambda) options.lambda = default_lambda(x, textbook) / std::sqrt(share_observed);
   return in_domain<T>(resolved, x.tubes, [&](const auto& domain) {
     auto parts = robust_pca(x, domain, options, scope, true, observed);
     return TrpcaResult<T>{domain.inverse(parts.low_rank.view()), std::move(parts.sparse), resolved,
@@ -240,6 +240,25 @@ TrpcaResult<T> trpca(TensorView<T> x, const Transform& transform, const TrpcaOpt
                      const Execution& execution) {
   require_solvable("x", x);
   return split<T>(x, nullptr, 1, transform, options, execution);
+}
+
+template <class T>
+TrpcaResult<T> denoise_dictionary(TensorView<T> x, const Transform& transform,
+                                  const TrpcaOptions& options, const Execution& execution) {
+  require_solvable("x", x);
+  TrpcaOptions chosen = options;
+  if (!chosen.lambda) chosen.lambda = default_lambda(x, transform.kind == TransformKind::fourier);
+  return split<T>(x, nullptr, 1, transform, chosen, execution);
+}
+
+template <class T>
+Schedule quick_schedule(TensorView<T> x) {
+  require_solvable("x", x);
+  Schedule schedule = TrpcaOptions().schedule;
+  schedule.mu = std::max(2 / std::max(std::sqrt(sum_squares(x.data, x.size())), 1e-9), 1e-12);
+  schedule.rho = 1.5;
+  schedule.tolerance = 0.01;
+  return schedule;
 }
 
 template <class T>
@@ -264,10 +283,13 @@ TrpcaResult<T> masked_trpca(TensorView<T> x, TensorView<T> observed, const Trans
                                    const ExecutionScope&, bool, const RealOf<S>*);
 TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE)
 
-#define TBTLRR_INSTANTIATE_PUBLIC(T)                                                   \
-  template TrpcaResult<T> trpca(TensorView<T>, const Transform&, const TrpcaOptions&,  \
-                                const Execution&);                                     \
-  template TrpcaResult<T> masked_trpca(TensorView<T>, TensorView<T>, const Transform&, \
+#define TBTLRR_INSTANTIATE_PUBLIC(T)                                                               \
+  template TrpcaResult<T> trpca(TensorView<T>, const Transform&, const TrpcaOptions&,              \
+                                const Execution&);                                                 \
+  template TrpcaResult<T> denoise_dictionary(TensorView<T>, const Transform&, const TrpcaOptions&, \
+                                             const Execution&);                                    \
+  template Schedule quick_schedule(TensorView<T>);                                                 \
+  template TrpcaResult<T> masked_trpca(TensorView<T>, TensorView<T>, const Transform&,             \
                                        const TrpcaOptions&, const Execution&);
 TBTLRR_INSTANTIATE_PUBLIC(float)
 TBTLRR_INSTANTIATE_PUBLIC(double)

@@ -32,6 +32,11 @@ class ExecutionScope {
   std::chrono::steady_clock::time_point next_poll_;
 };
 
+/// The same without its callback, for a step that is not an iteration of the caller's solver.
+inline Execution quiet(const Execution& execution) {
+  return {execution.threads, {}, execution.poll};
+}
+
 /// How many workers a parallel_for started here may use: 1 inside another.
 int worker_count();
 

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "linalg/symmetric_eigen.hpp"
@@ -31,15 +32,34 @@ Matrix<double> scaled_gram(TensorView<T> x) {
   return grams[0];
 }
 
+/// The mean tube of x / max|x|.
+template <class T>
+Vector<double> scaled_mean_tube(TensorView<T> x) {
+  const Index positions = x.rows * x.cols;
+  const Eigen::Map<const Matrix<T>> unfolded(x.data, positions, x.tubes);
+  const double peak = std::max(max_abs(x.data, x.size()), std::numeric_limits<double>::min());
+  Vector<double> mean(x.tubes);
+  parallel_for(x.tubes, [&](Index k, int) {
+    mean[k] = (unfolded.col(k).template cast<double>() * (1 / peak)).mean();
+  });
+  return mean;
+}
+
 }  // namespace
 
 template <class T>
 Transform learn_basis(TensorView<T> x) {
   Matrix<double> vectors = all_eigenvectors(scaled_gram(x));
+  const Vector<double> mean_tube = scaled_mean_tube(x);
   for (Index k = 0; k < x.tubes; ++k) {
-    Index largest = 0;
-    vectors.col(k).cwiseAbs().maxCoeff(&largest);
-    if (vectors(largest, k) < 0) vectors.col(k) *= -1;
+    const auto row = vectors.col(k);
+    double lean = row.dot(mean_tube);
+    // Where rounding would decide, the first entry of about the largest size does.
+    const double large = 0.999 * row.cwiseAbs().maxCoeff();
+    if (std::abs(lean) < 1e-7) {
+      lean = *std::find_if(row.begin(), row.end(), [=](double v) { return std::abs(v) >= large; });
+    }
+    if (lean < 0) vectors.col(k) *= -1;
   }
   return {TransformKind::matrix, {vectors.data(), vectors.data() + vectors.size()}};
 }

@@ -13,7 +13,7 @@ from .runtime import gpu_providers, session_for
 from .weights import SHA256, checked_weights
 
 # Patches along the side of a square picture. Time goes with their square; hard classes need many.
-DINOV2_GRIDS = {"dinov2": 16, "dinov2-fast": 10}
+DINOV2_GRIDS = {"dinov2": 16, "dinov2-fast": 10, "dinov2-fine": 22}
 _MOST_OBLONG = 4  # A longer picture is squeezed, or one of its sides would have too few patches.
 _RECIPE = 2  # Raise it when a change alters the vectors, so that cached ones are not used.
 

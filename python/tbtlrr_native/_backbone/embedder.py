@@ -37,8 +37,8 @@ def backbone_from(option: BackboneOption) -> Backbone:
         if path.is_file():
             return OnnxFile(str(path), file_sha256(path))
     raise ValueError(
-        f"backbone is {option!r}, but it must be 'dinov2', 'dinov2-fast', an existing ONNX file, "
-        "a folder with DINOv2's weights, or a function"
+        f"backbone is {option!r}, but it must be 'dinov2', 'dinov2-fast', 'dinov2-fine', an "
+        "existing ONNX file, a folder with DINOv2's weights, or a function"
     )
 
 

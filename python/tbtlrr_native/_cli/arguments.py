@@ -70,7 +70,8 @@ def _add_labelling(command: argparse.ArgumentParser) -> None:
     add(
         "--backbone",
         metavar="NAME",
-        help="auto (the default), dinov2, dinov2-fast, none, an ONNX file or a folder of weights",
+        help="auto (the default), dinov2, dinov2-fast, dinov2-fine, none, an ONNX file or a folder "
+        "of weights",
     )
     add("--no-cache", action="store_true", help="do not keep or reuse the backbone's vectors")
     add(

@@ -1,73 +1,87 @@
 """From the solver's Z to clusters: through a dense, sharpened matrix, or its strongest links."""
 
 from dataclasses import dataclass
-from functools import cache, partial
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from .. import _core
+from .._features import Plain
 from .._graph import (
+    Cells,
     Clustering,
     Cutter,
-    Judge,
-    Lists,
-    around,
-    choose_width,
-    cluster,
-    joint_graph,
+    Embedded,
+    Neighbours,
     kmeans_labels,
     sharpen,
     spectral_embedding,
-    subspace_cut,
-    subspace_graph,
-    with_far_links,
 )
-from .._pipeline import flattest
-from .._solver import Spectrum, to_transform
+from .._pipeline import (
+    SearchedView,
+    View,
+    fit_subspace_model,
+    mixture_score,
+    subspace_sample,
+    try_subspace_clustering,
+)
+from .._solver import Embedding, embedding_of
 from .._support import Array
-from .tuning import sample_of
+from .job import Job
 
 
 @dataclass(frozen=True)
-class Affinity:
-    matrix: Array | csr_array
-    embedding: Array  # What k-means clustered, if it ran.
+class SpectralCut:
+    affinity: Array
+    embedding: Array  # What k-means clustered.
     labels: Array
-    clustering: Clustering | None = None  # A dense matrix gives no groups.
-    subspace_beta: float | None = None  # If a table's rows lie in subspaces, the beta to see them.
 
 
-def dense_affinity(
+def spectral_cut(
     fused: Array,
     sharpening: str | None,
     power: float,
     n_clusters: int,
     n_init: int,
     random: np.random.RandomState,
-) -> Affinity:
-    """Overwrites `fused`."""
-    matrix = sharpen(fused, sharpening, power)
-    embedding = spectral_embedding(matrix, n_clusters, random)
-    return Affinity(matrix, embedding, kmeans_labels(embedding, n_clusters, n_init, random))
+) -> SpectralCut:
+    """The paper's own way. Overwrites `fused`."""
+    affinity = sharpen(fused, sharpening, power)
+    embedding = spectral_embedding(affinity, n_clusters, random)
+    return SpectralCut(affinity, embedding, kmeans_labels(embedding, n_clusters, n_init, random))
 
 
-def sparse_affinity(lists: Lists, table: Array | None, n_clusters: int, cutter: Cutter) -> Affinity:
-    n, links_of = len(lists), cache(partial(joint_graph, [lists], [1.0]))
-    width, nothing = choose_width(links_of, n, n_clusters, cutter), np.empty((n, 0))
+class LinearModel:
+    """Z has no column for a new image, but without its sparse term the model is linear in the
+    image. That embedding refines the cut of Z's links, and finds a new image's neighbours."""
 
-    @cache
-    def graph_of(near: int) -> csr_array:
-        """One view has no other to outvote its accidents, so weak far links do."""
-        return with_far_links(links_of, near, 4 * near)
+    def __init__(self, tensor: Array, job: Job) -> None:
+        self._tensor, self._job = np.asfortranarray(tensor, np.float32), job
+        self._whole = _core.factorise(self._tensor, job.threads)
+        projection = _core.narrow_projection(self._whole, _core.LINEAR_MODEL_RANK, None)
+        self.view = self._view(embedding_of(projection, _core.LINEAR_MODEL_WHITENING))
 
-    usual = cluster(graph_of, width, n_clusters, cutter)
-    if table is not None:
-        labels, is_clear = subspace_cut(lists, n_clusters, cutter)
-        if is_clear:
-            spectrum = Spectrum(table, table, to_transform("identity"), cutter.threads)
-            judge = Judge.of(spectrum.components, n_clusters)
-            if judge.prefers(labels := judge.polished(labels), usual.labels):
-                sample = spectrum.of_only(sample_of(n, n_clusters, cutter))
-                links, beta = subspace_graph(lists), flattest(sample, n_clusters, cutter).beta
-                return Affinity(links, nothing, labels, around(labels, usual.groups, links), beta)
-    return Affinity(graph_of(width), nothing, usual.labels, usual)
+    def cut_links(
+        self, links: Neighbours, n_clusters: int, cutter: Cutter
+    ) -> tuple[Clustering, View]:
+        """The clusters of Z's links, and the view in which new images are to be labelled."""
+        candidate = Embedded(self.view.points, links)
+        usual = cutter.cut([candidate], n_clusters)
+        if not self._job.is_table:
+            return usual, self.view
+        score = mixture_score(self._whole, self._tensor, n_clusters, cutter.threads)
+        if (found := try_subspace_clustering(candidate, score, usual, cutter)) is None:
+            return usual, self.view
+        sample = subspace_sample(self._tensor, n_clusters, cutter)
+        model = fit_subspace_model(self._whole, sample, n_clusters, cutter)
+        return found, self._view(model.embedding)
+
+    def _view(self, embedding: Embedding) -> View:
+        points = embedding.apply(self._tensor, self._job.threads)
+        cells = Cells.over(points, self._job.threads) if embedding.signed else None
+        return View(Plain(self._job.layout.tube_axis), embedding, 1.0, points, cells)
+
+
+def searched(view: View, cutter: Cutter) -> SearchedView:
+    """With enough neighbours for the votes, and for a tree around labels that are given."""
+    count = 4 * cutter.options.neighbours + 1
+    return SearchedView(view, view.index.nearest_others(count, cutter.threads))

@@ -9,7 +9,6 @@ from sklearn.base import (
     ClusterMixin,
     TransformerMixin,
 )
-from sklearn.utils.validation import check_random_state
 
 from .._backbone import BackboneOption, Embedder, backbone_from
 from .._graph import Cutter
@@ -19,12 +18,11 @@ from .._pipeline import (
     Draw,
     Predictor,
     Settings,
-    cut_graph,
-    join_views,
+    cut_views,
     label_all,
-    or_subspaces,
     solve_best_views,
 )
+from .._solver import history_of
 from .._support import (
     Array,
     Progress,
@@ -50,7 +48,8 @@ class AutoTBTLRR(
     The solver runs on several views of the images: tensors of gradient histograms, pixels and
     colours, and for photographs a pretrained network's tokens.
     Each view's coefficients give a sparse neighbour graph. The graphs are added, weighted by how
-    cleanly each one splits, and the sum is cut by modularity.
+    cleanly each one splits, and the sum is cut in several ways. The cuts' consensus is refined by
+    the low-rank model.
 
     Every choice comes from the data alone, is recorded in the attribute of the same name, and can
     be overridden.
@@ -75,7 +74,7 @@ class AutoTBTLRR(
     max_landmarks : int
         At most this many images (but at least 30 for each cluster) are clustered directly. The
         others get their labels as in `predict`.
-    backbone : "auto", "dinov2", "dinov2-fast", a path, a function, or None
+    backbone : "auto", "dinov2", "dinov2-fast", "dinov2-fine", a path, a function, or None
         "auto" tries DINOv2 on a sample where the built-in views do poorly, and None forbids it.
         A path names an ONNX file, or a folder with DINOv2's weights. A function takes a list of
         PIL images, and returns a row for each.
@@ -149,27 +148,26 @@ class AutoTBTLRR(
         """
         opened = open_input(X, thread_count(self.n_jobs), self.verbose)
         images = opened.images
-        settings, random = self._settings(len(images)), check_random_state(self.random_state)
-        threads = settings.threads
-        cutter = Cutter(int(random.randint(2**31)), threads)
+        settings = self._settings(len(images))
+        cutter = Cutter.seeded(self.random_state, settings.threads, settings.n_neighbors)
 
-        with Progress(self.verbose) as progress, at_most_threads(threads):
-            draw = Draw(images, settings, random, progress)
+        with Progress(self.verbose) as progress, at_most_threads(settings.threads):
+            draw = Draw(images, settings, cutter, progress)
             solved = solve_best_views(draw, settings, cutter, progress)
             progress.stage("clustering")
-            graph = join_views(solved.candidates, settings, cutter)
-            cut = cut_graph(graph, settings, cutter)
-            solved, graph, cut = or_subspaces(solved, graph, cut, settings, cutter)
-            labelled = label_all(images, solved, graph, cut, settings, progress)
+            cut = cut_views(solved, settings, cutter)
+            clustering = cut.clustering
+            labelled = label_all(images, solved.landmarks, cut.voters, clustering, cutter, progress)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
         self._record(labelled.predictor, labelled.sorting, labelled.assignment)
-        self.affinity_matrix_, self.plausible_counts_ = labelled.affinity, graph.counts
-        self.views_, self.n_neighbors_ = graph.weights, cut.width
+        self.affinity_matrix_, self.separation_ = labelled.affinity, clustering.separation
+        self.plausible_counts_ = clustering.plausible_counts
+        self.views_, self.n_neighbors_ = cut.weights, clustering.n_neighbors
         self.tube_axis_, self.denoise_ = solved.choice.tube_axis, solved.choice.denoises
-        self.beta_ = {name: solved.candidates[name].beta for name in graph.weights}
-        self.history_ = {name: solved.candidates[name].history for name in graph.weights}
-        embedder, self.separation_ = labelled.predictor.embedder, cut.separation
+        self.beta_ = {name: found.beta for name, found in cut.projections.items()}
+        self.history_ = {name: history_of(found.summary) for name, found in cut.projections.items()}
+        embedder = labelled.predictor.embedder
         self.backbone_ = None if embedder is None else embedder.backbone.name
         preparation = solved.landmarks.preparation
         record_input(

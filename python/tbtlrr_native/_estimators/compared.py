@@ -10,7 +10,9 @@ from .subspace import SubspaceClustering
 from .tuning import Noise, weight
 
 Shape = tuple[int, int, int]
-_IMAGE_SHARE = 0.7  # Of that pull. At 1 no image would be an outlier, and near 0 all would.
+# ETLRR's beta, as a fraction of lam * sqrt(image size). At 1 no image would be an outlier, and near
+# 0 all would.
+_IMAGE_SHARE = 0.7
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._graph import MOST_LINKS, Lists, symmetrise
+from .._graph import Cutter, Neighbours, symmetrise
 from .._images import Layout, Scaling
-from .._solver import DenoiseSchedule, denoised, denoising_schedule, learned_from, strongest_links
+from .._solver import DenoiseSchedule, denoising_schedule, learned_from
 from .._support import Array, Progress
 
 
@@ -29,9 +29,10 @@ class Job:
         self.options.denoising.schedule = denoising_schedule(self.denoising, tensor)
         return tensor
 
-    def table(self, tensor: Array) -> Array | None:
-        """The tensor, if the input is a table: its rows may lie in subspaces."""
-        return tensor if len(self.layout.image_shape) == 1 else None
+    @property
+    def is_table(self) -> bool:
+        """If so, the rows may lie in subspaces."""
+        return len(self.layout.image_shape) == 1
 
     def to_images(self, tensor: Array, *, shift: bool = True) -> Array:
         """In the shape and units of the input. Noise terms take no shift."""
@@ -42,7 +43,8 @@ class Job:
         options = self.options
         if options.dictionary == _core.DictionarySource.data:
             return None
-        return denoised(tensor, options.transform, options.denoising, self.threads, progress)
+        given = tensor, options.transform, options.denoising
+        return _core.denoise_dictionary(*given, self.threads, progress.solver_callback)
 
     def solve(self, tensor: Array, dictionary: Array | None, progress: Progress) -> _core.Solution:
         return _core.solve(tensor, dictionary, self.options, self.threads, progress.solver_callback)
@@ -75,7 +77,11 @@ class Job:
         symmetrise(fused)
         return fused, np.array(weights)
 
-    def links(self, result: _core.Solution) -> tuple[Lists, Array]:
+    def links(self, result: _core.Solution, cutter: Cutter) -> tuple[Neighbours, Array]:
         """Each image's strongest entries in the fused matrix, and the slices' weights."""
-        found = strongest_links(result, MOST_LINKS + 1, self.fusion == "diagonal", self.threads)
-        return Lists(*found[:2]), found[2]
+        z, by_diagonal = (
+            (*result.z_factors, result.transform, result.ranks),
+            self.fusion == "diagonal",
+        )
+        found, weights = _core.fused_links(*z, by_diagonal, cutter.options, self.threads)
+        return Neighbours.from_native(found), np.array(weights)

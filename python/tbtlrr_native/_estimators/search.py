@@ -3,7 +3,7 @@
 import time
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import joblib
@@ -14,15 +14,16 @@ from sklearn.model_selection import ParameterGrid
 from sklearn.utils.validation import check_random_state
 
 from .. import _core, metrics
-from .._graph import Cutter, Lists, kmeans_labels
+from .._graph import Cutter, Neighbours, kmeans_labels
 from .._images import InputWarning, Layout
 from .._support import Array, Progress, at_most_threads, check_count, is_auto
-from .affinity import sparse_affinity
+from .affinity import LinearModel
 from .inputs import open_input
+from .job import Job
 from .subspace import SubspaceClustering
 
 _SHAPES_DICTIONARY = ("denoise", "denoise_lam", "basis", "dtype")
-# Points that differ only in these share a solve; in the second, only if "auto" chooses nothing.
+# Points that differ only in these share a solve; in the second, only if no weight is "auto".
 _SHARPENING, _CUT = ("power", "sharpening", "n_init"), ("n_clusters", "random_state")
 Point = tuple[int, dict[str, Any], SubspaceClustering]
 
@@ -75,8 +76,7 @@ def search_parameters(
     for index, params in enumerate(ParameterGrid(grid)):
         model = clone(estimator).set_params(**params)
         model._job(array)
-        chooses = model._weighs_noise or is_auto(model._tube_axis())
-        free = _SHARPENING if chooses else _SHARPENING + _CUT
+        free = _SHARPENING if model._weighs_noise else _SHARPENING + _CUT
         key = joblib.hash(
             [{k: v for k, v in params.items() if k not in free}, is_auto(model.power)]
         )
@@ -86,8 +86,7 @@ def search_parameters(
     tasks = []
     for points in solves.values():
         model = points[0][2]
-        cutter = model._cutter(_random(model))
-        job = model._planned(array, cutter)
+        cutter, job = model._cutter(), model._planned(array)
         shaping = [getattr(model, name, None) for name in _SHAPES_DICTIONARY]
         key = joblib.hash([shaping, job.layout, job.scaling, job.denoising])
         if key not in dictionaries:
@@ -97,11 +96,6 @@ def search_parameters(
         tasks.append(joblib.delayed(_run)(points, *given, truth, n_runs))
     trials = {i: trial for part in joblib.Parallel(n_jobs)(tasks) for i, trial in part.items()}
     return [trials[index] for index in sorted(trials)]
-
-
-def _random(model: SubspaceClustering) -> np.random.RandomState:
-    random: np.random.RandomState = check_random_state(model.random_state)
-    return random
 
 
 def _run(
@@ -119,26 +113,30 @@ def _run(
         tensor = job.tensor(images)
         result = first._solve(job, tensor, dictionary, cutter, Progress(False))
         converged = result.summary.reason == _core.StopReason.converged
-        fused = (job.links(result) if is_auto(first.power) else job.fuse(result))[0]
+        fused = (job.links(result, cutter) if is_auto(first.power) else job.fuse(result))[0]
         seconds = time.perf_counter() - start
         del result
         for index, params, model in points:
-            random, k = _random(model), model.n_clusters
-            own = fused if isinstance(fused, Lists) else fused.copy()
-            found = model._cut(
-                model._job(images, layout), own, tensor, model._cutter(random), random
-            )
-            runs = [found.labels] + [
-                sparse_affinity(fused, job.table(tensor), k, model._cutter(random)).labels
-                if isinstance(fused, Lists)
-                else kmeans_labels(found.embedding, k, model.n_init, random)
-                for _ in range(n_runs - 1)
-            ]
+            runs, embedding = _cuts(model, model._job(images, layout), tensor, fused, n_runs)
             scores = {}
             if truth is not None:
                 for name, measure in (("ACC", metrics.accuracy), ("NMI", metrics.nmi)):
                     scores[name] = np.array([measure(truth, labels) for labels in runs])
-            trials[index] = Trial(
-                params, np.array(runs), scores, found.embedding, converged, seconds
-            )
+            trials[index] = Trial(params, np.array(runs), scores, embedding, converged, seconds)
     return trials
+
+
+def _cuts(
+    model: SubspaceClustering, job: Job, tensor: Array, fused: Array | Neighbours, n_runs: int
+) -> tuple[list[Array], Array]:
+    """The labels of each run, of which the first are `fit`'s; and the spectral embedding."""
+    k = model.n_clusters
+    if isinstance(fused, Neighbours):
+        linear, first = LinearModel(tensor, job), model._cutter()
+        cutters = (replace(first, seed=(first.seed + run) % 2**32) for run in range(n_runs))
+        runs = [linear.cut_links(fused, k, cutter)[0].labels for cutter in cutters]
+        return runs, np.empty((tensor.shape[1], 0))
+    random = check_random_state(model.random_state)
+    found = model._spectral_cut(job, fused.copy(), random)
+    others = (kmeans_labels(found.embedding, k, model.n_init, random) for _ in range(n_runs - 1))
+    return [found.labels, *others], found.embedding

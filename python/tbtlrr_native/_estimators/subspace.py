@@ -1,7 +1,6 @@
 """The pipeline that TBTLRR shares with the methods it is compared to."""
 
 import math
-from copy import copy
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeVar, cast
 
@@ -11,10 +10,11 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted, check_random_state
 
 from .. import _core, algebra
-from .._graph import SHARPENINGS, Cutter, Lists, choose_sharpening, separation
+from .._graph import SHARPENINGS, Cutter, choose_sharpening
 from .._images import (
     TUBE_AXES,
     Layout,
+    Preparation,
     Scaling,
     Stack,
     as_given,
@@ -22,6 +22,7 @@ from .._images import (
     value_range,
     without_no_data,
 )
+from .._pipeline import all_as_landmarks, label_all, tube_axis_by_ttnn
 from .._solver import (
     DenoiseSchedule,
     denoising_schedule,
@@ -46,12 +47,11 @@ from .._support import (
     require_memory,
     thread_count,
 )
-from .affinity import Affinity, dense_affinity, sparse_affinity
-from .extension import extend
+from .affinity import LinearModel, SpectralCut, searched, spectral_cut
 from .fitted import PredictMixin
 from .inputs import open_input, record_input
 from .job import Job
-from .tuning import Noise, best_tube_axis, measure_noise
+from .tuning import Noise, measure_noise
 
 _Self = TypeVar("_Self", bound="SubspaceClustering")
 
@@ -101,8 +101,7 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         images, doubts = self._usable(opened.images)
         random = check_random_state(self.random_state)
         with Progress(self.verbose) as progress, at_most_threads(thread_count(self.n_jobs)):
-            cutter = self._cutter(random)
-            job = self._planned(images, cutter)
+            cutter, job = self._cutter(), self._planned(images)
             tensor = job.tensor(images)
             split = job.dictionary(tensor, progress) if self._weighs_noise else None
             result = self._solve(job, tensor, split.low_rank if split else None, cutter, progress)
@@ -115,29 +114,40 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
                 "Raise max_iter, rho or tol. With no noise term, set denoise=False.",
             )
             recovered = as_given(job.to_images(result.recovered), opened.given_shape)
-            noises = [
-                as_given(job.to_images(t, shift=False), opened.given_shape)
-                for t in (result.sparse_noise, result.dense_noise)
-            ]
+            sparse, dense = (
+                as_given(job.to_images(noise, shift=False), opened.given_shape)
+                for noise in (result.sparse_noise, result.dense_noise)
+            )
             progress.stage("fusing")
-            fused, weights = job.links(result) if is_auto(self.power) else job.fuse(result)
-            progress.stage("clustering")
-            found = self._cut(job, fused, tensor, cutter, random)
-            predictor, sorting, own = extend(images, tensor, job, found, bool(doubts))
+            linear = LinearModel(tensor, job)
+            if is_auto(self.power):
+                links, weights = job.links(result, cutter)
+                progress.stage("clustering")
+                clustering, view = linear.cut_links(links, self.n_clusters, cutter)
+                voter = searched(view, cutter)
+                affinity, embedding = clustering.graph, np.empty((len(images), 0))
+            else:
+                fused, weights = job.fuse(result)
+                progress.stage("clustering")
+                found, voter = self._spectral_cut(job, fused, random), searched(linear.view, cutter)
+                clustering = cutter.clustering_from_labels([voter.embedded], found.labels)
+                affinity, embedding = found.affinity, found.embedding
+            preparation = Preparation("plain", job.scaling, has_no_data=bool(doubts))
+            landmarks = all_as_landmarks(images, preparation, job.threads)
+            labelled = label_all(images, landmarks, [voter], clustering, cutter, progress)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
         self.basis_, self.ranks_ = to_basis(result.transform), np.array(result.ranks)
         self.z_factors_, self.l_factors_ = result.z_factors, result.l_factors
-        self.recovered_, (self.sparse_noise_, self.dense_noise_) = recovered, noises
+        self.recovered_, self.sparse_noise_, self.dense_noise_ = recovered, sparse, dense
         self.stop_reason_, self.n_iter_ = result.summary.reason.name, len(result.summary.history)
         self.history_ = history_of(result.summary)
         self.denoising_history_ = history_of(denoising)
         self.slice_weights_ = weights
-        self.affinity_matrix_, self.embedding_ = found.matrix, found.embedding
+        self.affinity_matrix_, self.embedding_ = affinity, embedding
+        self.separation_ = clustering.separation
         self._record_choices(job.options, job.layout)
-        self._record(predictor, sorting, own)
-        links = found.matrix if found.clustering else sorting.votes + sorting.votes.T
-        self.separation_ = separation(links, found.labels)
+        self._record(labelled.predictor, labelled.sorting, labelled.assignment)
         record_input(self, opened, doubts)
         return self
 
@@ -153,10 +163,8 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
     def _weighs_noise(self) -> bool:
         return any(is_auto(getattr(self, name, None)) for name in ("lam", "beta"))
 
-    def _cutter(self, random: np.random.RandomState) -> Cutter:
-        """A fit with nothing left to "auto" draws nothing here, so its seed goes to k-means."""
-        chooses = self._weighs_noise or is_auto(self.power) or is_auto(self._tube_axis())
-        return Cutter(int(random.randint(2**31)) if chooses else 0, thread_count(self.n_jobs))
+    def _cutter(self) -> Cutter:
+        return Cutter.seeded(self.random_state, thread_count(self.n_jobs))
 
     def _usable(self, stack: Stack) -> tuple[Array, list[str]]:
         """In memory and without no-data markers. A job that is too large is refused unread."""
@@ -164,7 +172,7 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         return without_no_data(as_images(stack, thread_count(self.n_jobs)))
 
     def _layout(self, image_shape: tuple[int, ...]) -> Layout:
-        """With the width until "auto" has chosen."""
+        """Uses tube_axis="width" until the automatic choice is made."""
         check_choice("tube_axis", axis := self._tube_axis(), ("auto", *TUBE_AXES))
         return Layout(image_shape, "width" if is_auto(axis) else axis)
 
@@ -174,7 +182,8 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         check_count("n_init", self.n_init)
         check_choice("fusion", self.fusion, ("diagonal", "mean"))
         check_choice("sharpening", self.sharpening, SHARPENINGS)
-        if not (is_sparse := is_auto(self.power)):
+        is_sparse = is_auto(self.power)
+        if not is_sparse:
             check_number("power", self.power, 1e-3, 1e3)
         elif not is_auto(self.sharpening):
             raise ValueError(
@@ -183,12 +192,13 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         layout = layout or self._layout(images.shape[1:])
         options = self._options((layout.rows, len(images), layout.tubes))
         self._require_memory(images.shape)
-        (low, high), schedule = value_range(images), self.denoise_schedule
+        low, high = value_range(images)
+        schedule = self.denoise_schedule
         if images.ndim == 2 and is_sparse:  # A shift would move subspaces off the origin.
             low, high = 0.0, max(-low, high)
         if is_auto(schedule):  # A table's noise can lie far below the quick tolerance.
             schedule = "quick" if is_sparse and images.ndim > 2 else "authors"
-        denoising_schedule(schedule, np.ones(1))
+        denoising_schedule(schedule, np.ones((1, 1, 1)))
         return Job(
             layout,
             Scaling(low, high),
@@ -200,21 +210,13 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
             thread_count(self.n_jobs),
         )
 
-    def _planned(self, images: Array, cutter: Cutter) -> Job:
+    def _planned(self, images: Array) -> Job:
         """With the tube axis chosen."""
         job = self._job(images)
-        if not is_auto(self._tube_axis()) or images.ndim == 2:
+        if not is_auto(self._tube_axis()) or job.is_table:
             return job
-        trial = copy(self).set_params(power="auto", sharpening="auto", dtype="float32")
-
-        def links_under(sample: Array, axis: str) -> Lists:
-            job, quiet = trial._job(sample, Layout(images.shape[1:], axis)), Progress(False)
-            split = job.dictionary(tensor := job.tensor(sample), quiet)
-            result = trial._solve(job, tensor, split.low_rank if split else None, cutter, quiet)
-            lists: Lists = job.links(result)[0]
-            return lists
-
-        axis = best_tube_axis(images, links_under, self.n_clusters, cutter)
+        prepared = Preparation("images", job.scaling).apply(images, job.threads)
+        axis = tube_axis_by_ttnn(prepared, job.threads)
         return self._job(images, Layout(images.shape[1:], axis))
 
     def _solve(
@@ -228,22 +230,13 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         learned = to_basis(job.options.transform)
         self._choose_parts(job.options, cast(tuple[int, int, int], tensor.shape), noise)
         job.options.transform = to_transform(learned)
-        if len(job.layout.image_shape) == 1 and noise.beta > 1:
+        if job.is_table and noise.beta > 1:
             return job.solve_magnified(tensor, dictionary, (2 * noise.beta) ** 0.5, progress)
         return job.solve(tensor, dictionary, progress)
 
-    def _cut(
-        self,
-        job: Job,
-        fused: Array | Lists,
-        tensor: Array,
-        cutter: Cutter,
-        random: np.random.RandomState,
-    ) -> Affinity:
-        if isinstance(fused, Lists):
-            return sparse_affinity(fused, job.table(tensor), self.n_clusters, cutter)
+    def _spectral_cut(self, job: Job, fused: Array, random: np.random.RandomState) -> SpectralCut:
         power = float(self.power)
-        return dense_affinity(fused, job.sharpening, power, self.n_clusters, self.n_init, random)
+        return spectral_cut(fused, job.sharpening, power, self.n_clusters, self.n_init, random)
 
     def _options(self, shape: tuple[int, int, int]) -> _core.Options:
         options = _core.Options()

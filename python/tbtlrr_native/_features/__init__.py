@@ -7,6 +7,7 @@ from .catalogue import (
     IMAGE_VIEWS,
     OWN_BACKBONE_VIEWS,
     TABLE_VIEWS,
+    plain_counterpart,
 )
 from .pixels import Pixels
 from .plain import Plain
@@ -17,4 +18,5 @@ from .uncentred import Uncentred
 __all__ = [
     "COLOUR_VIEWS", "DENOISED_VIEWS", "DINOV2_VIEWS", "IMAGE_VIEWS", "OWN_BACKBONE_VIEWS",
     "TABLE_VIEWS", "Features", "Pixels", "Plain", "Recipe", "Tokens", "Uncentred",
+    "plain_counterpart",
 ]  # fmt: skip

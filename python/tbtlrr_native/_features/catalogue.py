@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from .. import _core
 from .colour import Colour
 from .gradients import Gradients
 from .pixels import Levels, Pixels
@@ -30,10 +31,12 @@ DENOISED_VIEWS = {
     "robust texture": Recipe(replace(_FINE, gamma=0.5, smoothing=0.5), 900, robust=True),
     "robust pixels": Recipe(Levels(smoothing=0.5), 300, robust=True),
 }
+_VECTORS = _core.VectorOptions()  # As in C++'s cluster_vectors.
 TABLE_VIEWS = {
-    "principal": Recipe(Plain(), 300, whitening=0.0),
-    "balanced": Recipe(Plain(), 300, whitening=0.5),
-    "whitened": Recipe(Plain(), 300),
+    name: Recipe(Plain(), _VECTORS.keep, whitening)
+    for name, whitening in zip(
+        ("principal", "balanced", "whitened"), _VECTORS.whitenings, strict=True
+    )
 }
 
 # Colours have few dimensions, so their graph always splits fairly well. It has to split cleanly.
@@ -47,3 +50,8 @@ OWN_BACKBONE_VIEWS = {
     "coarse vectors": Recipe(Tokens((1.0,)), 50, whitening=0.5),
     "vectors": Recipe(Tokens((1.0,)), 200, whitening=0.5),
 }
+
+
+def plain_counterpart(name: str) -> str:
+    """The view that votes for this one. TRPCA does not extend to new images, but smoothing does."""
+    return name.replace("robust ", "smoothed ")

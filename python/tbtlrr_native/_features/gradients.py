@@ -1,4 +1,4 @@
-"""Histograms of the gradients' directions, which see outline and texture."""
+"""Histograms of oriented gradients (HOG; Dalal and Triggs, 2005), for outline and texture."""
 
 from dataclasses import dataclass
 

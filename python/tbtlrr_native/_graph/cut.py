@@ -1,112 +1,112 @@
-"""From a sparse graph to exactly the wanted number of clusters, of whatever sizes."""
+"""The front of the native cut. Its tuning values are CutOptions, in cpp/include/tbtlrr/cut.hpp."""
 
-import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from numbers import Integral
 
 import numpy as np
 from scipy.sparse import csr_array
+from sklearn.utils.validation import check_random_state
 
-from .._support import Array
-from .cutter import (
-    MOST_LINKS,
-    Cutter,
-    GraphOfWidth,
-    conductance,
-    natural_width,
-    separation,
-    with_far_links,
-)
-from .islands import Islands
-from .search import membership
-from .tree import Tree, small_groups, within_clusters
+from .. import _core
+from .._support import Array, Seed
+from .search import Neighbours, as_columns
+from .tree import Tree
 
-# Conductances. Below the first a graph counts as fragments, and is widened until it passes the
-# second. Higher values mend more bursts, and blur more clusters that were truly apart.
-_FRAGMENTED, _KNIT = 0.005, 0.03
-_THOROUGH_STARTS = 16
-# Modularity's preference for clusters of one size, weakened from 1. Much less than the last would
-# spend clusters on stray images.
-_RESOLUTIONS = (0.7, 0.5, 0.35, 0.25)
-# Clusters count as even if half of them are within this log-ratio of the median size, plus the
-# share of links that leak. A higher value protects even sets, and splits more large classes.
-_EVEN_SPREAD = 0.03
-# An uneven answer still wins with a conductance lower by this factor. A lower one saves more large
-# classes, and merges more even ones that touch.
-_FAR_CLEANER = 1.5
+
+@dataclass(frozen=True)
+class Embedded:
+    """The images in one embedding, as the cut takes them."""
+
+    points: Array
+    neighbours: Neighbours
+    weight: float = 1.0
 
 
 @dataclass(frozen=True)
 class Clustering:
     labels: Array
+    stability: Array  # How much the cuts agree on each image's cluster.
     groups: Array
     tree: Tree
+    plausible_counts: list[int]  # The number of clusters first.
+    n_neighbors: int
+    graph: csr_array
+    separation: float
+
+    @property
+    def n_clusters(self) -> int:
+        return self.plausible_counts[0]
 
 
-def choose_width(graph_of: GraphOfWidth, n_images: int, n_clusters: int, cutter: Cutter) -> int:
-    """Link more neighbours if the graph is in so many pieces that almost any cut is free.
+@dataclass(frozen=True)
+class Cutter:
+    """Where a method takes `n_clusters`, None stands for a number that is not known."""
 
-    Long runs of similar images, such as video frames, do that.
-    """
+    seed: int
+    threads: int
+    n_neighbors: int | None = None
 
-    @cache
-    def cost(width: int) -> float:
-        return conductance(graph_of(width), cutter.partition(graph_of(width), n_clusters)[0])
+    @classmethod
+    def seeded(cls, random_state: Seed, threads: int, n_neighbors: int | None = None) -> "Cutter":
+        """A whole number is the seed itself, as it is in C++."""
+        random = check_random_state(random_state)
+        seed = random_state if isinstance(random_state, Integral) else random.randint(2**31)
+        return cls(int(seed), threads, n_neighbors)
 
-    width, widest = (
-        natural_width(n_images, n_clusters),
-        min(MOST_LINKS, n_images // n_clusters // 2),
+    @property
+    def options(self) -> _core.CutOptions:
+        options = _core.CutOptions()
+        options.seed, options.fixed_neighbours = self.seed, self.n_neighbors or 0
+        return options
+
+    @property
+    def reach(self) -> int:
+        """How many neighbours the cut needs to have listed."""
+        return max(self.options.max_neighbours, self.n_neighbors or 0) + 1
+
+    def default_n_neighbors(self, n_images: int, n_clusters: int | None) -> int:
+        return _core.default_neighbours(n_images, n_clusters or 0, self.options)
+
+    def shuffled(self, n_images: int) -> Array:
+        return _core.shuffled_indices(n_images, self.seed)
+
+    def sample_count(self, n_images: int, n_clusters: int | None) -> int:
+        return _core.sample_count(n_images, n_clusters or 0, self.options)
+
+    def modularity_gap(self, neighbours: Neighbours, n_clusters: int | None) -> float:
+        """How far the best modularity falls short of that of equal, unconnected clusters."""
+        count = min(n_clusters or 0, len(neighbours.indices))
+        return _core.modularity_gap(*neighbours.to_native(), count, self.options, self.threads)
+
+    def weights(self, gaps: Sequence[float], priors: Sequence[float]) -> list[float]:
+        """They add up to 1, and are 0 for embeddings that are not worth using."""
+        return _core.embedding_weights(gaps, priors, self.options)
+
+    def cut(self, embeddings: Sequence[Embedded], n_clusters: int | None) -> Clustering:
+        found = _core.cut(_to_native(embeddings), n_clusters or 0, self.options, self.threads)
+        return _from_native(found)
+
+    def clustering_from_labels(self, embeddings: Sequence[Embedded], labels: Array) -> Clustering:
+        """With small groups and a tree that pass through these labels."""
+        given = _to_native(embeddings), labels.tolist()
+        return _from_native(_core.clustering_from_labels(*given, self.options, self.threads))
+
+
+def _to_native(embeddings: Sequence[Embedded]) -> list[tuple[Array, Array, Array, float]]:
+    return [(as_columns(e.points), *e.neighbours.to_native(), e.weight) for e in embeddings]
+
+
+def _from_native(found: _core.Clustering) -> Clustering:
+    labels, groups = found.labels.astype(np.int64), found.groups.astype(np.int64)
+    graph = csr_array(found.graph, shape=(len(labels), len(labels)))
+    return Clustering(
+        labels,
+        found.stability,
+        groups,
+        Tree.of(found.tree, graph, groups),
+        found.plausible_counts,
+        found.neighbours,
+        graph,
+        found.separation,
     )
-    if n_clusters > 1 and cost(width) < _FRAGMENTED:
-        while width < widest and cost(width) < _KNIT:
-            width = min(2 * width, widest)
-    return width
-
-
-def cluster(
-    graph_of: GraphOfWidth, width: int, n_clusters: int, cutter: Cutter, noisy: bool = False
-) -> Clustering:
-    """Modularity favours clusters of one size, and uneven classes pull its answer uneven anyway.
-
-    In that case it is run again with the preference weakened. No measure of a cut tells which of
-    those answers is right, so the one that agrees most with the others is taken. Noise pulls the
-    answer uneven too, so if the images are `noisy` that is no evidence.
-    """
-    near, far = graph_of(width), with_far_links(graph_of, width, 4 * width)
-    cutter = cutter.sharing_work(near, n_clusters)
-    groups = small_groups(near, n_clusters, cutter)
-    if (islands := Islands(near, groups).labels(n_clusters)) is not None:
-        return around(islands, groups, far)
-    even = cutter.partition(near, n_clusters, _THOROUGH_STARTS)[0]
-    if noisy or _spread(even) < _EVEN_SPREAD + 1 - separation(near, even):
-        return around(_unless_far_cleaner(even, graph_of, width, cutter), groups, far)
-    answers = [Tree.over(far, groups).cut(n_clusters)[groups]]
-    for graph, resolution in itertools.product((near, far), _RESOLUTIONS):
-        answers.append(cutter.partition(graph, n_clusters, resolution=resolution)[0])
-    agreed = max(answers, key=lambda labels: sum(_agreement(labels, other) for other in answers))
-    return around(agreed, groups, far)
-
-
-def around(labels: Array, groups: Array, graph: csr_array) -> Clustering:
-    """With a tree that passes through these labels."""
-    groups, clusters = within_clusters(groups, labels.astype(np.int64))
-    return Clustering(labels.astype(np.int64), groups, Tree.over(graph, groups, clusters))
-
-
-def _unless_far_cleaner(even: Array, graph_of: GraphOfWidth, width: int, cutter: Cutter) -> Array:
-    """A few clusters can come out even by accident, as the halves of a large class do."""
-    n_clusters, wider = int(even.max()) + 1, graph_of(min(2 * width, max(width, MOST_LINKS)))
-    weak = [r for r in (1 / 2, 1 / 4, 1 / 8, 1 / 16) if r >= n_clusters / 64]
-    rivals = (cutter.partition(graph_of(width), n_clusters, resolution=r)[0] for r in weak)
-    bar = conductance(wider, even) / _FAR_CLEANER
-    return next((labels for labels in rivals if conductance(wider, labels) < bar), even)
-
-
-def _spread(labels: Array) -> float:
-    sizes = np.log(np.bincount(labels))
-    return float(np.median(np.abs(sizes - np.median(sizes))))
-
-
-def _agreement(first: Array, second: Array) -> float:
-    counts = membership(first).T @ membership(second)
-    return float(counts.max(axis=0).sum() + counts.max(axis=1).sum())

@@ -49,15 +49,21 @@ def spectral_embedding(affinity: Array, size: int, random: np.random.RandomState
     return unit_rows(vectors[:, ::-1]).astype(affinity.dtype)
 
 
-def _by_factorising(links: Array, scale: Array, diagonal: Array, size: int) -> Array:
-    n, matrix = len(links), links * scale * scale[:, None]
-    np.fill_diagonal(matrix, diagonal)
-    vectors: Array = np.empty((n, 0))
+def leading_eigenpairs(matrix: Array, count: int) -> tuple[Array, Array]:
+    """The largest `count` eigenvalues of a symmetric matrix, in rising order, and their vectors."""
+    n = len(matrix)
     if n <= _BRIEF_UP_TO:
-        vectors = eigh(matrix, subset_by_index=[n - size, n - 1])[1]
-    if vectors.shape[1] < size:  # The subset search can also lose a much-repeated value.
-        vectors = whole_spectrum(matrix)[1][:, n - size :]
-    return vectors
+        values, vectors = eigh(matrix, subset_by_index=[n - count, n - 1])
+        if len(values) == count:  # The subset search can lose a much-repeated value.
+            return values, vectors
+    values, vectors = whole_spectrum(matrix)
+    return values[n - count :], vectors[:, n - count :]
+
+
+def _by_factorising(links: Array, scale: Array, diagonal: Array, size: int) -> Array:
+    matrix = links * scale * scale[:, None]
+    np.fill_diagonal(matrix, diagonal)
+    return leading_eigenpairs(matrix, size)[1]
 
 
 def _by_lanczos(

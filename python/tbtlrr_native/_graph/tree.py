@@ -8,13 +8,8 @@ from scipy.sparse import csr_array
 
 from .. import _core
 from .._support import Array
-from .cutter import Cutter
-from .neighbours import native_graph
-from .search import membership
+from .search import membership, native_graph
 
-# Groups for each cluster, and their least number. More are purer, and their merges less sure.
-_PER_CLUSTER, _FEWEST = 8, 200
-_SMALLEST = 3  # Images in an average group.
 _TOTAL_WEIGHT = 2**30  # Links are whole numbers, so that the report's script adds them up alike.
 
 
@@ -24,10 +19,11 @@ class Tree:
     links: csr_array  # The weight between and within groups.
 
     @classmethod
-    def over(cls, graph: csr_array, groups: Array, clusters: Array | None = None) -> "Tree":
-        """With each group's cluster, every cluster is whole before any two merge."""
-        given = [] if clusters is None else clusters.tolist()
-        merges = _core.build_tree(*native_graph(graph), groups.tolist(), given, False)
+    def over(cls, graph: csr_array, groups: Array) -> "Tree":
+        return cls.of(_core.build_tree(*native_graph(graph), groups.tolist()), graph, groups)
+
+    @classmethod
+    def of(cls, merges: list[_core.Merge], graph: csr_array, groups: Array) -> "Tree":
         rows = [(m.left, m.right, (1 + m.strength) ** -0.5, m.groups) for m in merges]
         linkage = np.array(rows, np.float64).reshape(-1, 4)
         # Heights rise strictly, so that SciPy cuts the tree as `cut` does.
@@ -72,16 +68,3 @@ class Tree:
             larger += smaller
             members.append(larger)
         return np.array(between), self.totals(shares.sum(axis=1))
-
-
-def small_groups(graph: csr_array, n_clusters: int, cutter: Cutter) -> Array:
-    n = graph.shape[0]
-    wanted = min(max(_PER_CLUSTER * n_clusters, _FEWEST), n // _SMALLEST)
-    return cutter.partition(graph, max(wanted, min(2 * n_clusters, n)))[0].astype(np.int64)
-
-
-def within_clusters(groups: Array, labels: Array) -> tuple[Array, Array]:
-    """Splits groups that straddle clusters. Returns them in the order of their clusters, and each
-    one's cluster."""
-    pairs, split = np.unique(labels * (groups.max() + 1) + groups, return_inverse=True)
-    return split, pairs // (groups.max() + 1)

@@ -4,6 +4,8 @@ import numpy as np
 
 from .._support import Array
 
+# In a smaller image detail cannot be told from noise, and a backbone has too little to see.
+SMALLEST_DETAILED_SIDE = 16
 # Each is a share of the images' contrast or pixels. Lower values denoise sooner, at the risk of
 # smoothing real texture away.
 _MOST_GRAIN = 0.2
@@ -15,7 +17,7 @@ _SPIKY_RATIO = 0.21
 
 def looks_noisy(images: Array) -> bool:
     """Whether the pixels carry grain or isolated spikes, relative to the images' contrast."""
-    if min(images.shape[1:3]) < 16:  # At this size, detail cannot be told from noise.
+    if min(images.shape[1:3]) < SMALLEST_DETAILED_SIDE:
         return False
     contrast = images.std(axis=(1, 2)).mean()
     # Second differences along both axes cancel edges and shading, and scale white noise by 6.

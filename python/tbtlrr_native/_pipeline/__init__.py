@@ -1,18 +1,18 @@
-"""The stages of AutoTBTLRR, and the predictor that they leave."""
+"""The stages from images to labels, and the predictor that they leave."""
 
-from .cutting import cut_graph
-from .labelling import label_all
-from .landmarks import Draw
-from .predictor import BLANK_SCORE, Assignment, Predictor, View, confidence_of
+from .cutting import cut_views
+from .labelling import Labelled, label_all
+from .landmarks import Draw, all_as_landmarks
+from .predictor import BLANK_SCORE, Assignment, Predictor, SearchedView, View, confidence_of
 from .settings import Settings
 from .sorting import Name, Sorting, sorting_of
-from .strength import are_subspaces, cleanest, flattest, sample_size
-from .subspaces import or_subspaces
+from .subspaces import fit_subspace_model, mixture_score, subspace_sample, try_subspace_clustering
 from .trial import BackboneWarning, solve_best_views
-from .weighing import join_views
+from .views import tube_axis_by_ttnn
 
 __all__ = [
-    "BLANK_SCORE", "Assignment", "BackboneWarning", "Draw", "Name", "Predictor", "Settings",
-    "Sorting", "View", "are_subspaces", "cleanest", "confidence_of", "cut_graph", "flattest",
-    "join_views", "label_all", "or_subspaces", "sample_size", "solve_best_views", "sorting_of",
+    "BLANK_SCORE", "Assignment", "BackboneWarning", "Draw", "Labelled", "Name", "Predictor",
+    "SearchedView", "Settings", "Sorting", "View", "all_as_landmarks", "confidence_of", "cut_views",
+    "fit_subspace_model", "label_all", "mixture_score", "solve_best_views", "sorting_of",
+    "subspace_sample", "try_subspace_clustering", "tube_axis_by_ttnn",
 ]  # fmt: skip

@@ -6,13 +6,15 @@ from typing import cast
 
 import numpy as np
 
-from .._graph import USUAL_LINKS, exact_copies, find_copies, first_of_each
+from .._backbone import Embedder
+from .._graph import Cutter, exact_copies, find_copies, first_of_each
 from .._images import (
     MOST_BLANK,
     WORKING_SIDE,
     Preparation,
     Stack,
     are_blank,
+    chunks,
     data_range,
     sketches_of,
     take,
@@ -20,11 +22,9 @@ from .._images import (
 from .._support import Array, Progress, require_memory
 from .settings import Settings
 
-# With fewer originals than this for each cluster, the near-copies may be the clusters themselves.
-_ORIGINALS_PER_CLUSTER = 3
-# A smaller share of near-copies stays in, because in a run of frames they are links of a chain.
-_FEW_COPIES = 0.15
-_FEWEST_PER_CLUSTER = 30  # With fewer, a small cluster could be missed altogether.
+# Images for each cluster: the least in which it can be seen at all, and the least that are drawn,
+# so that a small cluster is not missed.
+FEWEST_PER_CLUSTER, _DRAWN_PER_CLUSTER = 6, 30
 
 
 @dataclass(frozen=True)
@@ -36,18 +36,29 @@ class Landmarks:
     drawn: Array  # The landmarks, and the near-copies and blanks that were left out.
     sketches: Array  # Of all those.
     originals: Array  # For each of them, the position of its first near-copy.
+    embedder: Embedder | None = None  # What made the tokens.
+
+
+def all_as_landmarks(images: Array, preparation: Preparation, threads: int) -> Landmarks:
+    """For the estimators that cluster every image directly, copies and blanks too."""
+    runs = (sketches_of(preparation.apply(images[run]), threads) for run in chunks(images))
+    sketches, every = np.concatenate(list(runs)), np.arange(len(images))
+    preparation = replace(preparation, marks_blanks=_has_few_blanks(sketches, 1))
+    return Landmarks(
+        every, preparation, None, None, every, sketches, find_copies(sketches, threads)
+    )
 
 
 class Draw:
     """The images that may become landmarks. Each is read only as far as it is asked for."""
 
     def __init__(
-        self, images: Stack, settings: Settings, random: np.random.RandomState, progress: Progress
+        self, images: Stack, settings: Settings, cutter: Cutter, progress: Progress
     ) -> None:
         self._images, self._settings, self._progress = images, settings, progress
-        limit = max(settings.max_landmarks, _FEWEST_PER_CLUSTER * (settings.n_clusters or 1))
+        limit = max(settings.max_landmarks, _DRAWN_PER_CLUSTER * (settings.n_clusters or 1))
         _require_memory(images, 0)
-        self._indices = random.permutation(len(images))[:limit]
+        self._indices = cutter.shuffled(len(images))[:limit]
         scaling, has_no_data = data_range(images, settings.threads)
         self._preparation = Preparation("images", scaling, has_no_data=has_no_data)
         self._records: Array | None = None
@@ -72,14 +83,16 @@ class Draw:
         else:
             embedded, sketches = None, sketches_of(cast(Array, prepared), threads)
         originals = find_copies(sketches, threads)
-        blank, k = are_blank(sketches), self._settings.n_clusters
-        marks_blanks = bool(blank.mean() < MOST_BLANK and np.sum(~blank) >= (k or 1))
-        preparation = replace(preparation, marks_blanks=marks_blanks)
-        usable = np.flatnonzero(~(blank & marks_blanks))
+        k = self._settings.n_clusters
+        preparation = replace(preparation, marks_blanks=_has_few_blanks(sketches, k or 1))
+        usable = np.flatnonzero(~(are_blank(sketches) & preparation.marks_blanks))
         kept = usable[_distinct(first_of_each(originals[usable]), sketches[usable], k)]
         if len(kept) < len(drawn):
             prepared, embedded = (None if x is None else x[kept] for x in (prepared, embedded))
-        return Landmarks(drawn[kept], preparation, prepared, embedded, drawn, sketches, originals)
+        embedder = self._settings.embedder if tokens else None
+        return Landmarks(
+            drawn[kept], preparation, prepared, embedded, drawn, sketches, originals, embedder
+        )
 
     def _embedded(self, count: int) -> Array:
         embedder, threads = self._settings.embedder, self._settings.threads
@@ -91,18 +104,25 @@ class Draw:
         return self._records[:count]
 
 
+def _has_few_blanks(sketches: Array, n_clusters: int) -> bool:
+    """If not, flat images are the data, as colour swatches are."""
+    blank = are_blank(sketches)
+    return bool(blank.mean() < MOST_BLANK and np.sum(~blank) >= n_clusters)
+
+
 def _distinct(originals: Array, sketches: Array, n_clusters: int | None) -> Array:
-    """Exact copies always count once. Near-copies do where they would distort the graph."""
-    kept, family_sizes = np.unique(originals, return_counts=True)
-    harmless = len(kept) > (1 - _FEW_COPIES) * len(originals) and family_sizes.max() <= USUAL_LINKS
-    if n_clusters is None:
-        are_clusters = float(np.median(family_sizes)) > _ORIGINALS_PER_CLUSTER
-    else:
-        are_clusters = len(kept) < _ORIGINALS_PER_CLUSTER * n_clusters
-    if harmless or are_clusters:
-        kept = np.unique(exact_copies(sketches))
-    spare = np.setdiff1d(np.arange(len(originals)), kept)
-    return np.concatenate([kept, spare[: max((n_clusters or 1) - len(kept), 0)]])
+    """Copies count once, as far as that leaves enough images: they may be the clusters themselves.
+
+    The families then give a second image each, and so on. Exact copies come last.
+    """
+    n = len(originals)
+    unique = np.unique(exact_copies(sketches))
+    by_family = unique[np.argsort(originals[unique], kind="stable")]
+    turns = np.full(n, n)
+    turns[by_family] = np.arange(len(unique)) - first_of_each(originals[by_family])
+    enough = min(FEWEST_PER_CLUSTER * (n_clusters or math.isqrt(n)), len(unique))
+    count = max(int(np.sum(turns == 0)), enough, n_clusters or 1)
+    return np.sort(np.argsort(turns, kind="stable")[:count])
 
 
 def _require_memory(images: Stack, count: int) -> None:

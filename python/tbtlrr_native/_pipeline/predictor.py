@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from .._backbone import EMBEDDING_RUN, Embedder
 from .._features import Features
-from .._graph import Cells, Neighbourhoods, margin_links, membership, nearest
+from .._graph import Cells, Embedded, Neighbours, SearchIndex, margin_links, membership
 from .._images import LONGEST_RUN, Preparation, Stack, Work, are_blank, map_runs, sketches_of, take
 from .._solver import Embedding
 from .._support import Array, Progress
@@ -56,8 +56,19 @@ class View:
     points: Array  # The clustered images, embedded.
     cells: Cells | None = None
 
-    def nearest(self, queries: Array, count: int, threads: int) -> tuple[Array, Array]:
-        return nearest(self.points, queries, count, threads, self.embedding.signed, self.cells)
+    @property
+    def index(self) -> SearchIndex:
+        return SearchIndex(self.points, self.cells, self.embedding.signed)
+
+
+@dataclass(frozen=True)
+class SearchedView:
+    view: View
+    neighbours: Neighbours  # Of the clustered images, among each other.
+
+    @property
+    def embedded(self) -> Embedded:
+        return Embedded(self.view.points, self.neighbours, self.view.weight)
 
 
 @dataclass(frozen=True)
@@ -98,9 +109,9 @@ class Predictor:
             partial(self._vote_run, sketch=True), images, indices, threads, progress
         )
 
-    def own_votes(self, neighbourhoods: Sequence[Neighbourhoods]) -> Votes:
+    def own_votes(self, neighbours: Sequence[Neighbours]) -> Votes:
         """What the clustered images would get as new ones, from searches already made."""
-        found = [n.search(self.voters + 1) for n in neighbourhoods]
+        found = [lists.first(self.voters + 1) for lists in neighbours]
         return self._vote(found, np.arange(len(self.labels)))
 
     @property
@@ -153,26 +164,26 @@ class Predictor:
         count = min(self.voters + 2, len(self.labels))
         embedded, sketches = self._embed(images, threads, sketch or self.preparation.marks_blanks)
         pairs = zip(self.views, embedded, strict=True)
-        found = [view.nearest(points, count, threads) for view, points in pairs]
+        found = [view.index.nearest(points, count, threads) for view, points in pairs]
         # A clustered image keeps its label, and does not vote for itself.
         known = np.all([cosines[:, 0] > _SAME_IMAGE for _, cosines in found], axis=0)
 
         def others(ranked: Array) -> Array:
             return np.where(known[:, None], ranked[:, 1:], ranked[:, :-1])
 
-        rest = [(others(indices), others(cosines)) for indices, cosines in found]
-        votes = self._vote(rest, np.where(known, found[0][0][:, 0], -1))
-        return votes.with_blanks(
-            are_blank(sketches)
-        ) if self.preparation.marks_blanks else votes, sketches
+        rest = [Neighbours(others(indices), others(cosines)) for indices, cosines in found]
+        votes = self._vote(rest, np.where(known, found[0].indices[:, 0], -1))
+        if self.preparation.marks_blanks:
+            votes = votes.with_blanks(are_blank(sketches))
+        return votes, sketches
 
-    def _vote(self, found: Sequence[tuple[Array, Array]], same: Array) -> Votes:
+    def _vote(self, found: Sequence[Neighbours], same: Array) -> Votes:
         """`same` is the clustered image that each one is, or -1."""
         n, size = len(self.labels), len(same)
         links, closeness = csr_array((size, n)), np.zeros(size)
-        for view, (indices, cosines) in zip(self.views, found, strict=True):
-            links = links + view.weight * margin_links(indices, cosines, self.voters, n)
-            voting = cosines[:, : self.voters]
+        for view, neighbours in zip(self.views, found, strict=True):
+            links = links + view.weight * margin_links(neighbours, self.voters, n)
+            voting = neighbours.cosines[:, : self.voters]
             closeness += (
                 view.weight * voting.sum(axis=1, dtype=np.float64) / max(voting.shape[1], 1)
             )

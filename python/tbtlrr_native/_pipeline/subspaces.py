@@ -1,58 +1,82 @@
-"""After step 5, for a table: whether subspaces explain its rows better than the clusters found."""
+"""For a table: whether subspaces explain its rows better than the clusters that the cut found."""
 
-from dataclasses import replace
-from functools import cache, partial
+import math
+from dataclasses import dataclass, replace
 
-from .._features import Recipe, Uncentred
-from .._graph import (
-    Cutter,
-    Neighbourhoods,
-    around,
-    joint_graph,
-    natural_width,
-    separation,
-    small_groups,
-    subspace_cut,
-    subspace_graph,
-)
-from .._solver import Spectrum, embedding_of, fit_projection, history_of, to_transform
-from .cutting import Cut
-from .settings import SUBSPACES, Settings
-from .solving import Candidate
-from .strength import are_subspaces, flattest, sample_size
-from .trial import Solved
-from .weighing import JointGraph
+from .. import _core
+from .._graph import Clustering, Cutter, Embedded, PpcaMixtureScore, SearchIndex, subspace_cut
+from .._solver import Embedding, embedding_of, principal_components
+from .._support import Array
+
+# Singular values to keep for each cluster. Fewer merge subspaces, and more see the noise.
+_KEPT_PER_SUBSPACE = (2, 2.5, 3, 4, 5, 7, 10, 14)
 
 
-def or_subspaces(
-    solved: Solved, graph: JointGraph, cut: Cut, settings: Settings, cutter: Cutter
-) -> tuple[Solved, JointGraph, Cut]:
-    """The same three, or those of the view "subspaces"."""
-    rows, k, threads = solved.landmarks.pixels, graph.n_clusters, settings.threads
-    if rows is None or not solved.choice.tries_subspaces:
-        return solved, graph, cut
-    features, size = Uncentred.after(solved.landmarks.preparation), sample_size(k)
-    tensor = features.tensor(rows[:size], threads)
-    spectrum = Spectrum(tensor, tensor, to_transform("identity"), threads)
-    given = settings.betas(solved.choice.names).get(SUBSPACES)
-    found = flattest(spectrum, k, cutter, given)
-    if not (
-        settings.only_subspaces or are_subspaces(spectrum, found, cut.clustering.labels[:size])
-    ):
-        return solved, graph, cut
+@dataclass(frozen=True)
+class SubspaceModel:
+    """The closed form at the beta whose subspaces describe a sample of the rows most briefly."""
 
-    projection = fit_projection(tensor, 1, found.beta, threads)
-    embedding = replace(embedding_of(projection, 1.0), signed=False)
-    sample = Neighbourhoods(embedding.apply(tensor, threads), threads, signed=False)
-    recipe, history = Recipe(features, len(projection.sigma)), history_of(projection.summary)
-    candidate = Candidate(recipe, found.beta, history, embedding, sample, rows)
-    lists, width = candidate.of_all_landmarks, settings.n_neighbors or natural_width(len(rows), k)
-    labels = found.labels if len(rows) <= size else subspace_cut(lists, k, cutter)[0]
-    links, weights = subspace_graph(lists), {SUBSPACES: 1.0}
-    graph_of = cache(partial(joint_graph, [lists], [1.0]))
-    clustering = around(labels, small_groups(graph_of(width), k, cutter), links)
-    return (
-        replace(solved, candidates={SUBSPACES: candidate}),
-        JointGraph(graph.counts, weights, weights, {SUBSPACES: lists}, graph_of),
-        Cut(width, clustering, separation(links, labels)),
-    )
+    projection: _core.Projection
+    labels: Array  # Of the sample.
+    length: float  # Infinite if the sample falls clearly into subspaces under no beta.
+
+    @property
+    def embedding(self) -> Embedding:
+        return _unsigned_embedding(self.projection)
+
+
+def subspace_sample(tensor: Array, n_clusters: int, cutter: Cutter) -> Array:
+    """Half of the usual sample, as for the other trials of beta."""
+    n = tensor.shape[1]
+    size = max(cutter.sample_count(2 * n, n_clusters) // 2, n_clusters)
+    return tensor[:, cutter.shuffled(n)[:size]]
+
+
+def mixture_score(
+    whole: _core.Projection, tensor: Array, n_clusters: int, threads: int
+) -> PpcaMixtureScore:
+    return PpcaMixtureScore.of(principal_components(whole, tensor, threads), n_clusters)
+
+
+def fit_subspace_model(
+    whole: _core.Projection,
+    sample: Array,
+    n_clusters: int,
+    cutter: Cutter,
+    beta: float | None = None,
+) -> SubspaceModel:
+    """Chooses beta by BIC, unless it is given. `whole` is a dictionary's factorisation."""
+    score, threads = mixture_score(whole, sample, n_clusters, cutter.threads), cutter.threads
+
+    def tried(projection: _core.Projection) -> SubspaceModel:
+        points = _unsigned_embedding(projection).apply(sample, threads)
+        neighbours = SearchIndex(points, signed=False).nearest_others(cutter.reach, threads)
+        labels, is_clear = subspace_cut(neighbours, n_clusters, cutter)
+        return SubspaceModel(projection, labels, score.length(labels) if is_clear else math.inf)
+
+    counts = (round(share * n_clusters) for share in _KEPT_PER_SUBSPACE)
+    projections = (_core.narrow_projection(whole, keep, beta) for keep in counts)
+    distinct = {projection.beta: projection for projection in projections}
+    return min(map(tried, distinct.values()), key=lambda model: model.length)
+
+
+def try_subspace_clustering(
+    candidate: Embedded,
+    score: PpcaMixtureScore,
+    usual: Clustering,
+    cutter: Cutter,
+    forced: bool = False,
+) -> Clustering | None:
+    """The candidate's subspaces, if they are clear and describe the rows better than `usual`."""
+    labels, is_clear = subspace_cut(candidate.neighbours, usual.n_clusters, cutter)
+    if not (is_clear or forced):
+        return None
+    labels = score.reassigned(labels)
+    if not (forced or score.prefers(labels, usual.labels)):
+        return None
+    found = cutter.clustering_from_labels([candidate], labels)
+    return replace(found, plausible_counts=usual.plausible_counts)
+
+
+def _unsigned_embedding(projection: _core.Projection) -> Embedding:
+    return replace(embedding_of(projection, whitening=1.0), signed=False)

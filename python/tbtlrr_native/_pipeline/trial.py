@@ -1,27 +1,25 @@
 """Steps 1 to 3 together, with a trial on a small sample of whether the backbone helps."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from .._backbone import BackboneUnavailableError
 from .._features import Recipe
-from .._graph import Cutter, first_guess
+from .._graph import Cutter
+from .._images import SMALLEST_DETAILED_SIDE, WORKING_SIDE
 from .._support import Progress, is_auto
-from .landmarks import Draw, Landmarks
+from .landmarks import FEWEST_PER_CLUSTER, Draw, Landmarks
 from .settings import Settings
 from .solving import Candidate, solve_views
 from .views import ViewChoice, backbone_views, choose_views, known_views
-from .weighing import merit_at, merits, weigh
+from .weighing import weigh_views
 
-# The trial's images, and their least for each cluster. More decide better, and each takes as long
-# as a hundred do in the built-in views.
-_TRIAL, _TRIAL_PER_CLUSTER = 300, 6
-# Large grey images are first judged on this many, so that photographs are not all decoded twice.
-_GLANCE, _GLANCE_PER_CLUSTER, _LARGE_SIDE = 500, 20, 80
-_SMALLEST_SIDE = 24  # A smaller image has too little for the backbone to see.
-# The built-in views' shortfall from which the backbone is tried. Aligned grey sets stay under the
-# first. Colour objects can split well by viewpoint, and still be sorted wrongly.
-_GREY_DOUBT, _COLOUR_DOUBT = 0.15, 0.02
+# More images decide better, and each takes as long as a hundred do in the built-in views.
+_TRIAL_SIZE = 300
+# The built-in views' modularity gap from which the backbone is tried. Aligned grey sets stay under
+# the first. Colour objects can split well by viewpoint, and still be sorted wrongly.
+_BACKBONE_GAP_GREY, _BACKBONE_GAP_COLOUR = 0.15, 0.02
 
 
 class BackboneWarning(UserWarning):
@@ -39,38 +37,56 @@ class Solved:
 def solve_best_views(draw: Draw, settings: Settings, cutter: Cutter, progress: Progress) -> Solved:
     known = known_views(draw.image_shape, settings)
 
-    def solve(count: int, pixels: bool, tokens: bool, settings: Settings = settings) -> Solved:
+    def solve(count: int, *, pixels: bool, tokens: bool, settings: Settings = settings) -> Solved:
         landmarks = draw.landmarks(count, pixels=pixels, tokens=tokens)
         choice = choose_views(landmarks, known, settings)
-        return Solved(landmarks, choice, solve_views(landmarks, choice, settings, progress))
+        return Solved(landmarks, choice, solve_views(landmarks, choice, settings, cutter, progress))
 
-    def merits_of(solved: Solved) -> dict[str, float]:
-        count = settings.n_clusters or first_guess(len(solved.landmarks.indices))
-        return merits(solved.candidates, count, cutter)
+    if (fixed := _fixed_sources(draw.image_shape, known, settings)) is not None:
+        return solve(len(draw), pixels=fixed[0], tokens=fixed[1])
 
-    everything, shape, k = len(draw), draw.image_shape, settings.n_clusters or 1
-    if (fixed := _fixed_sources(shape, known, settings)) is not None:
-        return solve(everything, *fixed)
-
-    trial = min(max(_TRIAL, _TRIAL_PER_CLUSTER * k), everything)
-    glance = everything
-    if shape[0] * shape[1] > _LARGE_SIDE**2:
-        glance = trial if shape[2:] == (3,) else min(max(_GLANCE, _GLANCE_PER_CLUSTER * k), glance)
-    built_in, missing = solve(glance, True, False), ""
-    doubt = _COLOUR_DOUBT if "colour" in built_in.candidates else _GREY_DOUBT
-    if max(merits_of(built_in).values()) < merit_at(doubt):
+    trial_size, precheck_size = _sample_sizes(draw, settings)
+    built_in, missing = solve(precheck_size, pixels=True, tokens=False), ""
+    if _splits_poorly(built_in.candidates, cutter):
+        own_betas = replace(settings, beta="auto")
         try:
-            theirs = merits_of(solve(trial, False, True, replace(settings, beta="auto")))
+            theirs = solve(trial_size, pixels=False, tokens=True, settings=own_betas).candidates
         except BackboneUnavailableError as error:
             missing = str(error)
         else:
-            ours = merits_of(built_in if trial == glance else solve(trial, True, False))
-            kept = weigh(ours | theirs).keys()
+            is_same = trial_size == precheck_size
+            ours = (
+                built_in if is_same else solve(trial_size, pixels=True, tokens=False)
+            ).candidates
+            kept = weigh_views(ours | theirs, cutter).keys()
             if kept & theirs.keys():
                 del built_in
-                return solve(everything, bool(kept & ours.keys()), True)
-    solved = built_in if glance == everything else solve(everything, True, False)
-    return replace(solved, missing=missing)
+                return solve(len(draw), pixels=bool(kept & ours.keys()), tokens=True)
+    if precheck_size < len(draw):
+        built_in = solve(len(draw), pixels=True, tokens=False)
+    return replace(built_in, missing=missing)
+
+
+def _sample_sizes(draw: Draw, settings: Settings) -> tuple[int, int]:
+    """Of the backbone's trial, and of the look at the built-in views that comes before it.
+
+    That look reads as many values as a trial of large colour pictures has. So it takes in all of a
+    set of small images, and photographs are not all decoded twice.
+    """
+    trial = max(_TRIAL_SIZE, FEWEST_PER_CLUSTER * (settings.n_clusters or 1))
+    height, width, *channels = draw.image_shape
+    values = min(height * width, WORKING_SIDE**2) * math.prod(channels)
+    precheck = max(trial, trial * 3 * WORKING_SIDE**2 // values)
+    return min(trial, len(draw)), min(precheck, len(draw))
+
+
+def _splits_poorly(candidates: Mapping[str, Candidate], cutter: Cutter) -> bool:
+    heaviest = candidates[next(iter(weigh_views(candidates, cutter)))]
+    bar = _BACKBONE_GAP_COLOUR if "colour" in candidates else _BACKBONE_GAP_GREY
+    # A prior weighs as much as a gap that is wider by its root.
+    return heaviest.modularity_gap > bar * heaviest.recipe.prior ** (
+        1 / cutter.options.weight_exponent
+    )
 
 
 def _fixed_sources(
@@ -96,6 +112,5 @@ def _fixed_sources(
     )
     if forced:
         return tuned, True
-    if settings.embedder is None or tuned or settings.n_clusters == 1:
-        return True, False
-    return (True, False) if len(shape) == 1 or min(shape[:2]) < _SMALLEST_SIDE else None
+    is_detailed = len(shape) > 1 and min(shape[:2]) >= SMALLEST_DETAILED_SIDE
+    return None if is_detailed and settings.embedder is not None and not tuned else (True, False)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from .. import algebra
 from .._backbone import Dinov2
 from .._features import (
@@ -14,14 +16,14 @@ from .._features import (
     TABLE_VIEWS,
     Pixels,
     Recipe,
+    plain_counterpart,
 )
 from .._images import has_colour, looks_noisy, looks_spiky
 from .._support import Array, is_auto
 from .landmarks import Landmarks
 from .settings import SUBSPACES, Settings
 
-_NOISE_SAMPLE, _AXIS_SAMPLE = 300, 500  # Enough images for a steady answer,
-_NOISE_VALUES = 1_500_000  # unless this many pixels come sooner.
+_SAMPLE_VALUES = 1_000_000  # Enough to judge the noise, the colour and the tube axis by.
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,14 @@ class ViewChoice:
 
 
 def backbone_views(settings: Settings) -> dict[str, Recipe]:
-    own = settings.embedder is not None and not isinstance(settings.embedder.backbone, Dinov2)
-    return {} if settings.embedder is None else OWN_BACKBONE_VIEWS if own else DINOV2_VIEWS
+    if settings.embedder is None:
+        return {}
+    return DINOV2_VIEWS if isinstance(settings.embedder.backbone, Dinov2) else OWN_BACKBONE_VIEWS
 
 
 def known_views(image_shape: tuple[int, ...], settings: Settings) -> dict[str, Recipe]:
     if len(image_shape) == 1:
-        # Its place is held by another view, which gives the count, until `or_subspaces` runs.
+        # Named alone, "subspaces" needs a usual view to estimate the count.
         return TABLE_VIEWS | {SUBSPACES: TABLE_VIEWS["whitened"]}
     colour = COLOUR_VIEWS if image_shape[2:] == (3,) else {}
     return IMAGE_VIEWS | colour | DENOISED_VIEWS | backbone_views(settings)
@@ -66,19 +69,31 @@ def choose_views(
     if names is None:
         names = [] if landmarks.tokens is None else list(backbone_views(settings))
         if pixels is not None:
-            names += IMAGE_VIEWS | (COLOUR_VIEWS if has_colour(pixels[:_NOISE_SAMPLE]) else {})
+            names += IMAGE_VIEWS | (COLOUR_VIEWS if has_colour(_sample_of(pixels)) else {})
     if pixels is not None:
-        prefixes = _denoisings(
-            pixels[: min(_NOISE_SAMPLE, 1 + _NOISE_VALUES // pixels[0].size)], settings
-        )
+        prefixes = _denoisings(_sample_of(pixels), settings)
         names += [f"{prefix} {n}" for prefix in prefixes for n in names if n in IMAGE_VIEWS]
-        if all(known[name].robust for name in names):
-            names.append(names[0].replace("robust", "smoothed"))  # To predict with.
+        names += [plain_counterpart(name) for name in names]
         axis = settings.tube_axis
         if is_auto(axis):
-            axis = _tube_axis(pixels[:_AXIS_SAMPLE], settings.threads)
+            axis = tube_axis_by_ttnn(pixels, settings.threads)
     recipes = {n: replace(known[n], features=known[n].features.along(axis)) for n in names}
     return ViewChoice(recipes, axis)
+
+
+def tube_axis_by_ttnn(images: Array, threads: int) -> str:
+    """The axis under which (n, height, width, channels) images in [0, 1] have the lower rank."""
+
+    def norm(axis: str) -> float:
+        return algebra.ttnn(Pixels(axis).tensor(_sample_of(images), threads), n_jobs=threads)
+
+    # Where rounding would decide, the width does.
+    return "height" if norm("height") < 0.999 * norm("width") else "width"
+
+
+def _sample_of(images: Array) -> Array:
+    """Evenly spaced, because they may be in the order of their classes."""
+    return np.ascontiguousarray(images[:: 1 + images[..., 0].size // _SAMPLE_VALUES])
 
 
 def _denoisings(sample: Array, settings: Settings) -> tuple[str, ...]:
@@ -87,12 +102,3 @@ def _denoisings(sample: Array, settings: Settings) -> tuple[str, ...]:
     if not (is_auto(settings.views) and looks_noisy(sample)):
         return ()
     return ("smoothed", "robust") if looks_spiky(sample) else ("smoothed",)
-
-
-def _tube_axis(sample: Array, threads: int) -> str:
-    """The axis under which the pixels have the lower rank, as measured by the TTNN."""
-
-    def norm(axis: str) -> float:
-        return algebra.ttnn(Pixels(axis).tensor(sample, threads), n_jobs=threads)
-
-    return "height" if norm("height") < 0.999 * norm("width") else "width"

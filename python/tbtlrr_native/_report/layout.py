@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._estimators import fitted_sorting, landmark_vectors
-from .._graph import margin_links, nearest, plane_of
+from .._graph import SearchIndex, margin_links, plane_of
 from .._support import Array
 
 _SAMPLE = 1500  # t-SNE places this many, and the others go beside their nearest among those.
@@ -22,8 +22,8 @@ def map_places(model: Any, threads: int) -> Array:
     anchors = (anchors - anchors.min(axis=0)) / np.maximum(np.ptp(anchors, axis=0), 1e-9)
     scatter = 0.15 / len(sample) ** 0.5
 
-    near, cosines = nearest(points[sample], points, min(_ANCHORS + 1, len(sample)), threads)
-    landmarks = _beside(margin_links(near, cosines, _ANCHORS, len(sample)), anchors)
+    near = SearchIndex(points[sample]).nearest(points, min(_ANCHORS + 1, len(sample)), threads)
+    landmarks = _beside(margin_links(near, _ANCHORS, len(sample)), anchors)
     landmarks += random.normal(0, scatter, landmarks.shape)
     landmarks[sample] = anchors
 

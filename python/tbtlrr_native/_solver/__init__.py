@@ -2,14 +2,12 @@
 
 from .basis import learned_from, to_basis, to_transform
 from .coding import from_codes, to_codes
-from .dictionary import DenoiseSchedule, denoised, denoising_schedule
-from .links import strongest_links
-from .projection import Embedding, embedding_of, fit_projection, unit_vectors
-from .spectrum import Spectrum
+from .dictionary import DenoiseSchedule, denoising_schedule
+from .projection import Embedding, embedding_of, principal_components, unit_vectors
 from .summary import History, history_of, warn_if_unconverged
 
 __all__ = [
-    "DenoiseSchedule", "Embedding", "History", "Spectrum", "denoised", "denoising_schedule",
-    "embedding_of", "fit_projection", "from_codes", "history_of", "learned_from", "strongest_links",
-    "to_basis", "to_codes", "to_transform", "unit_vectors", "warn_if_unconverged",
+    "DenoiseSchedule", "Embedding", "History", "denoising_schedule", "embedding_of", "from_codes",
+    "history_of", "learned_from", "principal_components", "to_basis", "to_codes", "to_transform",
+    "unit_vectors", "warn_if_unconverged",
 ]  # fmt: skip

@@ -30,11 +30,6 @@ def to_basis(transform: _core.Transform) -> str | Array:
 
 
 def learned_from(tensor: Array, transform: _core.Transform, threads: int) -> _core.Transform:
-    """`transform`, with "learned" replaced by its matrix.
-
-    The fused affinity depends on the signs of the rows, which the paper leaves open. LAPACK
-    chooses them here, so that results agree with the method as it is written in NumPy.
-    """
-    if transform.kind != _core.TransformKind.learned:
-        return transform
-    return to_transform(np.linalg.eigh(_core.tube_gram(tensor, threads)[:, :, 0])[1][:, ::-1].T)
+    """`transform`, with "learned" replaced by its matrix."""
+    is_learned = transform.kind == _core.TransformKind.learned
+    return _core.learn_transform(tensor, threads) if is_learned else transform

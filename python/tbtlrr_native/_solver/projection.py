@@ -29,23 +29,20 @@ class Embedding:
 
     def apply(self, tensor: Array, threads: int) -> Array:
         """Unit vectors in rows. The last coordinate is for images with no features at all."""
-        transform, ranks = to_transform(self.basis), self.ranks.tolist()
-        rows = _core.project(tensor, transform, self.directions[:, :, None], ranks, threads)
-        if self.coded:
-            codes = to_codes(rows[:, :, 0].T)
-            return from_codes(np.column_stack([codes, ~codes.any(axis=1)]))
-        vectors = unit_vectors(rows[:, :, 0].T)
-        return np.column_stack([vectors, ~vectors.any(axis=1)])
-
-
-def fit_projection(tensor: Array, keep: int, beta: float | None, threads: int) -> _core.Projection:
-    """Unless `beta` is given, it is set so that `keep` singular values get a coefficient."""
-    return _core.fit_projection(tensor, to_transform("learned"), keep, beta, threads)
+        given = tensor, to_transform(self.basis), self.directions[:, :, None], self.ranks.tolist()
+        if not self.coded:
+            return _core.embed(*given, threads)[:, :, 0].T
+        codes = to_codes(_core.project(*given, threads)[:, :, 0].T)
+        return from_codes(np.column_stack([codes, ~codes.any(axis=1)]))
 
 
 def embedding_of(projection: _core.Projection, whitening: float) -> Embedding:
     """A `whitening` of 1 embeds by Z itself, and 0 by the data that Z recovers."""
-    gains = np.sqrt(projection.coefficients) / np.power(projection.sigma, whitening)
-    gains /= gains.max(initial=1e-300)
-    directions = projection.directions * gains.astype(np.float32)
+    directions = _core.whitened_directions(projection, whitening)[:, :, 0]
     return Embedding(to_basis(projection.transform), directions, np.array(projection.ranks))
+
+
+def principal_components(whole: _core.Projection, table: Array, threads: int) -> Array:
+    """A row for each of the table's, along its factorisation's directions, the strongest first."""
+    directions = whole.directions[:, :, None]
+    return _core.project(table, whole.transform, directions, whole.ranks, threads)[:, :, 0].T

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from .._estimators import AutoTBTLRR
-from .._graph import Tree, separation, strongest_of
+from .._graph import Tree, membership, strongest_of
 from .._pipeline import Assignment, sorting_of
+from .._support import Array
 
 _V1_FEATURES = {
     "gradients": ("Gradients", ("cells", "bins", "gamma", "contrast_floor", "smoothing")),
@@ -39,9 +40,15 @@ def complete_version_1(model: Any) -> None:
     model._record(
         model._predictor, sorting, Assignment(labels, model.confidence_, model.outlier_score_)
     )
-    model.notes_, model.separation_ = [], separation(graph, labels)
+    model.notes_, model.separation_ = [], _separation(graph, labels)
     if isinstance(model, AutoTBTLRR):
         model.backbone_, model.plausible_counts_ = None, [model.n_clusters_]
     else:
         layout = model._layout(model.image_shape_)
         model._record_choices(model._options((layout.rows, len(labels), layout.tubes)), layout)
+
+
+def _separation(graph: csr_array, labels: Array) -> float:
+    links = (membership(labels).T @ graph @ membership(labels)).toarray() / max(graph.sum(), 1e-300)
+    by_chance = np.sum(links.sum(axis=1) ** 2)
+    return float(np.clip(1 - (links.sum() - links.trace()) / max(1 - by_chance, 1e-12), 0, 1))

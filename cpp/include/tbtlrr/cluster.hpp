@@ -1,0 +1,79 @@
+// From images or vectors to labels in one call, with nothing to tune.
+#pragma once
+
+#include "tbtlrr/cut.hpp"
+#include "tbtlrr/fusion.hpp"
+
+namespace tbtlrr {
+
+struct ClusterOptions {
+  /// The model. The images are scaled to [0, 1] before it sees them.
+  Options solver = {};
+  bool choose_beta = true;      ///< By `estimate_noise`, in place of solver.beta.
+  bool quick_denoising = true;  ///< By `quick_schedule`, in place of solver.denoising.schedule.
+  CutOptions cut = {};
+};
+
+struct ImageClustering : Clustering {
+  double beta = 0;  ///< The one that was used.
+  /// If either was cancelled, then `summary` says so and there are no labels.
+  Summary denoising, summary;
+};
+
+/// The paper's method, without labels to tune on: TRPCA, the ADMM, the fusion of Z, and `cut`.
+/// Image j is the lateral slice (:, j, :), in any units. Python's
+/// TBTLRR(clusters, beta="auto", power="auto") gives the same labels.
+template <class T>
+TBTLRR_API ImageClustering cluster(TensorView<T> x, Index clusters = kEstimateCount,
+                                   const ClusterOptions& options = {},
+                                   const Execution& execution = {});
+
+struct VectorOptions {
+  /// Singular values that get a coefficient. More see finer detail, and more noise.
+  Index keep = 300;
+  /// An embedding is made with each of these, as in `whitened_directions`, and they are weighed.
+  std::vector<double> whitenings = {0, 0.5, 1};
+  CutOptions cut = {};
+};
+
+/// The same for embeddings or any other table, by the model's closed form. `vectors` is
+/// length x count x 1, which is also the layout of a row-major matrix with a vector in each row.
+template <class T>
+TBTLRR_API Clustering cluster_vectors(TensorView<T> vectors, Index clusters = kEstimateCount,
+                                      const VectorOptions& options = {},
+                                      const Execution& execution = {});
+
+// The steps of `cluster`, for programs that want what lies between them.
+
+/// What the closed form suggests leaving unexplained.
+struct NoiseEstimate {
+  double beta = 1;   ///< The weight of a Gaussian term that leaves so much.
+  double level = 1;  ///< Its root mean square.
+};
+
+/// Tries the dictionary's closed form on a sample of x, and takes the beta with the least
+/// `modularity_gap`. If `beta` is given, only the level is estimated.
+template <class T>
+TBTLRR_API NoiseEstimate estimate_noise(TensorView<T> x, TensorView<T> dictionary,
+                                        const Transform& transform, Index clusters,
+                                        std::optional<double> beta = {},
+                                        const CutOptions& options = {},
+                                        const Execution& execution = {});
+
+struct FusedLinks {
+  Neighbours neighbours;
+  std::vector<double> slice_weights;
+};
+
+/// `strongest_links` of the `symmetrised` Z, as many as `cut` takes. The slices are weighted by the
+/// diagonal ratios of a sample, or else equally.
+template <class T>
+TBTLRR_API FusedLinks fused_links(const CoefficientView<T>& z, bool by_diagonal_ratio = true,
+                                  const CutOptions& options = {}, const Execution& execution = {});
+
+/// Z has no column for a new image, but its closed form is linear in the image. This is the one
+/// whose vectors refine the cut of Z's links, and label new images.
+inline constexpr Index kLinearModelRank = 150;
+inline constexpr double kLinearModelWhitening = 0.5;
+
+}  // namespace tbtlrr
