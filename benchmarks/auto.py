@@ -107,12 +107,11 @@ def recall(folder: Path, sets: list[str]) -> None:
     for name in sets:
         images, _, k = load(folder, name)
         model = tb.AutoTBTLRR(k, random_state=0).fit(images[:-500])
-        shares = []
-        for view, queries in zip(
-            model._predictor.views, model._predictor._embed(images[-500:], 2)[0], strict=True
-        ):
-            exact = replace(view, cells=None).nearest(queries, 8, 2)[1]
-            shares.append(np.mean(view.nearest(queries, 8, 2)[1] >= exact[:, -1:]))
+        predictor, shares = model._predictor, []
+        embedded = predictor._embed(predictor._read(images[-500:], 2)[0], 2)
+        for view, queries in zip(predictor.views, embedded, strict=True):
+            exact = replace(view.index, cells=None).nearest(queries, 8, 2).cosines
+            shares.append(np.mean(view.index.nearest(queries, 8, 2).cosines >= exact[:, -1:]))
         row([name, 100 * min(shares)])
 
 
@@ -128,7 +127,6 @@ def ablation(folder: Path, sets: list[str]) -> None:
         "same features, no solver": ({}, patch.object(Embedding, "apply", _raw_features)),
         "pixels only": ({"views": ["pixels"]}, nullcontext()),
         "equal view weights": ({"views": equal}, nullcontext()),
-        "always 8 neighbours": ({"n_neighbors": 8}, nullcontext()),
     }
     header("variant", *sets, "mean")
     for title, (options, change) in variants.items():

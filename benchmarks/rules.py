@@ -40,7 +40,7 @@ def without_priors() -> AbstractContextManager[Any]:
 VARIANTS = {
     "everything": nullcontext(),
     "modularity alone": with_options(resolutions=[1.0], linkage_exponents=[]),
-    "no refinement": with_options(refinement_rank=0),
+    "no refinement": with_options(refine=False),
     "no widening": with_options(fragmented_conductance=0),
     "no rule for even classes": with_options(balance_tolerance=0),
     "clusters of three images count": with_options(min_cluster_share=0),

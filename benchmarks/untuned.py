@@ -30,7 +30,6 @@ def accuracy(args: Namespace) -> None:
     variants: dict[str, dict[str, Any]] = {
         "beta and power": {},
         "lam and tube_axis too": {"lam": "auto", "tube_axis": "auto"},
-        "the authors' TRPCA schedule": {"denoise_schedule": "authors"},
     }
     header("auto for", *args.sets)
     for title, options in variants.items():

@@ -20,6 +20,9 @@ add_library(tbtlrr
   src/graph/tree.cpp
   src/graph/weighing.cpp
   src/kernels/dispatch.cpp
+  src/learning/kernel.cpp
+  src/learning/learner.cpp
+  src/learning/questions.cpp
   src/linalg/dense.cpp
   src/linalg/svd.cpp
   src/linalg/symmetric_eigen.cpp

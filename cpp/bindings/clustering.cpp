@@ -28,8 +28,9 @@ void bind_records(py::module_& m) {
       .def_readwrite("linkage_exponents", &CutOptions::linkage_exponents)
       .def_readwrite("groups", &CutOptions::groups)
       .def_readwrite("min_cluster_share", &CutOptions::min_cluster_share)
+      .def_readwrite("refine", &CutOptions::refine)
       .def_readwrite("refinement_rank", &CutOptions::refinement_rank)
-      .def_readwrite("neighbour_vote", &CutOptions::neighbour_vote)
+      .def_readwrite("vote_exponent", &CutOptions::vote_exponent)
       .def_readwrite("count_modularity_weight", &CutOptions::count_modularity_weight)
       .def_readwrite("count_window", &CutOptions::count_window)
       .def_readwrite("count_cost_floor", &CutOptions::count_cost_floor)
@@ -111,6 +112,13 @@ void bind_clustering(py::module_& m) {
                              Index clusters, Cut options, int threads) {
     const NeighboursView lists{view(indices), view(similarities)};
     return run(threads, [&](auto& e) { return modularity_gap(lists, clusters, options, e); });
+  });
+  using Weighted = std::vector<std::pair<Array<float>, double>>;
+  m.def("principal_axes", [](const Weighted& embeddings, Index rank, Cut options, int threads) {
+    std::vector<EmbeddingView> given;
+    for (const auto& [vectors, weight] : embeddings) given.push_back({view(vectors), {}, weight});
+    return to_python(
+        run(threads, [&](auto& e) { return principal_axes(given, rank, options, e); }).axes);
   });
   m.def("embedding_weights", embedding_weights);
   m.def("default_neighbours", default_neighbours);

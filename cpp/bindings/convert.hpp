@@ -14,6 +14,7 @@ void bind_solver(py::module_& m);
 void bind_views(py::module_& m);
 void bind_graph(py::module_& m);
 void bind_clustering(py::module_& m);
+void bind_learning(py::module_& m);
 
 template <class T>
 using Array = py::array_t<T, py::array::f_style>;

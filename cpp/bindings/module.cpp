@@ -7,6 +7,7 @@ PYBIND11_MODULE(_core, m) {
   bind_views(m);
   bind_graph(m);
   bind_clustering(m);
+  bind_learning(m);
   py::class_<Config>(m, "Config")
       .def_readonly("version", &Config::version)
       .def_readonly("compiler", &Config::compiler)

@@ -7,7 +7,11 @@ from ._support import Array
 _Callback: TypeAlias = Callable[[str, float], None] | None
 _Cells: TypeAlias = tuple[Array, Array] | None
 _Embeddings: TypeAlias = Sequence[tuple[Array, Array, Array, float]]
+_Images: TypeAlias = tuple[Array, Array, Array, Array, Array]
+_Collection: TypeAlias = tuple[_Images, list[int], list[Merge], int]
 
+UNNAMED: int
+LEARNED: int
 LINEAR_MODEL_RANK: int
 LINEAR_MODEL_WHITENING: float
 
@@ -137,8 +141,9 @@ class CutOptions:
     groups: int
     balance_tolerance: float
     min_cluster_share: float
+    refine: bool
     refinement_rank: int
-    neighbour_vote: float
+    vote_exponent: float
     count_modularity_weight: float
     count_window: float
     count_cost_floor: float
@@ -303,3 +308,32 @@ def embedding_weights(
 def default_neighbours(images: int, clusters: int, options: CutOptions, /) -> int: ...
 def sample_count(images: int, clusters: int, options: CutOptions, /) -> int: ...
 def shuffled_indices(count: int, seed: int, /) -> Array: ...
+def principal_axes(
+    embeddings: Sequence[tuple[Array, float]], rank: int, options: CutOptions, threads: int, /
+) -> Array: ...
+def learn(
+    collection: _Collection,
+    images: Sequence[int],
+    names: Sequence[int],
+    group_names: Sequence[int],
+    threads: int,
+    /,
+) -> tuple[tuple[Array, Array, Array], tuple[Array, Array]]: ...
+def classify(
+    weights: Array,
+    landmark_scores: Array,
+    group_scores: Array,
+    group_names: Sequence[int],
+    images: _Images,
+    threads: int,
+    /,
+) -> tuple[Array, Array]: ...
+def choose_questions(
+    collection: _Collection,
+    known: Sequence[int],
+    candidates: Sequence[int],
+    confidence: Sequence[float],
+    count: int,
+    threads: int,
+    /,
+) -> list[int]: ...

@@ -197,6 +197,25 @@ def test_answers_as_people_save_them_name_the_labels_and_folders(folder, content
     assert {(row["label"], row["cluster_name"]) for row in rows("again.csv")} == expected
 
 
+def test_the_summary_says_what_to_do_next(folder, capsys):
+    assert run(CLUSTER) == 0
+    assert "Answer a few questions" in " ".join(capsys.readouterr().out.split())
+    (folder / "a.csv").write_text(ANSWERS)
+    assert run(f"{CLUSTER} --answers a.csv --json") == 0
+    assert 0.5 < json.loads(capsys.readouterr().out)["sure_share"] < 0.7  # One class has no name.
+
+
+def test_only_what_the_user_said_is_taught(folder, capsys):
+    lines = ["name,label,given_to", "0/0.png,nought,Image", "6/1.png,x,model", "7/2.png,y,group"]
+    (folder / "a.csv").write_text("\n".join(lines))
+    assert run(f"{CLUSTER} --answers a.csv") == 0
+    assert {row["cluster_name"] for row in rows("out.csv")} == {"nought", ""}
+    assert "2 labels were given to a whole cluster" in capsys.readouterr().err
+    (folder / "a.csv").write_text("name,label,given_to\n0/0.png,nought,me")
+    assert run(f"{CLUSTER} --answers a.csv") == 1
+    assert "line 2: given_to is 'me'" in capsys.readouterr().err
+
+
 def test_unknown_names_in_the_answers_are_reported(folder, capsys):
     (folder / "a.csv").write_text(ANSWERS + "absent.png,x\n")
     assert run(f"{CLUSTER} --answers a.csv") == 0

@@ -77,7 +77,7 @@ TEST(Cluster, CancellingEitherStageLeavesNoLabels) {
 TEST(Cluster, MisuseThrows) {
   const auto x = noisy_copies<float>(9, 7);
   ClusterOptions options;
-  options.cut.neighbour_vote = 2;
+  options.cut.far_weight = -1;
   EXPECT_THROW(cluster(x.view(), kKinds, options), std::invalid_argument);
   EXPECT_THROW(cluster(x.view(), kCount + 1), std::invalid_argument);
   EXPECT_THROW(cluster_vectors(x.view(), kKinds), std::invalid_argument);

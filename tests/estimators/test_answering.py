@@ -1,4 +1,4 @@
-"""The tree, answers, near-copies and strangers."""
+"""The tree, the count, what answers promise, and near-copies."""
 
 import io
 from functools import partial
@@ -89,12 +89,14 @@ def test_one_name_merges_two_split_and_the_rest_stay_unnamed(model):
     assert_array_equal(named(model) == "a", before <= 1)
     assert model.n_clusters_ == 9
 
-    finer = model.labels_at(11)
-    (parted,) = (c for c in range(10) if len(set(finer[before == c])) == 2)
-    ends = [np.flatnonzero(finer == half)[0] for half in set(finer[before == parted])]
-    model.answer([first, second], [None, None]).answer(ends, ["left", 2.5])
-    assert accuracy(finer, model.labels_) == 1
+    merged = model.answer([first, second], [None, None]).recut(9).labels_
+    (parted,) = (c for c in range(9) if len(set(before[merged == c])) == 2)
+    halves = sorted(set(before[merged == parted]))
+    ends = model.recut(10).exemplars_[halves]
+    model.recut(9).answer(ends, ["left", 2.5])
+    assert_array_equal(np.equal(named(model), None), merged != parted)
     assert named(model)[ends].tolist() == ["left", 2.5]
+    assert accuracy(before[merged == parted], model.labels_[merged == parted]) > 0.9
 
 
 def test_the_users_word_is_final_and_a_later_one_replaces_it(model):
@@ -110,11 +112,10 @@ def test_prediction_and_saved_models_follow(model, tmp_path):
     model.recut(7).answer(asked, [f"digit {digit // 2}" for digit in TRUTH[asked]])
     assert np.any(model.confidence_ != before)
     tb.save_model(model, tmp_path / "m.npz")
-    others = np.setdiff1d(np.arange(900), asked)
     for same in (model, tb.load_model(tmp_path / "m.npz")):
         found = same.assign(IMAGES)
         assert_array_equal(same.cluster_names_[found.labels], named(model))
-        assert_allclose(found.confidence[others], model.confidence_[others], atol=1e-5)
+        assert_allclose(found.confidence, model.confidence_, atol=1e-5)
         assert_array_equal(same.ask(5), model.ask(5))
     assert model.fit(IMAGES, TRUTH).cluster_names_.tolist() == [None] * 10
 
@@ -157,11 +158,3 @@ def test_a_crowd_of_near_copies_counts_once():
     assert_array_equal(model.duplicate_of_[200:], 0)
     assert set(model.labels_[200:]) == {model.labels_[0]}
     assert accuracy(TRUTH[:200], model.labels_[:200]) > 0.8
-
-
-def test_strangers_get_minus_one_on_request():
-    known = np.isin(TRUTH, (0, 3, 6))
-    model = fit(IMAGES[known][::2], 3)
-    assert model.predict(IMAGES[~known]).min() == 0
-    assert np.mean(model.predict(IMAGES[np.isin(TRUTH, (4, 7))], strangers=True) == -1) > 0.8
-    assert np.mean(model.predict(IMAGES[known][1::2], strangers=True) == -1) < 0.15

@@ -70,7 +70,7 @@ def test_a_graph_in_fragments_is_widened():
 
 def test_refinement_corrects_what_the_neighbours_get_wrong():
     rows, truth = embeddings([150] * 4, width=100, noise=3.2)
-    refined, plain = (accuracy(truth, cut(rows, 4, refinement_rank=r).labels) for r in (200, 0))
+    refined, plain = (accuracy(truth, cut(rows, 4, refine=r).labels) for r in (True, False))
     assert refined > plain + 0.03
 
 

@@ -39,6 +39,15 @@ def test_results_equal_the_single_process_ones(client, images, monkeypatch):
     assert_array_equal(model.predict(lazy), expected.labels_)
 
 
+def test_workers_predict_what_answers_taught(client):
+    lazy = da.from_array(IMAGES, chunks=(130, -1, -1))
+    model = fit(lazy)
+    before = model.labels_
+    model.answer(range(60), TRUTH[:60])
+    assert tb.metrics.accuracy(before, model.labels_) < 1
+    assert_array_equal(model.predict(lazy), model.labels_)
+
+
 @pytest.mark.slow
 def test_a_killed_worker_changes_nothing(client, tmp_path):
     def load(block, block_id=None):

@@ -12,6 +12,7 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 
+import tbtlrr_native as tb
 from samples import digits, need, save_picture
 from tbtlrr_native._cli import main
 from tbtlrr_native._report import document
@@ -134,7 +135,7 @@ def test_from_a_folder_to_named_folders(report, folder):
 
 
 @pytest.mark.parametrize("method", ["auto", "tbtlrr"])
-def test_slider_questions_and_moves_agree_with_the_command(report, method):
+def test_the_saved_file_has_what_the_page_showed_and_the_command_learns(report, method):
     page = report("--method", method)
     page.get_by_role("slider").fill("6")
     assert page.locator(".card").count() == 6
@@ -160,10 +161,45 @@ def test_slider_questions_and_moves_agree_with_the_command(report, method):
     }
     assert changed - {"copy.png"} == moved - {"copy.png"}
     assert {after[name][1] for name in moved} == {"moved"}
-    assert apply_answers(page) == after
+    applied, saved = apply_answers(page), rows("answers.csv")
+    assert {row["name"]: row["label"] for row in saved} == {
+        name: label for name, (_, label) in after.items() if label
+    }
+    said = {row["name"]: row["label"] for row in saved if row["given_to"] == "image"}
+    assert moved <= said.keys()
+    assert len(said.keys() - moved) <= 8
+    assert {name: applied[name][1] for name in said} == said
+    assert sum(bool(label) for _, label in applied.values()) > len(saved)
 
     page.get_by_role("button", name="Undo").click()
     assert shown(page) == before
+
+
+def test_a_question_names_its_small_group_and_no_more(report):
+    page = report("--model", "m.npz")
+    assert "Answer a few questions" in page.locator(".masthead").text_content()
+    page.get_by_role("button", name="Questions").click()
+    page.keyboard.type("seven\n")
+    saved, groups = downloaded(page, "Save answers"), tb.load_model("m.npz").groups_
+    group_of = dict(zip((row["name"] for row in rows("l.csv")), groups, strict=True))
+    (asked,) = (row["name"] for row in saved if row["given_to"] == "image")
+    assert {row["name"] for row in saved} == {n for n in group_of if group_of[n] == group_of[asked]}
+
+
+def test_a_report_carries_the_names_so_far_and_a_card_can_be_renamed(report):
+    page = report()
+    for number, label in enumerate("abc"):
+        name_card(page, number, label)
+    first = apply_answers(page)
+    page = report("--answers", "answers.csv")
+    assert shown(page) == first
+    assert "chance that the name is right" in page.locator(".card footer").first.text_content()
+    name_card(page, 1, "z")
+    renamed = shown(page)
+    assert (
+        Counter(n for _, n in renamed.values())["z"] == Counter(n for _, n in first.values())["b"]
+    )
+    assert apply_answers(page) == renamed
 
 
 def test_an_image_its_neighbours_the_map_and_the_lists(report):

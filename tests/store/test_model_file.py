@@ -121,6 +121,15 @@ def test_version_1_models_take_answers_and_can_be_saved_again(name, tmp_path):
     assert_array_equal(loaded.labels_at(3), before)
 
 
+@pytest.mark.parametrize("name", ["answers", "tbtlrr"])
+def test_version_2_models_learn_from_further_answers(name):
+    model = tb.load_model(DATA / f"{name}_v2.npz").recut(2)
+    asked = np.arange(12)
+    model.answer(asked, [f"digit {digit}" for digit in TRUTH[asked]])
+    names = model.names_of(model.predict(IMAGES[100:]))
+    assert np.mean(names == [f"digit {digit}" for digit in TRUTH[100:]]) > 0.9
+
+
 def test_a_large_model_is_stored_compactly_and_loses_nothing(tmp_path):
     rng, (images, _) = np.random.default_rng(0), digits(1700, scale=2)
     images = np.concatenate([images, images[:, ::-1]]) + rng.normal(0, 0.02, (3400, 16, 16))

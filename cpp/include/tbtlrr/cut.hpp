@@ -19,8 +19,8 @@ struct CutOptions {
   /// Links from each image in each embedding. 0 leaves the number to the next four options.
   Index fixed_neighbours = 0;
 
-  /// Few links keep clusters apart, and many hold one together. Small clusters get fewer, down to
-  /// half of their size.
+  /// Few links keep clusters apart, and many hold one together. There are no more than the mean
+  /// cluster has images.
   Index neighbours = 8;
   /// How far neighbours are listed, and so how wide a graph can get. More cost time and memory.
   Index max_neighbours = 128;
@@ -40,7 +40,7 @@ struct CutOptions {
   std::vector<double> linkage_exponents = {1, 0.75};
   /// The least number of small groups, and there are 8 for each cluster. More are purer, and their
   /// merges less sure.
-  Index groups = 200;
+  Index groups = 400;
   /// If half of the first cut's clusters are within this share of the mean size, the classes are
   /// taken to be of one size, and that cut stands. A higher share protects more even sets, and
   /// splits more large classes. 0 always takes the consensus.
@@ -49,22 +49,23 @@ struct CutOptions {
   /// is. A higher share spends fewer clusters on strays, and misses more small classes.
   double min_cluster_share = 0.1;
 
-  /// The rank of the low-rank model that refines the cut. More sees finer detail, and is slower.
-  /// 0 turns the refinement off.
+  bool refine = true;  ///< Whether the low-rank model then moves single images.
+  /// That model's rank. More sees finer detail, and is slower.
   Index refinement_rank = 200;
-  /// The weight of the neighbours' vote beside that model's prediction. More follows curved
-  /// classes, and corrects fewer of the graph's mistakes.
-  double neighbour_vote = 0.25;
+  /// The neighbours' vote is mixed into that model's prediction, with the clusters' separation to
+  /// this power as its weight. A lower power follows curved classes, and corrects fewer of the
+  /// graph's mistakes.
+  double vote_exponent = 10;
 
   /// A count's score is this times its modularity, which knows the rough scale, plus the jump in
   /// the log cost of a split, which knows the exact place but is noisy.
-  double count_modularity_weight = 8;
+  double count_modularity_weight = 10;
   /// The costs are averaged over this share of the count on each side. More is steadier, and less
   /// exact.
   double count_window = 0.2;
   /// Jumps between costs far below this hardly count. A lower value finds small islands, and takes
   /// more runs of frames for classes.
-  double count_cost_floor = 0.02;
+  double count_cost_floor = 0.05;
   /// There is one cluster if the best cut leaks more than this share of what it would in a Gaussian
   /// cloud. A higher share sees clusters that overlap more, and more of them in pure noise.
   double gaussian_leak_share = 0.9;

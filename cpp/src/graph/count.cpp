@@ -137,9 +137,9 @@ bool are_clouds(const PrincipalAxes& model, const Labels& islands, Index cluster
 
 std::vector<Index> plausible_counts(JointGraph& joint, const PrincipalAxes& model,
                                     const CutOptions& options, const Execution& execution) {
-  const Index n = joint.size(),
-              groups = std::min(n / kMinClusterSize,
-                                std::clamp(n / 8, options.groups, 2 * options.groups));
+  const Index n = joint.size();
+  const Index groups =
+      std::min(n / kMinClusterSize, std::clamp(n / 8, options.groups / 2, options.groups));
   // The tree has to go on for a window or two beyond the largest count.
   const Index most = std::min(groups - 1, Index(double(groups) / (1 + 2 * options.count_window)));
   if (most < 2) return {1};

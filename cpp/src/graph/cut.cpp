@@ -61,14 +61,15 @@ std::vector<Labels> cuts_of(const Graph& graph, const Labels& groups, Index clus
 }
 
 /// Whether more clusters are of the mean size than chance would make: half of them, and more than
-/// the halves or thirds of one large class.
+/// the halves or thirds of one large class. A cut that spends a cluster on strays is not.
 bool is_balanced(const Labels& labels, double tolerance) {
   const std::vector<Index> sizes = label_sizes(labels);
   const double mean = double(labels.size()) / double(sizes.size());
   const Index typical = std::count_if(sizes.begin(), sizes.end(), [=](Index size) {
     return std::abs(double(size) - mean) < tolerance * mean;
   });
-  return typical > 3 && 2 * typical >= Index(sizes.size());
+  const bool has_strays = *std::min_element(sizes.begin(), sizes.end()) < kMinClusterSize;
+  return typical > 3 && 2 * typical >= Index(sizes.size()) && !has_strays;
 }
 
 /// Splits the groups that straddle clusters, and builds a tree that passes through the labels.
@@ -109,9 +110,8 @@ Clustering cut(const std::vector<EmbeddingView>& embeddings, Index clusters,
           double(embeddings[0].vectors.cols), "be the number of lists");
   const ExecutionScope scope(execution);
 
-  const Index rank =
-      options.refinement_rank > 0 ? options.refinement_rank : CutOptions().refinement_rank;
-  const PrincipalAxes model = principal_axes(embeddings, rank, options, execution);
+  const PrincipalAxes model =
+      principal_axes(embeddings, options.refinement_rank, options, execution);
   std::vector<Index> counts = {clusters};
   if (clusters == kEstimateCount) counts = plausible_counts(joint, model, options, execution);
   clusters = counts[0];
@@ -133,8 +133,9 @@ Clustering cut(const std::vector<EmbeddingView>& embeddings, Index clusters,
   Labels labels = is_balanced(cuts[0], options.balance_tolerance)
                       ? cuts[0]
                       : consensus(cuts, Node(clusters), min_size);
-  if (options.refinement_rank > 0) {
-    refine_labels(model, *graphs[0], options.neighbour_vote, Index(std::ceil(min_size)), labels);
+  if (options.refine) {
+    const double vote = std::pow(separation(*graphs[0], labels), options.vote_exponent);
+    refine_labels(model, *graphs[0], vote, Index(std::ceil(min_size)), labels);
   }
   renumber(labels);
 

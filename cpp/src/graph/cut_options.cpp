@@ -23,15 +23,15 @@ void require_valid(const CutOptions& options) {
   whole("neighbours", options.neighbours, 1);
   whole("max_neighbours", options.max_neighbours, options.neighbours);
   whole("groups", options.groups, 1);
-  whole("refinement_rank", options.refinement_rank, 0);
+  whole("refinement_rank", options.refinement_rank, 1);
   whole("sample_size", options.sample_size, 1);
   share("fragmented_conductance", options.fragmented_conductance);
   share("connected_conductance", options.connected_conductance);
   share("balance_tolerance", options.balance_tolerance);
   share("min_cluster_share", options.min_cluster_share);
-  share("neighbour_vote", options.neighbour_vote);
   share("count_window", options.count_window);
   share("min_weight_share", options.min_weight_share);
+  require_non_negative("options.vote_exponent", options.vote_exponent);
   require_positive("options.far_weight", options.far_weight);
   require_non_negative("options.count_modularity_weight", options.count_modularity_weight);
   require_positive("options.count_cost_floor", options.count_cost_floor);
@@ -58,8 +58,8 @@ Index count_or_guess(Index clusters, Index images) {
 
 Index default_neighbours(Index images, Index clusters, const CutOptions& options) {
   require(images >= 1, "images", double(images), "be at least 1");
-  const Index half_size = images / count_or_guess(clusters, images) / 2;
-  return std::min(std::max(half_size, kMinClusterSize), options.neighbours);
+  const Index mean_size = images / count_or_guess(clusters, images);
+  return std::min(std::max(mean_size, kMinClusterSize), options.neighbours);
 }
 
 Index sample_count(Index images, Index clusters, const CutOptions& options) {

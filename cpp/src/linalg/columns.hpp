@@ -17,8 +17,9 @@ Tensor<To> columns_of(TensorView<T> x, const std::vector<Index>& chosen) {
   Tensor<To> result(x.rows, Index(chosen.size()), x.tubes);
   for (Index k = 0; k < x.tubes; ++k) {
     for (Index j = 0; j < result.cols(); ++j) {
-      const T* column = &x(0, chosen[j], k);
-      std::transform(column, column + x.rows, &result(0, j, k), [](T value) { return To(value); });
+      const T* column = x.data + x.rows * (chosen[j] + x.cols * k);
+      std::transform(column, column + x.rows, result.data() + x.rows * (j + result.cols() * k),
+                     [](T value) { return To(value); });
     }
   }
   return result;

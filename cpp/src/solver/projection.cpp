@@ -154,7 +154,7 @@ Tensor<float> project(TensorView<float> x, const Transform& transform, TensorVie
   require_real(transform);
   if (Index(ranks.size()) != x.tubes || directions.rows != x.rows || directions.tubes != 1 ||
       std::any_of(ranks.begin(), ranks.end(),
-                  [&](Index rank) { return rank < 0 || rank > x.rows; }) ||
+                  [&](Index rank) { return rank < 0 || rank > directions.cols; }) ||
       std::accumulate(ranks.begin(), ranks.end(), Index(0)) != directions.cols) {
     throw std::invalid_argument("the directions and ranks do not fit a tensor of " + shape_text(x));
   }

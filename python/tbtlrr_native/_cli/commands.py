@@ -1,7 +1,6 @@
 import sys
 import time
 from argparse import Namespace
-from collections import defaultdict
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -17,9 +16,7 @@ from .._files import (
     ImageSet,
     Request,
     common_folder,
-    distinct_names,
     open_images,
-    read_sheet,
     shape_text,
 )
 from .._images import Pictures, import_dask, pixels_of
@@ -27,6 +24,7 @@ from .._pipeline import Assignment
 from .._support import thread_count
 from . import writers
 from .again import command_with_answers
+from .answers import apply_answers, read_answers
 from .outputs import Outputs
 from .summary import facts_of, print_summary, summarise, tell
 
@@ -90,28 +88,6 @@ def _check_export(args: Namespace, data: ImageSet) -> None:
         writers.require_own_files(data)
 
 
-def _read_answers(args: Namespace, data: ImageSet) -> dict[int, str]:
-    if args.answers is None:
-        return {}
-    sheet = read_sheet(args.answers, distinct_names(data.names), getattr(args, "encoding", None))
-    for note in sheet.notes:
-        tell(f"{args.answers}: {note}")
-    if sheet.unknown:
-        listed = ", ".join(map(repr, sheet.unknown[:20])) + (", ..." if sheet.unknown[20:] else "")
-        problem = f"{len(sheet.unknown)} name(s) in {args.answers} are not in the input: {listed}"
-        if not sheet.labels:
-            raise ValueError(problem)
-        tell(f"warning: {problem}")
-    if not sheet.labels:
-        tell(f"warning: {args.answers} has no answers in it")
-    spellings = defaultdict(list)
-    for label in sorted(set(sheet.labels.values())):
-        spellings[label.casefold().rstrip(".")].append(repr(label))
-    for alike in (labels for labels in spellings.values() if len(labels) > 1):
-        tell(f"warning: the labels {' and '.join(alike)} differ, and so name separate clusters")
-    return sheet.labels
-
-
 def _sort(args: Namespace, model: Any, read: Callable[[], ImageSet], title: str) -> None:
     started = time.perf_counter()
     _check_link(args)
@@ -122,12 +98,12 @@ def _sort(args: Namespace, model: Any, read: Callable[[], ImageSet], title: str)
         export = args.export and outputs.reserve(args.export, folder=True)
         data = read()
         _check_export(args, data)
-        answers = _read_answers(args, data)
+        answers = read_answers(args, data)
         fitted_count = model.fit(data.images).n_clusters_
         if args.recut is not None:
             model.recut(args.recut)
         if answers:
-            model.answer(list(answers), answers.values())
+            apply_answers(model, answers)
         if not isinstance(model, tb.AutoTBTLRR) and (doubt := weakness(model)):
             tell(f"warning: {doubt}")
         summary, failure = summarise(data, started, model.labels_, model), None

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import textwrap
 import time
 from argparse import Namespace
 from dataclasses import replace
@@ -11,7 +12,7 @@ import numpy as np
 
 import tbtlrr_native as tb
 
-from .._estimators import fitted_sorting, weakness
+from .._estimators import fitted_sorting, next_step, sure_share, weakness
 from .._files import ImageSet
 
 
@@ -41,6 +42,8 @@ def summarise(
             replace(data, notes=[*data.notes, *model.notes_]) if labels is model.labels_ else data
         )
         summary["warning"] = weakness(model)
+        if labels is model.labels_:
+            summary |= {"sure_share": sure_share(model), "next_step": next_step(model)}
         summary["scores"] = None if data.labels is None else tb.metrics.scores(data.labels, labels)
     seconds = round(time.perf_counter() - started, 3)
     return summary | {"seconds": seconds, "notes": data.notes, "skipped": data.skipped}
@@ -60,12 +63,13 @@ def facts_of(summary: dict[str, Any]) -> dict[str, str]:
         )
     if summary.get("backbone"):
         facts["Backbone"] = summary["backbone"]
-    if summary.get("separation") is not None:
-        facts["Separation"] = f"{summary['separation']:.2f}"
     facts |= {name: f"{100 * value:.1f}" for name, value in (summary.get("scores") or {}).items()}
     return facts | {"Seconds": f"{summary['seconds']:.1f}"}
 
 
 def print_summary(args: Namespace, summary: dict[str, Any]) -> None:
-    lines = (f"{name:8} {value}" for name, value in facts_of(summary).items())
+    lines = [f"{name:8} {value}" for name, value in facts_of(summary).items()]
+    if advice := summary.get("next_step"):
+        where = "in the report" if args.report else "in a page that --report report.html writes"
+        lines += ["", *textwrap.wrap(f"{advice} The questions are {where}.", 100)]
     print(json.dumps(summary) if args.json else "\n".join(lines))

@@ -1,6 +1,6 @@
 """The public estimators: thin fronts that validate options and record results."""
 
-from .advice import SeparationWarning, weakness
+from .advice import SeparationWarning, next_step, sure_share, weakness
 from .auto import AutoTBTLRR
 from .compared import BTLRR, ESCFE, ETLRR, IRFLLRR, LLRR, TLRR, TS1LLRR
 from .embedding import embed_images
@@ -21,5 +21,5 @@ __all__ = [
     "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
     "AutoTBTLRR", "SeparationWarning", "SubspaceClustering", "Trial", "by_outlier_score",
     "by_typicality", "embed_images", "fitted_scaling", "fitted_sorting", "landmark_vectors",
-    "open_input", "search_parameters", "weakness",
+    "next_step", "open_input", "search_parameters", "sure_share", "weakness",
 ]  # fmt: skip

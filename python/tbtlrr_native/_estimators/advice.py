@@ -1,6 +1,11 @@
-"""What to tell the user about a weak result."""
+"""What to tell the user about a result."""
 
+import math
 from typing import Any
+
+import numpy as np
+
+from .._pipeline import SURE
 
 # A higher one warns of more wrong results, and of more right ones in which clusters touch.
 _POOR_SEPARATION = 0.8
@@ -26,6 +31,24 @@ def weakness(model: Any) -> str | None:
     else:
         remedy = "Try another number of clusters, or a backbone trained on such images."
     return (
-        f"The clusters are poorly separated ({model.separation_:.2f}, where {_POOR_SEPARATION} or "
-        f"more is good), so expect many images in the wrong one. {remedy}"
+        f"The clusters are poorly separated: many images are much like those of another cluster "
+        f"(separation {model.separation_:.2f}). {remedy}"
     )
+
+
+def sure_share(model: Any) -> float | None:
+    """The share of the images that have a name and can be trusted with it; None before answers."""
+    is_named = np.not_equal(model.names_of(model.labels_), None)  # type: ignore[call-overload]
+    return float(np.mean(is_named & (model.confidence_ >= SURE))) if is_named.any() else None
+
+
+def next_step(model: Any) -> str:
+    """What is known about the result's quality, and how to improve it."""
+    share = sure_share(model)
+    if share is None:
+        return (
+            "These clusters hold images that look alike, which may not be your classes. Answer a "
+            "few questions, about five for each class, to teach it yours."
+        )
+    sure = f"{math.floor(100 * share)}% of the images have a name that is probably right."
+    return sure if share == 1 else f"{sure} Answer more questions, or look through the rest."

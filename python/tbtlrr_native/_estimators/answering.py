@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._pipeline import Assignment, Name, Predictor, Sorting, confidence_of
-from .._support import Array, check_count, from_tensor
+from .._pipeline import Assignment, Name, Predictor, Sorting, choose_questions, teach
+from .._support import Array, check_count, from_tensor, thread_count
 
 _Self = TypeVar("_Self", bound="AnswerMixin")
 
 
 class AnswerMixin:
+    n_jobs: int | None
     _predictor: Predictor
     _sorting: Sorting
     outlier_score_: Array
@@ -35,16 +36,22 @@ class AnswerMixin:
         return self
 
     def ask(self, n: int) -> Array:
-        """The indices of the `n` fitted images most worth naming, given the answers so far."""
+        """The indices of the `n` fitted images whose names would teach most, given those so far.
+
+        First comes one image for each cluster that has no answer. An image whose name has a
+        confidence of 0.9 or more comes after every doubtful one.
+        """
         check_is_fitted(self)
-        return self._sorting.questions(check_count("n", n, 0), self.confidence_)
+        count, threads = check_count("n", n, 0), thread_count(self.n_jobs)
+        return choose_questions(self._sorting, self.confidence_, count, threads)
 
     def answer(self: _Self, indices: ArrayLike, names: Iterable[Name | None]) -> _Self:
         """Name some fitted images, with text or numbers, and relabel all without refitting.
 
-        Clusters with one name merge, and a cluster with several splits. One without an answer
-        stays, with None in `cluster_names_`. A later answer replaces an earlier one, and None
-        withdraws it.
+        Clusters with one name merge. Once a cluster has two names, a classifier is learned from
+        all the answers, and names every image of the clusters that have any. A cluster without an
+        answer stays, with None in `cluster_names_`. An answered image keeps its name; a later
+        answer replaces an earlier one, and None withdraws it.
         """
         check_is_fitted(self)
         places, given = np.atleast_1d(indices), _checked_names(names)
@@ -60,6 +67,20 @@ class AnswerMixin:
         self._adopt(self._sorting.with_answers(places.tolist(), given))
         return self
 
+    def names_of(self, labels: ArrayLike, *, unnamed: Any = None, stranger: Any = None) -> Array:
+        """The names for `labels_`, or for what `predict` gives, as an array of objects.
+
+        A cluster without a name gives `unnamed`, and the label -1 gives `stranger`.
+        """
+        check_is_fitted(self)
+        given, count = np.asarray(labels), self.n_clusters_
+        if given.size and (
+            given.dtype.kind not in "iu" or given.min() < -1 or given.max() >= count
+        ):
+            raise ValueError(f"labels must be whole numbers from -1 to {count - 1}")
+        names = [unnamed if name is None else name for name in self.cluster_names_.tolist()]
+        return np.asarray(np.array([*names, stranger], object)[given.astype(np.int64)], object)
+
     def _checked_count(self, n_clusters: int) -> int:
         check_is_fitted(self)
         if check_count("n_clusters", n_clusters) > (groups := self._sorting.tree.n_groups):
@@ -69,21 +90,9 @@ class AnswerMixin:
         return int(n_clusters)
 
     def _adopt(self, sorting: Sorting) -> None:
-        found, predictor = sorting.labelling(), self._predictor
-        own = (
-            found.group_labels[predictor.groups]
-            if sorting.landmarks is None
-            else found.labels[sorting.landmarks]
-        )
-        predictor = replace(predictor, relabelled=(found.group_labels, own))
-        confidence = confidence_of(sorting.votes, found.labels, found.labels)
-        confidence[list(sorting.answered)] = 1
-        self._record(
-            predictor,
-            sorting,
-            Assignment(found.labels, confidence, self.outlier_score_),
-            found.names,
-        )
+        taught = teach(sorting, self._predictor, thread_count(self.n_jobs))
+        assignment = Assignment(taught.labels, taught.confidence, self.outlier_score_)
+        self._record(taught.predictor, sorting, assignment, taught.names)
 
     def _record(
         self,

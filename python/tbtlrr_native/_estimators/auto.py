@@ -90,9 +90,12 @@ class AutoTBTLRR(
     ----------
     labels_ : (n,) array
     confidence_ : (n,) array
-        From 0 to 1: the share of an image's neighbours' votes that go to its cluster.
+        From 0 to 1. For an image that `answer` has given a name, the estimated chance that the
+        name is right. For any other, only how firmly it sits in its cluster: the share of its
+        neighbours' votes, times how much the cuts agree. That is no accuracy, because a firm
+        cluster need not be a class that you have in mind.
     outlier_score_ : (n,) array
-        One minus its mean cosine to those neighbours.
+        One minus its mean cosine to its nearest neighbours.
     affinity_matrix_ : (n, n) sparse array
     groups_ : (n,) array
         Each image's small, pure group.
@@ -106,7 +109,7 @@ class AutoTBTLRR(
         With n_clusters="auto", the likeliest numbers of clusters, the best first.
     separation_ : float
         From 0 to 1: the share of the graph's links that stay within clusters, beyond chance.
-        Under 0.8 there is a `SeparationWarning`.
+        Under 0.8 there is a `SeparationWarning`. A high one is no sign of accuracy.
     n_clusters_, backbone_, views_, beta_, tube_axis_, denoise_, n_neighbors_
         The choices. `views_` and `beta_` are dicts by view name.
     notes_ : list of str

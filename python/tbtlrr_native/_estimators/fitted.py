@@ -1,5 +1,6 @@
-"""What every fitted clustering estimator offers, to users and to the rooms above."""
+"""What every fitted clustering estimator offers, to users and to the subpackages above."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -20,7 +21,6 @@ _USUAL_FALSE_ALARMS = 0.05
 class PredictMixin(AnswerMixin):
     """Prediction for an estimator that stores a Predictor when it is fitted."""
 
-    n_jobs: int | None
     verbose: bool
 
     def assign(self, X: Any, *, strangers: bool | float = False) -> Assignment:
@@ -34,15 +34,25 @@ class PredictMixin(AnswerMixin):
         share = check_number("strangers", strangers, 0, 1)
         labels, confidence, outlier_score = self._apply(Predictor.assign, X)
         if share:
-            far = outlier_score > np.quantile(
-                self.outlier_score_[self.outlier_score_ < BLANK_SCORE], 1 - share
-            )
+            far = outlier_score > self._stranger_threshold(share)
             labels, confidence = np.where(far, -1, labels), np.where(far, 0, confidence)
         return Assignment(labels, confidence, outlier_score)
 
     def predict(self, X: Any, *, strangers: bool | float = False) -> Array:
-        """The cluster of each new image, without refitting. `strangers` is as for `assign`."""
+        """The cluster of each new image, without refitting. `strangers` is as for `assign`.
+
+        `names_of` turns the result into names.
+        """
         return self.assign(X, strangers=strangers).labels
+
+    def _stranger_threshold(self, share: float) -> float:
+        scores = self.outlier_score_[self.outlier_score_ < BLANK_SCORE]
+        if self._predictor.outlier_view is None:
+            return float(np.quantile(scores, 1 - share))
+        # Plain features treat fitted and new images alike, so the conformal quantile keeps to the
+        # share however few the images are (Vovk, Gammerman and Shafer, 2005).
+        rank = math.ceil((len(scores) + 1) * (1 - share))
+        return float(np.sort(scores)[np.clip(rank, 1, len(scores)) - 1])
 
     def _apply(self, work: Callable[[Predictor, Stack, int, Progress], _T], X: Any) -> _T:
         check_is_fitted(self)

@@ -12,11 +12,11 @@ from .catalogue import (
 from .pixels import Pixels
 from .plain import Plain
 from .recipe import Features, Recipe
-from .tokens import Tokens
+from .tokens import PlainTokens, Tokens
 from .uncentred import Uncentred
 
 __all__ = [
     "COLOUR_VIEWS", "DENOISED_VIEWS", "DINOV2_VIEWS", "IMAGE_VIEWS", "OWN_BACKBONE_VIEWS",
-    "TABLE_VIEWS", "Features", "Pixels", "Plain", "Recipe", "Tokens", "Uncentred",
+    "TABLE_VIEWS", "Features", "Pixels", "Plain", "PlainTokens", "Recipe", "Tokens", "Uncentred",
     "plain_counterpart",
 ]  # fmt: skip

@@ -27,5 +27,15 @@ class Tokens(Features):
         return np.stack(tubes).astype(np.float32).T
 
 
+@dataclass(frozen=True)
+class PlainTokens(Features):
+    """Every token at unit length, and not centred."""
+
+    reads_tokens: ClassVar[bool] = True
+
+    def tensor(self, images: Array, threads: int) -> Array:
+        return np.asfortranarray(_unit_tokens(images).transpose(2, 0, 1), np.float32)
+
+
 def _unit_tokens(tokens: Array) -> Array:
     return unit_vectors(tokens.reshape(-1, tokens.shape[2])).reshape(tokens.shape)

@@ -6,11 +6,11 @@ from .limits import MAX_PIXELS, open_npz
 from .loading import expand, file_of, load_images, open_images
 from .names import distinct_names, plain_name
 from .pictures import SUFFIXES
-from .sheets import read_sheet
+from .sheets import Sheet, read_sheet
 from .sources import File, common_folder
 
 __all__ = [
-    "MAX_PIXELS", "SUFFIXES", "File", "ImageSet", "Request", "as_stack", "common_folder",
+    "MAX_PIXELS", "SUFFIXES", "File", "ImageSet", "Request", "Sheet", "as_stack", "common_folder",
     "distinct_names", "expand", "file_of", "load_images", "open_images", "open_npz", "plain_name",
     "read_sheet", "shape_text",
 ]  # fmt: skip

@@ -6,7 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
@@ -15,12 +15,16 @@ from .headings import LABEL_NAMES, NAME_HEADINGS
 from .image_set import Request
 from .names import plain_name
 
+_GIVEN_TO = ("image", "group", "cluster", "model")
+
 
 @dataclass(frozen=True)
 class Sheet:
     labels: dict[int, str]  # By the image's index. A later line replaces an earlier one.
     unknown: list[str]  # Names that are not in the input.
     notes: list[str]
+    # From a report's file: what a label was given to, where that was not the image itself.
+    given_to: dict[int, str] = field(default_factory=dict)
 
 
 def read_sheet(path: Path, names: Sequence[str], encoding: str | None = None) -> Sheet:
@@ -54,7 +58,7 @@ def read_sheet(path: Path, names: Sequence[str], encoding: str | None = None) ->
     header = [cell.lower() for cell in rows[start][1]] if start >= 0 else [""] * width
     rows = rows[start + 1 :]
     name_column, label_column = _columns(header, [cells for _, cells in rows], finder, request)
-    labels, unknown = {}, []
+    labels, unknown, given_to = {}, [], {}
     for line, cells in rows:
         name, label = cells[name_column], cells[label_column]
         if start >= 0 and any(cells[max(i for i, h in enumerate(header) if h) + 1 :]):
@@ -66,11 +70,14 @@ def read_sheet(path: Path, names: Sequence[str], encoding: str | None = None) ->
             raise request.error(
                 f"line {line}: {name!r} could be {names[found[0]]!r} or {names[found[1]]!r}"
             )
+        source = cells[header.index("given_to")].lower() if "given_to" in header else ""
+        if source and source not in _GIVEN_TO:
+            raise request.error(f"line {line}: given_to is {source!r}, not one of {_GIVEN_TO}")
         if found:
-            labels[found[0]] = label
+            labels[found[0]], given_to[found[0]] = label, source or "image"
         else:
             unknown.append(name)
-    return Sheet(labels, unknown, notes)
+    return Sheet(labels, unknown, notes, {i: to for i, to in given_to.items() if to != "image"})
 
 
 def _text(cell: str) -> str:

@@ -87,6 +87,11 @@ class Cutter:
         found = _core.cut(_to_native(embeddings), n_clusters or 0, self.options, self.threads)
         return _from_native(found)
 
+    def principal_axes(self, points: Sequence[Array], weights: Sequence[float], rank: int) -> Array:
+        """Of embeddings side by side, each times the root of its weight: one in each column."""
+        given = list(zip(map(as_columns, points), weights, strict=True))
+        return _core.principal_axes(given, rank, self.options, self.threads)[:, :, 0]
+
     def clustering_from_labels(self, embeddings: Sequence[Embedded], labels: Array) -> Clustering:
         """With small groups and a tree that pass through these labels."""
         given = _to_native(embeddings), labels.tolist()
@@ -104,7 +109,7 @@ def _from_native(found: _core.Clustering) -> Clustering:
         labels,
         found.stability,
         groups,
-        Tree.of(found.tree, graph, groups),
+        Tree.from_native(found.tree),
         found.plausible_counts,
         found.neighbours,
         graph,

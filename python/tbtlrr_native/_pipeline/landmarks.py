@@ -41,12 +41,12 @@ class Landmarks:
 
 def all_as_landmarks(images: Array, preparation: Preparation, threads: int) -> Landmarks:
     """For the estimators that cluster every image directly, copies and blanks too."""
-    runs = (sketches_of(preparation.apply(images[run]), threads) for run in chunks(images))
-    sketches, every = np.concatenate(list(runs)), np.arange(len(images))
+    prepared = np.concatenate([preparation.apply(images[run]) for run in chunks(images)])
+    every = np.arange(len(images))
+    sketches = np.concatenate([sketches_of(prepared[run], threads) for run in chunks(images)])
     preparation = replace(preparation, marks_blanks=_has_few_blanks(sketches, 1))
-    return Landmarks(
-        every, preparation, None, None, every, sketches, find_copies(sketches, threads)
-    )
+    originals = find_copies(sketches, threads)
+    return Landmarks(every, preparation, prepared, None, every, sketches, originals)
 
 
 class Draw:

@@ -1,6 +1,6 @@
-"""Labels for new images, by a vote of their nearest clustered images."""
+"""Labels for new images: by their nearest clustered images' vote, and by what answers taught."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import NamedTuple
@@ -8,20 +8,23 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from .. import _core
 from .._backbone import EMBEDDING_RUN, Embedder
 from .._features import Features
-from .._graph import Cells, Embedded, Neighbours, SearchIndex, margin_links, membership
+from .._graph import Cells, Embedded, Neighbours, SearchIndex, as_columns, margin_links, membership
 from .._images import LONGEST_RUN, Preparation, Stack, Work, are_blank, map_runs, sketches_of, take
-from .._solver import Embedding
+from .._solver import Embedding, to_codes, to_transform
 from .._support import Array, Progress
+from .classifier import Classifier
+from .outliers import PlainView, plain_vectors
 
 _SAME_IMAGE = 1 - 2e-6
 BLANK_SCORE = 2.0  # The most that one minus a cosine can be.
 
 
 class Assignment(NamedTuple):
-    """For each image: its cluster; the share of its neighbours' votes for that cluster; and one
-    minus its mean cosine to those neighbours, which is high for an image unlike the rest."""
+    """For each image: its cluster; its confidence, as for `confidence_`; and one minus its mean
+    cosine to its neighbours, which is high for an image unlike the rest."""
 
     labels: Array
     confidence: Array
@@ -36,6 +39,7 @@ class Votes(NamedTuple):
     assignment: Assignment
     groups: Array
     links: csr_array  # To the clustered images. Rows add up to 1.
+    codes: Array
 
     def with_blanks(self, blank: Array) -> "Votes":
         """A blank image is like no other, so its votes count for nothing."""
@@ -45,7 +49,8 @@ class Votes(NamedTuple):
         assignment = Assignment(
             labels, confidence * ~blank, np.where(blank, BLANK_SCORE, outlier_score)
         )
-        return Votes(assignment, self.groups, csr_array(self.links.multiply(~blank[:, None])))
+        links = csr_array(self.links.multiply(~blank[:, None]))
+        return self._replace(assignment=assignment, links=links)
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,7 @@ class Predictor:
     """All that prediction needs.
 
     An image's neighbours vote for a cluster of the fit, and then for one of that cluster's groups.
-    Answers change only what a group is labelled, so they move new and fitted images alike.
+    After answers, the classifier has the last word in the clusters that they reached.
     """
 
     preparation: Preparation
@@ -85,13 +90,31 @@ class Predictor:
     voters: int
     groups: Array
     embedder: Embedder | None = None
-    relabelled: tuple[Array, Array] | None = (
-        None  # Today's labels of the groups, and of the images.
-    )
+    # Today's labels of the groups, and of the clustered images.
+    relabelled: tuple[Array, Array] | None = None
+    stability: Array | None = None  # Of the clustered images' clusters.
+    axes: Array | None = None  # From the views side by side to the learner's coordinates.
+    outlier_view: PlainView | None = None  # Without it, outliers are sought in the views.
+    classifier: Classifier | None = None
 
     @property
     def reads_pixels(self) -> bool:
         return not all(view.features.reads_tokens for view in self.views)
+
+    def codes_of(self, embedded: Sequence[Array], threads: int) -> Array:
+        """The learner's coordinates of images in each view, in a byte each."""
+        if self.axes is None:
+            return np.empty((len(embedded[0]), 0), np.int8)
+        identity, total, start = to_transform("identity"), np.float32(0), 0
+        for view, points in zip(self.views, embedded, strict=True):
+            axes = (
+                np.float32(view.weight**0.5) * self.axes[start : start + points.shape[1], :, None]
+            )
+            total = total + _core.project(
+                as_columns(points), identity, axes, [axes.shape[1]], threads
+            )
+            start += points.shape[1]
+        return to_codes(np.ascontiguousarray(np.asarray(total)[:, :, 0].T))
 
     def transform(self, images: Stack, threads: int, progress: Progress) -> Array:
         progress.stage("transforming", len(images), " images")
@@ -109,10 +132,12 @@ class Predictor:
             partial(self._vote_run, sketch=True), images, indices, threads, progress
         )
 
-    def own_votes(self, neighbours: Sequence[Neighbours]) -> Votes:
+    def own_votes(self, neighbours: Sequence[Neighbours], threads: int) -> Votes:
         """What the clustered images would get as new ones, from searches already made."""
         found = [lists.first(self.voters + 1) for lists in neighbours]
-        return self._vote(found, np.arange(len(self.labels)))
+        plain = self.outlier_view and self.outlier_view.index.nearest_others(self.voters, threads)
+        codes = self.codes_of([view.points for view in self.views], threads)
+        return self._vote(found, plain, codes, np.arange(len(self.labels)), threads)
 
     @property
     def _longest_run(self) -> int:
@@ -131,73 +156,98 @@ class Predictor:
             progress.step(len(found[0].groups))
             yield found
 
-    def _embed(
+    def _read(
         self, images: Stack, threads: int, sketch: bool = False
-    ) -> tuple[list[Array], Array]:
-        """The images in each view, and their sketches if those are wanted."""
+    ) -> tuple[Callable[[Features], Array], Array]:
+        """A function that gives the images' tensors, and their sketches if those are wanted."""
         sources, sketches = {}, np.empty(0)
         if self.reads_pixels:
             sources[False] = self.preparation.apply(images, threads)
         if self.embedder is not None:
             records = self.embedder.run(images, threads)
-            sources[True] = records["tokens"]
-        if sketch:
-            sketches = (
-                sketches_of(sources[False], threads)
-                if self.embedder is None
-                else records["sketch"].copy()
-            )
+            sources[True], sketches = records["tokens"], records["sketch"].copy()
+        elif sketch:
+            sketches = sketches_of(sources[False], threads)
 
         @cache
         def tensor(features: Features) -> Array:
             return features.tensor(sources[features.reads_tokens], threads)
 
-        return [
-            view.embedding.apply(tensor(view.features), threads) for view in self.views
-        ], sketches
+        return tensor, sketches
+
+    def _embed(self, tensor: Callable[[Features], Array], threads: int) -> list[Array]:
+        return [view.embedding.apply(tensor(view.features), threads) for view in self.views]
 
     def _transform_run(self, images: Stack, threads: int) -> Array:
-        pairs = zip(self.views, self._embed(images, threads)[0], strict=True)
+        embedded = self._embed(self._read(images, threads)[0], threads)
+        pairs = zip(self.views, embedded, strict=True)
         return np.hstack([view.weight**0.5 * points for view, points in pairs])
 
     def _vote_run(self, images: Stack, threads: int, sketch: bool = False) -> tuple[Votes, Array]:
         count = min(self.voters + 2, len(self.labels))
-        embedded, sketches = self._embed(images, threads, sketch or self.preparation.marks_blanks)
+        tensor, sketches = self._read(images, threads, sketch or self.preparation.marks_blanks)
+        embedded = self._embed(tensor, threads)
         pairs = zip(self.views, embedded, strict=True)
         found = [view.index.nearest(points, count, threads) for view, points in pairs]
+        plain = None
+        if self.outlier_view is not None:
+            queries = plain_vectors(tensor(self.outlier_view.features))
+            plain = self.outlier_view.index.nearest(queries, count, threads)
         # A clustered image keeps its label, and does not vote for itself.
-        known = np.all([cosines[:, 0] > _SAME_IMAGE for _, cosines in found], axis=0)
+        searches = found if plain is None else [*found, plain]
+        known = np.all([cosines[:, 0] > _SAME_IMAGE for _, cosines in searches], axis=0)
 
-        def others(ranked: Array) -> Array:
-            return np.where(known[:, None], ranked[:, 1:], ranked[:, :-1])
+        def others(neighbours: Neighbours) -> Neighbours:
+            lists = (np.where(known[:, None], part[:, 1:], part[:, :-1]) for part in neighbours)
+            return Neighbours(*lists)
 
-        rest = [Neighbours(others(indices), others(cosines)) for indices, cosines in found]
-        votes = self._vote(rest, np.where(known, found[0].indices[:, 0], -1))
+        same, codes = np.where(known, found[0].indices[:, 0], -1), self.codes_of(embedded, threads)
+        votes = self._vote([*map(others, found)], plain and others(plain), codes, same, threads)
         if self.preparation.marks_blanks:
             votes = votes.with_blanks(are_blank(sketches))
         return votes, sketches
 
-    def _vote(self, found: Sequence[Neighbours], same: Array) -> Votes:
+    def _vote(
+        self,
+        found: Sequence[Neighbours],
+        plain: Neighbours | None,
+        codes: Array,
+        same: Array,
+        threads: int,
+    ) -> Votes:
         """`same` is the clustered image that each one is, or -1."""
-        n, size = len(self.labels), len(same)
-        links, closeness = csr_array((size, n)), np.zeros(size)
+        n, is_clustered = len(self.labels), same >= 0
+        links = csr_array((len(same), n))
         for view, neighbours in zip(self.views, found, strict=True):
             links = links + view.weight * margin_links(neighbours, self.voters, n)
-            voting = neighbours.cosines[:, : self.voters]
-            closeness += (
-                view.weight * voting.sum(axis=1, dtype=np.float64) / max(voting.shape[1], 1)
-            )
         labels = _winners(links, self.labels)
         groups = _winners(links_within(links, labels, self.labels), self.groups)
+        groups = np.where(is_clustered, self.groups[same], groups)
         own_labels = self.labels
         if self.relabelled is not None:
             group_labels, own_labels = self.relabelled
             labels = group_labels[groups]
-        labels = np.where(same >= 0, own_labels[same], labels)
-        assignment = Assignment(
-            labels, confidence_of(links, labels, own_labels), (1 - closeness).clip(min=0)
-        )
-        return Votes(assignment, np.where(same >= 0, self.groups[same], groups), links)
+        labels = np.where(is_clustered, own_labels[same], labels)
+        confidence = confidence_of(links, labels, own_labels, self.stability)
+
+        if (classifier := self.classifier) is not None:
+            named, chance = classifier.apply(codes, links, groups, threads)
+            settled = classifier.settled(codes, threads)
+            cases = [is_clustered, settled >= 0, named >= 0]
+            labels = np.select(cases, [labels, settled, named], labels)
+            own = classifier.landmark_confidence[same]
+            confidence = np.select(cases, [own, 1, chance], confidence)
+        assignment = Assignment(labels, confidence, self._outlier_scores(found, plain))
+        return Votes(assignment, groups, links, codes)
+
+    def _outlier_scores(self, found: Sequence[Neighbours], plain: Neighbours | None) -> Array:
+        def closeness(neighbours: Neighbours) -> Array:
+            cosines = neighbours.first(self.voters).cosines
+            return np.asarray(cosines.sum(axis=1, dtype=np.float64) / max(cosines.shape[1], 1))
+
+        pairs = zip(self.views, found, strict=True)
+        mean = closeness(plain) if plain else sum(v.weight * closeness(n) for v, n in pairs)
+        return np.clip(1 - mean, 0, None)
 
 
 def _winners(links: csr_array, labels: Array) -> Array:
@@ -216,6 +266,9 @@ def links_within(links: csr_array, row_labels: Array, column_labels: Array) -> c
     return csr_array((links.data * same, links.indices, links.indptr), shape=links.shape)
 
 
-def confidence_of(links: csr_array, row_labels: Array, column_labels: Array) -> Array:
-    shares = links_within(links, row_labels, column_labels).sum(axis=1, dtype=np.float64)
-    return np.asarray(shares).clip(0, 1)
+def confidence_of(
+    links: csr_array, row_labels: Array, column_labels: Array, stability: Array | None
+) -> Array:
+    """The share of each row's votes that go to its cluster, each weighted by its `stability`."""
+    weights = np.ones(len(column_labels)) if stability is None else stability
+    return np.asarray(links_within(links, row_labels, column_labels) @ weights).clip(0, 1)

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._estimators import by_outlier_score, fitted_scaling, weakness
+from .._estimators import by_outlier_score, fitted_scaling, next_step, weakness
 from .._files import ImageSet
 from .._support import Array
 from .overview import overview
@@ -32,6 +32,7 @@ def render(model: Any, data: ImageSet, title: str, facts: Mapping[str, str], run
         "warning": ""
         if warning is None
         else f'<p class="warning" role="alert">{escape(warning)}</p>',
+        "advice": escape(next_step(model)),
         "facts": _facts({k: v for k, v in facts.items() if k not in _MINOR_FACTS}),
         "more_facts": _facts({k: v for k, v in facts.items() if k in _MINOR_FACTS}),
         "policy": (

@@ -38,21 +38,18 @@ def _beside(links: csr_array, places: Array) -> Array:
     """The mean of the linked places that lie near the strongest one: a mean of two far places
     would be in empty space."""
     edges, size = links.tocoo(), links.shape[0]
-    gaps = places[edges.col] - places[strongest_columns(links, 1)[0][edges.row, 0]]
+    gaps = places[edges.col] - places[strongest_columns(links, 1)[edges.row, 0]]
     weights = edges.data * (np.hypot(*gaps.T) < 0.08)
     sums = csr_array((weights, (edges.row, edges.col)), shape=links.shape) @ places
     return np.asarray(sums / np.maximum(np.bincount(edges.row, weights, size), 1e-30)[:, None])
 
 
-def strongest_columns(links: csr_array, count: int) -> tuple[Array, Array]:
-    """Each row's `count` heaviest columns and their weights, padded with -1 and 0."""
+def strongest_columns(links: csr_array, count: int) -> Array:
+    """Each row's `count` heaviest columns, padded with -1."""
     edges = links.tocoo()
     order = np.lexsort((-edges.data, edges.row))
     places = np.arange(len(order)) - links.indptr[edges.row[order]]
     kept, places = order[places < count], places[places < count]
-    columns, weights = np.full((links.shape[0], count), -1), np.zeros((links.shape[0], count))
-    columns[edges.row[kept], places], weights[edges.row[kept], places] = (
-        edges.col[kept],
-        edges.data[kept],
-    )
-    return columns, weights
+    columns = np.full((links.shape[0], count), -1)
+    columns[edges.row[kept], places] = edges.col[kept]
+    return columns

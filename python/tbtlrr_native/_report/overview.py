@@ -70,13 +70,14 @@ def _clusters(
     sections = []
     for cluster, sheet in enumerate(sheets):
         members = model.labels_ == cluster
-        about = f"{members.sum():,} images, confidence {model.confidence_[members].mean():.0%}"
+        name = model.cluster_names_[cluster]
+        kind = "firmness" if name is None else "chance that the name is right"
+        about = f"{members.sum():,} images, {kind} {model.confidence_[members].mean():.0%}"
         if data.labels is not None:
             classes, counts = np.unique(data.labels[members], return_counts=True)
             commonest = escape(str(classes[counts.argmax()]))
             about += f"<br>{counts.max() / members.sum():.0%} are {commonest}"
         most, least = ("".join(tags[index] for index in part) for part in sheet)
-        name = model.cluster_names_[cluster]
         title = f"Cluster {cluster}" if name is None else escape(str(name))
         sections.append(
             f'<section class="cluster"><header><h3>{title}</h3><small>{about}</small>'

@@ -17,7 +17,7 @@ from .._files import File, ImageSet, distinct_names, file_of
 from .layout import map_places, strongest_columns
 
 _NEIGHBOURS = 8
-_QUESTIONS_PER_CLUSTER, _FEWEST_QUESTIONS = 4, 30
+_QUESTIONS_PER_CLUSTER, _FEWEST_QUESTIONS = 5, 30
 _SHOWN_BY_BROWSERS = (".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".bmp", ".webp", ".gif", ".avif")
 
 
@@ -38,16 +38,16 @@ def packed(values: ArrayLike, dtype: str) -> str:
 def payload(model: Any, data: ImageSet, run: Run) -> dict[str, Any]:
     sorting, names = fitted_sorting(model), distinct_names(data.names)
     classes, truth = np.unique([] if data.labels is None else data.labels, return_inverse=True)
-    neighbours, weights = strongest_columns(sorting.votes, _NEIGHBOURS)
+    neighbours = strongest_columns(sorting.votes, _NEIGHBOURS)
     questions = max(_QUESTIONS_PER_CLUSTER * sorting.n_clusters, _FEWEST_QUESTIONS)
     work = {
         "names": names,
         "groups": packed(sorting.groups, "<i4"),
         "pairs": sorting.tree.pairs,
         "count": sorting.n_clusters,
-        "answers": [
-            [i, str(name)] for i, name in zip(sorting.answered, sorting.answers, strict=True)
-        ],
+        "labels": packed(model.labels_, "<i4"),
+        "clusterNames": [None if n is None else str(n) for n in model.cluster_names_.tolist()],
+        "answered": sorting.answered,
     }
     return (
         work
@@ -57,7 +57,6 @@ def payload(model: Any, data: ImageSet, run: Run) -> dict[str, Any]:
             "classes": [str(name) for name in classes],
             "truth": packed(truth, "<i4"),
             "originals": packed(sorting.originals, "<i4"),
-            "central": packed(np.argsort(sorting.ranks), "<i4"),
             "typical": packed(
                 np.argsort(model.outlier_score_ - model.confidence_, kind="stable"), "<i4"
             ),
@@ -65,11 +64,7 @@ def payload(model: Any, data: ImageSet, run: Run) -> dict[str, Any]:
             "outlierScores": packed(model.outlier_score_, "<f4"),
             "neighboursEach": _NEIGHBOURS,
             "neighbours": packed(neighbours, "<i4"),
-            "neighbourWeights": packed(np.ceil(250 * weights), "u1"),
             "places": packed(map_places(model, run.threads), "<f4"),
-            "linkStarts": packed(sorting.tree.links.indptr, "<i4"),
-            "linkTo": packed(sorting.tree.links.indices, "<i4"),
-            "linkWeights": packed(sorting.tree.links.data, "<i4"),
             "fittedCount": run.fitted_count,
             "questions": model.ask(questions).tolist(),
             "command": run.command,

@@ -8,7 +8,7 @@ _LEVELS = 63  # On each side of 0. Fewer make a smaller file, and noisier cosine
 
 
 def to_codes(rows: Array) -> Array:
-    peaks = np.maximum(rows.max(axis=1), -rows.min(axis=1))[:, None]
+    peaks = np.maximum(rows.max(axis=1, initial=0), -rows.min(axis=1, initial=0))[:, None]
     scaled = rows * (_LEVELS / np.where(peaks > 1e-30, peaks, np.inf)).astype(np.float32)
     return np.asarray(np.rint(scaled, out=scaled), np.int8)
 

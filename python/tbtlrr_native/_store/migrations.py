@@ -1,13 +1,15 @@
 """Brings the manifests of earlier formats to today's."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from .._estimators import AutoTBTLRR
-from .._graph import Tree, membership, strongest_of
-from .._pipeline import Assignment, sorting_of
+from .._graph import Cutter, Tree, membership, strongest_of
+from .._pipeline import Assignment, Sorting, central_ranks, learner_axes
+from .._solver import from_codes, to_codes
 from .._support import Array
 
 _V1_FEATURES = {
@@ -27,7 +29,24 @@ def migrated(manifest: dict[str, Any]) -> dict[str, Any]:
             old = view["View"]["features"]["Features"]
             record, fields = _V1_FEATURES[old["kind"]]
             view["View"]["features"] = {record: {name: old[name] for name in fields}}
+    if manifest["version"] == 2:
+        sorting = manifest["sorting"]["Sorting"]
+        del sorting["tree"]["Tree"]["links"]
+        sorting["codes"] = None  # Until `complete_version_2`.
     return manifest
+
+
+def complete_version_2(model: Any) -> None:
+    """Gives it the coordinates that answers need. Until the next answer it predicts as it did."""
+    predictor, sorting = model._predictor, model._sorting
+    codes = np.empty((len(sorting.groups), 0), np.int8)
+    if sorting.landmarks is not None:
+        predictor = replace(predictor, axes=learner_axes(predictor.views, Cutter(0, 1)))
+        own = predictor.codes_of([view.points for view in predictor.views], 1)
+        # The other images' vectors were not kept, so their neighbours' mean stands in.
+        codes = to_codes(sorting.votes[:, sorting.landmarks] @ from_codes(own))
+        codes[sorting.landmarks] = own
+    model._predictor, model._sorting = predictor, replace(sorting, codes=codes)
 
 
 def complete_version_1(model: Any) -> None:
@@ -36,7 +55,8 @@ def complete_version_1(model: Any) -> None:
     graph = graph if issparse(graph) else strongest_of(graph, model._predictor.voters)
     votes = csr_array(graph.multiply(1 / np.maximum(graph.sum(axis=1), 1e-300)[:, None]))
     tree, every = Tree.over(graph, labels), np.arange(len(labels))
-    sorting = sorting_of(tree, tree.n_groups, labels, every, votes, None)
+    ranks, codes = central_ranks(votes, labels), np.empty((len(labels), 0), np.int8)
+    sorting = Sorting(tree, tree.n_groups, labels, every, ranks, votes, None, codes)
     model._record(
         model._predictor, sorting, Assignment(labels, model.confidence_, model.outlier_score_)
     )

@@ -26,11 +26,11 @@ from .._estimators import (
 )
 from .._files import open_npz
 from .._support import Staged
-from .migrations import complete_version_1, migrated
+from .migrations import complete_version_1, complete_version_2, migrated
 from .records import decode, encode
 from .soundness import check_sorting, check_usable
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 Model = AutoTBTLRR | SubspaceClustering
 _ESTIMATORS = {
     kind.__name__: kind
@@ -133,4 +133,6 @@ def _restore(manifest: dict[str, Any], archive: Any) -> Model:
     else:
         model._sorting = decode(manifest["sorting"], archive)
     check_sorting(model)
+    if manifest["version"] == 2:
+        complete_version_2(model)
     return model

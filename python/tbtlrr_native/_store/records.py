@@ -12,12 +12,15 @@ from .._backbone import Backbone, Embedder
 from .._features import Features
 from .._graph import Cells, Tree
 from .._images import Preparation, Scaling
-from .._pipeline import Predictor, Sorting, View
+from .._pipeline import Classifier, PlainView, Predictor, Sorting, View
 from .._solver import Embedding, from_codes, to_codes
 from .._support import Array
 
 # The names and fields of these are part of the format: changing one takes a new version.
-_RECORDS = Predictor, View, Embedding, Preparation, Scaling, Embedder, Sorting, Tree, Cells
+_RECORDS = (
+    Predictor, View, PlainView, Classifier, Embedding, Preparation, Scaling, Embedder, Sorting,
+    Tree, Cells,
+)  # fmt: skip
 
 
 def _with_subclasses(kind: type[Any]) -> Iterator[type]:

@@ -48,7 +48,8 @@ def check_sorting(model: Any) -> None:
     )
     landmarks = predictor.groups if sorting.landmarks is None else sorting.groups[sorting.landmarks]
     consistent = (
-        np.array_equal(sorting.labelling().labels, model.labels_)
+        np.array_equal(np.unique(model.labels_), np.arange(len(model.cluster_names_)))
+        and _labels_follow_answers(model)
         and np.array_equal(landmarks, predictor.groups)
         and np.array_equal(np.unique(sorting.groups), np.arange(sorting.tree.n_groups))
         and np.isin(
@@ -56,10 +57,25 @@ def check_sorting(model: Any) -> None:
         ).all()
         and own_labels.shape == predictor.labels.shape
         and sorting.votes.shape == (n, n)
+        and np.isin(sorting.originals, np.arange(n)).all()
+        and sorting.originals.shape == (n,)
+        and (sorting.codes is None or sorting.codes.shape == (n, _code_length(predictor)))
         and sorting.ranks.shape == model.outlier_score_.shape == model.confidence_.shape == (n,)
     )
     if not consistent:
         raise ValueError("its tree and its labels do not fit together")
+
+
+def _labels_follow_answers(model: Any) -> bool:
+    sorting = model._sorting
+    if not sorting.answers:
+        return np.array_equal(sorting.clusters, model.labels_) and not sorting.answered
+    named = model.cluster_names_[model.labels_[list(sorting.answered)]].tolist()
+    return bool(named == list(sorting.answers) and len(sorting.clusters) == len(model.labels_))
+
+
+def _code_length(predictor: Predictor) -> int:
+    return 0 if predictor.axes is None else predictor.axes.shape[1]
 
 
 def _without_network(predictor: Predictor) -> Predictor:

@@ -1,21 +1,26 @@
 // A card for each cluster, and the slider that sets how many there are.
+import { groupCount } from "./clusters.js";
 import { data } from "./data.js";
 import { announce, byId, colourOf, counted, inputById, make, percent } from "./dom.js";
-import { groupCount } from "./naming.js";
-import { cleanName, confidenceOf, nameCluster, now, setCount, titleOf } from "./state.js";
+import { cleanName, figureOf, nameCluster, now, setCount, titleOf } from "./state.js";
 import { pictureButton } from "./viewer.js";
 
 const MOST_TYPICAL = 8, LEAST_TYPICAL = 5, FILLED_AT_ONCE = 8;
 
 /** @param {number[]} members */
 function summaryOf(members) {
-  const confidence = members.reduce((sum, image) => sum + confidenceOf(image), 0) / members.length;
-  if (!data.classes.length) return `confidence ${percent(confidence)}`;
-  const counts = new Int32Array(data.classes.length);
-  for (const image of members) counts[data.truth[image]]++;
-  const commonest = counts.reduce((best, count, index) => (count > counts[best] ? index : best), 0);
-  const share = percent(counts[commonest] / members.length);
-  return `confidence ${percent(confidence)}\n${share} are ${data.classes[commonest]}`;
+  const figures = members.flatMap((image) => figureOf(image) || []), lines = [];
+  if (figures.length === members.length) {
+    const mean = figures.reduce((sum, { value }) => sum + value, 0) / figures.length;
+    lines.push(`${figures[0].kind} ${percent(mean)}`);
+  }
+  if (data.classes.length) {
+    const counts = new Int32Array(data.classes.length);
+    for (const image of members) counts[data.truth[image]]++;
+    const commonest = counts.reduce((best, count, index) => (count > counts[best] ? index : best), 0);
+    lines.push(`${percent(counts[commonest] / members.length)} are ${data.classes[commonest]}`);
+  }
+  return lines.join("\n");
 }
 
 /** @param {Element} card @param {number} cluster */

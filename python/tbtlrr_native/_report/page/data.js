@@ -26,8 +26,6 @@ export const data = {
   truth: integers("truth"),
   groups: integers("groups"),
   originals: integers("originals"),
-  /** From the most central in its group to the least. */
-  central: integers("central"),
   /** From the most typical of its cluster to the least. */
   typical: integers("typical"),
   /** In 250ths. */
@@ -37,19 +35,19 @@ export const data = {
   neighboursEach: raw.neighboursEach,
   /** -1 where an image has fewer. */
   neighbours: integers("neighbours"),
-  neighbourWeights: bytes("neighbourWeights"),
   /** x and y in turn, from 0 to 1. */
   places: new Float32Array(bytes("places").buffer),
   /** @type {[number, number][]} The tree's merges. */
   pairs: raw.pairs,
-  /** The weights between groups, in compressed sparse rows. */
-  links: { starts: integers("linkStarts"), to: integers("linkTo"), weights: integers("linkWeights") },
   /** @type {number} */
   fittedCount: raw.fittedCount,
   /** @type {number} */
   count: raw.count,
-  /** @type {[number, string][]} */
-  answers: raw.answers,
+  labels: integers("labels"),
+  /** @type {(string | null)[]} */
+  clusterNames: raw.clusterNames,
+  /** @type {number[]} The images whose names the user had given. */
+  answered: raw.answered,
   /** @type {number[]} */
   questions: raw.questions,
   /** @type {string} */

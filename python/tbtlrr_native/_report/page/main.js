@@ -34,8 +34,6 @@ function redraw() {
     byId(id).replaceChildren(...values.flatMap((value) => (value ? [make("option", { value })] : [])));
   offer("names", now.names);
   offer("targets", now.names.map((_, cluster) => titleOf(cluster)));
-  const count = now.work.answers.size;
-  byId("save").textContent = count ? `Save answers (${count})` : "Save answers";
   inputById("undo").disabled = !canUndo();
   showCount();
   openView.show();

@@ -1,12 +1,12 @@
 // The images that the model most wants named, one after another.
 import { data } from "./data.js";
 import { announce, byId, counted, inputById, make } from "./dom.js";
-import { answer, cleanName, now } from "./state.js";
+import { answer, answerOf, cleanName, now } from "./state.js";
 import { showLarge } from "./thumbnails.js";
 import { showNeighbours } from "./viewer.js";
 
 const MOST_CHOICES = 24;
-let asking = Math.max(0, data.questions.findIndex((image) => !now.work.answers.has(image)));
+let asking = Math.max(0, data.questions.findIndex((image) => answerOf(image) === null));
 
 /** @param {number} by */
 function goOn(by) {
@@ -20,9 +20,8 @@ function goOn(by) {
 /** @param {string} name */
 function reply(name) {
   const image = data.questions[asking];
-  if (name && name !== now.work.answers.get(image)) {
-    answer(image, name);
-    announce(`${name}: ${counted(now.members[now.labels[image]].length, "image")}.`);
+  if (name && name !== answerOf(image)) {
+    announce(`${name}: ${counted(answer(image, name), "image")} for now. The command will learn more from it.`);
   }
   goOn(1);
 }
@@ -34,7 +33,7 @@ export function showQuestion() {
     `Question ${asking + 1} of ${data.questions.length}, the most useful first · ` +
     `${counted(named, "image")} named so far`;
   byId("question-file").textContent = data.names[image];
-  inputById("question-name").value = now.work.answers.get(image) || "";
+  inputById("question-name").value = answerOf(image) || "";
   inputById("question-back").disabled = asking === 0;
   const names = [...new Set([now.names[now.labels[image]], ...now.names])];
   byId("question-choices").replaceChildren(

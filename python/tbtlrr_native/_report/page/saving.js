@@ -1,12 +1,12 @@
 // answers.csv, and the command that applies it.
 import { data } from "./data.js";
 import { byId, dialogById, downloadCsv, make } from "./dom.js";
-import { now } from "./state.js";
+import { now, SOURCES } from "./state.js";
 
 function save() {
-  const { answers, count } = now.work;
-  const rows = [...answers].sort((a, b) => a[0] - b[0]).map(([image, name]) => [data.names[image], name]);
-  downloadCsv("answers.csv", [["name", "label"], ...rows]);
+  const { count, nameOf, sourceOf } = now.work;
+  const rows = nameOf.flatMap((name, image) => (name ? [[data.names[image], name, SOURCES[sourceOf[image]]]] : []));
+  downloadCsv("answers.csv", [["name", "label", "given_to"], ...rows]);
   const command = data.command + (count === data.fittedCount ? "" : ` --recut ${count}`);
   // A line must not break at the hyphen of a flag.
   byId("command").replaceChildren(

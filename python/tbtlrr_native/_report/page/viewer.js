@@ -1,7 +1,7 @@
 // One image, larger, with what is known about it.
 import { data, neighboursOf } from "./data.js";
 import { byId, dialogById, inputById, make, percent } from "./dom.js";
-import { confidenceOf, now, titleOf } from "./state.js";
+import { figureOf, now, titleOf } from "./state.js";
 import { showLarge, thumbnail } from "./thumbnails.js";
 
 /** @type {number[]} */
@@ -31,9 +31,10 @@ export function openViewer(image, among) {
   [sequence, position] = [among, among.indexOf(image)];
   const facts = [
     ["Cluster", titleOf(now.labels[image])],
-    ["Confidence", percent(confidenceOf(image))],
     ["Outlier score", data.outlierScores[image].toFixed(2)],
   ];
+  const figure = figureOf(image);
+  if (figure) facts.push([figure.kind[0].toUpperCase() + figure.kind.slice(1), percent(figure.value)]);
   if (data.classes.length) facts.push(["True class", data.classes[data.truth[image]]]);
   if (data.originals[image] !== image) facts.push(["Near-copy of", data.names[data.originals[image]]]);
   byId("viewer-name").textContent = data.names[image];

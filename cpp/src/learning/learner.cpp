@@ -1,0 +1,203 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "learning/kernel.hpp"
+#include "linalg/columns.hpp"
+#include "support/checks.hpp"
+#include "support/parallel.hpp"
+#include "tbtlrr/cut.hpp"
+
+namespace tbtlrr::learning {
+namespace {
+
+// An answer that the others contradict gets this times the square of that as more variance. More
+// forgives wrong answers, and is slower to follow a surprising right one.
+constexpr double kContradictionNoise = 0.5;
+// The share of the score that comes from the low-rank model's fit to all the landmarks, as the
+// regression names them. More finds the classes' own shape from fewer answers, and repeats
+// mistakes.
+constexpr float kSelfTraining = 0.5f;
+
+/// What an image's own name adds to its score through the self-training, and has to be taken off.
+struct OwnShare {
+  std::int32_t name = 0;
+  float score = 0;
+};
+
+/// At most kMostAnswers of the answers' positions, taking from each name in turn.
+Numbers spread_over_names(const Answers& answers, Index names) {
+  std::vector<std::pair<Index, std::int32_t>> turns;
+  std::vector<Index> taken(names);
+  for (const Index i : shuffled_indices(Index(answers.names.size()), 0)) {
+    turns.emplace_back(taken[answers.names[i]]++, std::int32_t(i));
+  }
+  std::stable_sort(turns.begin(), turns.end(),
+                   [](const auto& a, const auto& b) { return a.first < b.first; });
+  Numbers positions;
+  for (Index i = 0; i < std::min(Index(turns.size()), kMostAnswers); ++i) {
+    positions.push_back(turns[i].second);
+  }
+  return positions;
+}
+
+/// Names x answers: each answer's weight in the regression.
+Matrix<float> dual_weights(const Features& answered, const Numbers& given, Index names) {
+  using D = Dense<double>;
+  const Index count = Index(given.size());
+  Matrix<double> covariance = Kernel::between(answered, answered).cast<double>();
+  covariance.diagonal().array() += kNoise;
+  Matrix<double> targets = Matrix<double>::Zero(names, count);
+  for (Index i = 0; i < count; ++i) targets(given[i], i) = 1;
+
+  Matrix<double> root = inverse_cholesky_factor(covariance);
+  const auto solved = [&] { return D::product(D::product(targets, adjoint(root)), root); };
+  const Matrix<double> weights = solved();
+  for (Index i = 0; i < count; ++i) {
+    // What the other answers predict for this image, by the leave-one-out identity.
+    const Vector<double> others = targets.col(i) - weights.col(i) / root.col(i).squaredNorm();
+    covariance(i, i) += kContradictionNoise * std::pow(others.maxCoeff() - others[given[i]], 2);
+  }
+  root = inverse_cholesky_factor(covariance);
+  return solved().cast<float>();
+}
+
+/// The regression's posterior mean, in the three terms of a classifier.
+Lesson regress(const Collection& collection, const Answers& answers, Index names,
+               TensorView<float> landmarks) {
+  const Kernel kernel(collection);
+  Numbers images, given;
+  for (const auto position : spread_over_names(answers, names)) {
+    images.push_back(answers.images[position]);
+    given.push_back(answers.names[position]);
+  }
+  const Features answered = kernel.features(images);
+  const Matrix<float> dual = dual_weights(answered, given, names);
+  const Matrix<float> primal = Dense<float>::product(dual, adjoint(answered.vectors));
+
+  const Index rank = landmarks.rows, groups = kernel.parts().cols();
+  Lesson lesson{{names, rank, 1}, {names, landmarks.cols, 1}, {names, groups, 1}, {}};
+  slice(lesson.weights, 0) = std::sqrt(kOwnWeight) * primal.leftCols(rank);
+  const Matrix<float> of_neighbours = std::sqrt(kNeighbourWeight) * primal.rightCols(rank);
+  Dense<float>::assign(slice(lesson.landmark_scores, 0), of_neighbours, slice(landmarks, 0));
+  for (Index level = 0; level < kTreeLevels; ++level) {
+    Matrix<float> of_parts = Matrix<float>::Zero(names, groups);
+    for (Index i = 0; i < dual.cols(); ++i) of_parts.col(answered.parts(level, i)) += dual.col(i);
+    for (Index group = 0; group < groups; ++group) {
+      slice(lesson.group_scores, 0).col(group) +=
+          kTreeWeight / kTreeLevels * of_parts.col(kernel.parts()(level, group));
+    }
+  }
+  return lesson;
+}
+
+/// Mixes in the ridge regression of the landmarks' `names` on their coordinates, which is what the
+/// cut's refinement predicts by. Returns each image's own share in it.
+std::vector<OwnShare> self_train(const Collection& collection, TensorView<float> landmarks,
+                                 const Numbers& names, Lesson& lesson) {
+  using D = Dense<float>;
+  std::vector<OwnShare> shares(names.size());
+  if (landmarks.rows == 0) return shares;
+  Matrix<double> gram = D::gram(slice(landmarks, 0)).cast<double>();
+  gram.diagonal().array() += 1;
+  const Matrix<float> root = inverse_cholesky_factor(gram).cast<float>();
+  const Matrix<float> whitened = D::product(root, slice(landmarks, 0));
+  Matrix<float> sums = Matrix<float>::Zero(landmarks.rows, lesson.weights.rows());
+  for (Index j = 0; j < landmarks.cols; ++j) {
+    const auto image = collection.landmarks[j], name = names[image];
+    if (name == kUnnamed) continue;
+    sums.col(name) += kSelfTraining * whitened.col(j);
+    shares[image] = {name, kSelfTraining * float(sum_squares(&whitened(0, j), whitened.rows()))};
+  }
+  for (Tensor<float>* term : {&lesson.weights, &lesson.landmark_scores, &lesson.group_scores}) {
+    slice(*term, 0) *= 1 - kSelfTraining;
+  }
+  D::add(slice(lesson.weights, 0), adjoint(sums), root);
+  return shares;
+}
+
+Naming name_images(const ClassifierView& classifier, const Images& images,
+                   const std::vector<OwnShare>& own_shares) {
+  constexpr Index batch = 512;
+  const auto& [coordinates, votes, groups] = images;
+  const Index n = votes.nodes, names = classifier.weights.rows;
+  const auto column = [names](TensorView<float> term, Index j) {
+    return Eigen::Map<const Vector<float>>(&term(0, j, 0), names);
+  };
+  Naming result{Numbers(n, kUnnamed), std::vector<double>(n)};
+  parallel_for(ceil_div(n, batch), [&](Index task, int) {
+    const Index first = task * batch, count = std::min(batch, n - first);
+    Matrix<float> scores =
+        Dense<float>::product(slice(classifier.weights, 0),
+                              slice(coordinates, 0).block(0, first, coordinates.rows, count));
+    for (Index j = first; j < first + count; ++j) {
+      Index name = classifier.group_names[groups[j]];
+      if (name == kUnnamed) continue;
+      auto score = scores.col(j - first);
+      score += column(classifier.group_scores, groups[j]);
+      for (auto edge = votes.offsets[j]; edge < votes.offsets[j + 1]; ++edge) {
+        score +=
+            float(votes.weights[edge]) * column(classifier.landmark_scores, votes.neighbours[edge]);
+      }
+      if (!own_shares.empty()) score[own_shares[j].name] -= own_shares[j].score;
+      if (name == kLearned) name = std::max_element(score.begin(), score.end()) - score.begin();
+      // A class that has no answer yet would score 0, so no rival is lower.
+      const double best = std::exchange(score[name], 0.f), lead = best - score.maxCoeff();
+      result.names[j] = std::int32_t(name);
+      result.confidence[j] = 1 / (1 + std::exp(kOddsOffset - kOddsSlope * lead));
+    }
+  });
+  return result;
+}
+
+void require_group_names(const std::int32_t* group_names, Index groups, Index names) {
+  for (Index group = 0; group < groups; ++group) {
+    const auto name = group_names[group];
+    if (name < kLearned || name >= names) require(false, "a group's name", name, "be in range");
+  }
+}
+
+}  // namespace
+
+Lesson learn(const Collection& collection, const Answers& answers, const Execution& execution) {
+  const Index count = Index(answers.images.size()), groups = Index(collection.tree.size()) + 1;
+  require(count > 0 && Index(answers.names.size()) == count &&
+              Index(answers.group_names.size()) == groups,
+          "the number of answers", double(count), "be positive, and go with the names and groups");
+  require_indices("an answered image", answers.images, collection.images.votes.nodes);
+  require_indices("a landmark", collection.landmarks, collection.images.votes.nodes);
+  require_indices("a name", answers.names, count);
+  const Index names = *std::max_element(answers.names.begin(), answers.names.end()) + 1;
+  require_group_names(answers.group_names.data(), groups, names);
+  const ExecutionScope scope(execution);
+
+  const Tensor<float> landmarks = columns_of(
+      collection.images.coordinates, {collection.landmarks.begin(), collection.landmarks.end()});
+  Lesson lesson = regress(collection, answers, names, landmarks.view());
+  const auto named = [&](const std::vector<OwnShare>& own_shares) {
+    const ClassifierView classifier{lesson.weights.view(), lesson.landmark_scores.view(),
+                                    lesson.group_scores.view(), answers.group_names.data()};
+    Naming naming = name_images(classifier, collection.images, own_shares);
+    for (Index i = 0; i < count; ++i) {
+      naming.names[answers.images[i]] = answers.names[i];
+      naming.confidence[answers.images[i]] = 1;
+    }
+    return naming;
+  };
+  lesson.naming = named(self_train(collection, landmarks.view(), named({}).names, lesson));
+  return lesson;
+}
+
+Naming classify(const ClassifierView& classifier, const Images& images,
+                const Execution& execution) {
+  const auto& [weights, landmark_scores, group_scores, group_names] = classifier;
+  require(weights.rows > 0 && landmark_scores.rows == weights.rows &&
+              group_scores.rows == weights.rows && weights.cols == images.coordinates.rows,
+          "the number of names", double(weights.rows), "be the same in every term");
+  require_valid(images, landmark_scores.cols, group_scores.cols);
+  require_group_names(group_names, group_scores.cols, weights.rows);
+  const ExecutionScope scope(execution);
+  return name_images(classifier, images, {});
+}
+
+}  // namespace tbtlrr::learning
