@@ -36,6 +36,7 @@ def network(monkeypatch, tmp_path):
         return np.stack([corner_backbone(pictures)] * 2, axis=1)
 
     monkeypatch.setattr(Dinov2, "tokens", tokens)
+    monkeypatch.setattr(Dinov2, "prepare", lambda _: None)
     monkeypatch.setattr(Dinov2, "identity", lambda self: self.name)
     monkeypatch.setenv("TBTLRR_CACHE", str(tmp_path / "cache"))
     return seen

@@ -23,7 +23,11 @@ double beta_by_modularity(const Projection& whole, TensorView<float> sample, Ind
         embed(sample, trial.transform, directions.view(), trial.ranks, execution);
     const Neighbours lists = nearest_others({vectors.view()}, options.neighbours + 1, execution);
     const double gap = modularity_gap(lists.view(), clusters, options, execution);
-    if (gap < least_gap) best_beta = trial.beta, least_gap = gap;
+    // In a graph of fragments, differences this small are accidents, and the simpler model stands.
+    if (gap < least_gap - options.fragmented_conductance) {
+      best_beta = trial.beta;
+      least_gap = gap;
+    }
     if (Index(trial.sigma.size()) < keep) break;  // There are no more to keep.
   }
   return std::clamp(best_beta, 1e-12, 1e12);

@@ -21,6 +21,8 @@ _SCHEMA = """
     CREATE INDEX IF NOT EXISTS by_use ON vectors (used);
 """
 _STALE_SECONDS = 3600  # Recording every use would make every read a write.
+_WAIT_SECONDS = 5
+_LOCKED: set[Path] = set()  # Files for which one wait was in vain. They are tried without another.
 
 
 def cache_folder() -> Path:
@@ -69,10 +71,15 @@ class Cache:
     def _attempt(self, work: Callable[[sqlite3.Connection], None]) -> None:
         try:
             self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with closing(sqlite3.connect(self._path, timeout=30)) as database, database:
+            wait = 0 if self._path in _LOCKED else _WAIT_SECONDS
+            with closing(sqlite3.connect(self._path, timeout=wait)) as database, database:
                 database.executescript(_SCHEMA)
                 work(database)
+                if database.total_changes:  # A lock can let readers through, and no writer.
+                    _LOCKED.discard(self._path)
         except (sqlite3.Error, OSError) as error:
+            if "locked" in str(error):
+                _LOCKED.add(self._path)
             # SQLite's other errors are subclasses: a full disk, a lock, no permission.
             if type(error) is sqlite3.DatabaseError:
                 with suppress(OSError):

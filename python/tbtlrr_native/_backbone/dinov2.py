@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -10,7 +11,7 @@ from .._support import Array, check_choice
 from .dinov2_graph import PATCH, build_graph, graph_inputs
 from .network import Backbone, import_extra, standardised
 from .runtime import gpu_providers, session_for
-from .weights import SHA256, checked_weights
+from .weights import SHA256, checked_weights, holds_weights
 
 # Patches along the side of a square picture. Time goes with their square; hard classes need many.
 DINOV2_GRIDS = {"dinov2": 16, "dinov2-fast": 10, "dinov2-fine": 22}
@@ -29,11 +30,16 @@ class Dinov2(Backbone):
         check_choice("the backbone's SHA-256", self.sha256, (SHA256,))
 
     def identity(self) -> str:
+        if self.folder and holds_weights(self.folder):  # Other weights may not pass by the cache.
+            checked_weights(self.folder)
         return f"{self.name} {self.sha256} {_RECIPE} {gpu_providers()}"
+
+    def prepare(self) -> None:
+        self._session()
 
     def tokens(self, pictures: list[Image.Image]) -> Array:
         # One at a time: quantisation would take its scale from the whole of a batch.
-        session = session_for((self.sha256, self.folder), self._graph)
+        session = self._session()
         inputs = (graph_inputs(standardised(self.resized(picture))) for picture in pictures)
         return np.concatenate([session.run(None, feed)[0] for feed in inputs])
 
@@ -43,6 +49,9 @@ class Dinov2(Backbone):
         rows = round(grid * math.sqrt(min(max(tallness, 1 / _MOST_OBLONG), _MOST_OBLONG)))
         size = PATCH * round(grid**2 / rows), PATCH * rows
         return picture.resize(size, Image.Resampling.BICUBIC, reducing_gap=3)
+
+    def _session(self) -> Any:
+        return session_for((self.sha256, self.folder), self._graph)
 
     def _graph(self) -> bytes:
         read = import_extra("safetensors.numpy").load_file

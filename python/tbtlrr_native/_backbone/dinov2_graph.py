@@ -27,9 +27,11 @@ class _Builder:
     def apply(self, operator: str, *inputs: str | Array, domain: str = "", **options: Any) -> str:
         names = [value if isinstance(value, str) else self._constant(value) for value in inputs]
         output = f"value{len(self.nodes)}"
-        self.nodes.append(
-            self.onnx.helper.make_node(operator, names, [output], domain=domain, **options)
+        # Before 1.22, the runtime names new nodes after old ones, and so needs those to differ.
+        node = self.onnx.helper.make_node(
+            operator, names, [output], output, domain=domain, **options
         )
+        self.nodes.append(node)
         return output
 
     def _constant(self, value: Array) -> str:

@@ -1,7 +1,7 @@
 """Runs a backbone over images, on all threads and through the cache."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -17,15 +17,23 @@ from .._images import Pictures, Stack, as_photograph, frame_of, sketch_of_pictur
 from .._support import Array, Progress, in_threads
 from .cache import Cache, cache_folder
 from .dinov2 import DINOV2_GRIDS, Dinov2
-from .network import Backbone, file_sha256
-from .own import Function, OnnxFile
+from .function import Function
+from .network import Backbone
+from .onnx_file import OnnxFile
 
 BackboneOption: TypeAlias = str | PathLike[str] | Callable[[list[Image.Image]], ArrayLike]
 EMBEDDING_RUN = 64  # Images between two reports of progress, and two writes to the cache.
 _BATCH = 16
 
 
-def backbone_from(option: BackboneOption) -> Backbone:
+def backbone_from(option: BackboneOption, size: tuple[int, int] | None = None) -> Backbone:
+    backbone = _backbone_from(option, size)
+    if size and not isinstance(backbone, OnnxFile):
+        raise ValueError("backbone_size is given, but it applies only to an ONNX file")
+    return backbone
+
+
+def _backbone_from(option: BackboneOption, size: tuple[int, int] | None) -> Backbone:
     if callable(option):
         return Function(getattr(option, "__name__", type(option).__name__), "", option)
     if isinstance(option, str) and option in DINOV2_GRIDS:
@@ -35,7 +43,7 @@ def backbone_from(option: BackboneOption) -> Backbone:
         if option and path.is_dir():
             return Dinov2(folder=str(path))
         if path.is_file():
-            return OnnxFile(str(path), file_sha256(path))
+            return OnnxFile.at(path, size)
     raise ValueError(
         f"backbone is {option!r}, but it must be 'dinov2', 'dinov2-fast', 'dinov2-fine', an "
         "existing ONNX file, a folder with DINOv2's weights, or a function"
@@ -56,36 +64,49 @@ class Embedder:
         """For each image, its "tokens" (tokens, features) and its "sketch"."""
         every, identity = range(len(images)), self.backbone.identity()
         if identity is None or not self.cached:
-            return np.stack(list(self._compute(images, every, threads)))
-        store, model = Cache(cache_folder()), identity.encode()
-        digests = in_threads(partial(self._digest, images), every, threads)
-        keys = [hashlib.sha256(model + digest).digest() for digest in digests]
-        found, new = store.get(keys), {}
-        missing = {key: index for index, key in enumerate(keys) if key not in found}
+            return np.stack(list(self._compute(images, threads)))
+
+        def keyed(index: int) -> tuple[bytes, Stack]:
+            digest, alone = self._snapshot(images, index)
+            return hashlib.sha256(identity.encode() + digest).digest(), alone
+
+        def computed(index: int) -> tuple[int, bytes, Array]:
+            key, alone = keyed(index)  # Again, for the file may have been saved over by now.
+            return index, key, self._records([self._picture(alone, 0)])[0]
+
+        store, new = Cache(cache_folder()), {}
+        keys = list(in_threads(lambda index: keyed(index)[0], every, threads))
+        found = store.get(keys)
         try:
-            for key, tokens in zip(
-                missing, self._compute(images, list(missing.values()), threads), strict=True
-            ):
-                new[key] = tokens
+            while missing := {key: i for i, key in enumerate(keys) if key not in found}:
+                self.backbone.prepare()
+                for index, key, record in in_threads(computed, list(missing.values()), threads):
+                    keys[index] = key
+                    found[key] = new[key] = record
         finally:  # So that Ctrl-C loses nothing.
             store.put(new)
-        return np.stack([found[key] if key in found else new[key] for key in keys])
+        return np.stack([found[key] for key in keys])
 
     def _picture(self, images: Stack, index: int) -> Image.Image:
         return as_photograph(frame_of(images, index, self.backbone.side))
 
-    def _digest(self, images: Stack, index: int) -> bytes:
-        if isinstance(images, Pictures) and (digest := images.digest(index)):
-            return digest
+    def _snapshot(self, images: Stack, index: int) -> tuple[bytes, Stack]:
+        """A hash of one image's content, and a stack of just that content."""
+        if isinstance(images, Pictures):
+            digest, alone = images.snapshot(index)
+            if digest is not None:
+                return digest, alone
         picture = self._picture(images, index)
-        return hashlib.sha256(repr(picture.size).encode() + picture.tobytes()).digest()
+        digest = hashlib.sha256(repr(picture.size).encode() + picture.tobytes()).digest()
+        return digest, np.asarray(picture)[None]
 
-    def _compute(self, images: Stack, indices: Sequence[int], threads: int) -> Iterator[Array]:
-        picture = partial(self._picture, images)
+    def _compute(self, images: Stack, threads: int) -> Iterator[Array]:
+        picture, every = partial(self._picture, images), range(len(images))
+        self.backbone.prepare()
         if not self.backbone.takes_batches:
-            return in_threads(lambda index: self._records([picture(index)])[0], indices, threads)
+            return in_threads(lambda index: self._records([picture(index)])[0], every, threads)
         # A user's function may not be safe on several threads.
-        parts = (indices[start : start + _BATCH] for start in range(0, len(indices), _BATCH))
+        parts = (every[start : start + _BATCH] for start in range(0, len(every), _BATCH))
         batches = (self._records(list(in_threads(picture, part, threads))) for part in parts)
         return chain.from_iterable(batches)
 

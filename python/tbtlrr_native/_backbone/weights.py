@@ -15,14 +15,20 @@ _BY_HAND = (
     f"Download https://huggingface.co/{REPOSITORY}/resolve/{REVISION}/{_FILE} into a folder, "
     "and name that folder in the environment variable TBTLRR_WEIGHTS"
 )
+_STALLED_SECONDS = 10
+
+
+def holds_weights(folder: str) -> bool:
+    return (Path(folder) / _FILE).is_file()
 
 
 def checked_weights(folder: str | None) -> Path:
     """From `folder`, from TBTLRR_WEIGHTS, or else from Hugging Face or its cache."""
+    advice = _BY_HAND if not folder else f"Name a folder with its {_FILE} as the backbone"
     if folder := folder or os.environ.get("TBTLRR_WEIGHTS"):
         path = Path(folder) / _FILE
         if not path.is_file():
-            raise BackboneUnavailableError(f"{path} does not exist. {_BY_HAND}")
+            raise BackboneUnavailableError(f"{path} does not exist. {advice}")
     else:
         hub = import_extra("huggingface_hub")
         cached = hub.try_to_load_from_cache(REPOSITORY, _FILE, revision=REVISION)
@@ -31,7 +37,7 @@ def checked_weights(folder: str | None) -> Path:
         path = _download(hub, again=isinstance(cached, str))
     if file_sha256(path) != SHA256:
         raise BackboneUnavailableError(
-            f"{path} is damaged, or is not {REPOSITORY}: its SHA-256 is not {SHA256}. {_BY_HAND}"
+            f"{path} is damaged, or is not {REPOSITORY}: its SHA-256 is not {SHA256}. {advice}"
         )
     return path
 
@@ -45,11 +51,20 @@ def _download(hub: Any, again: bool) -> Path:
             file=sys.stderr,
         )
     try:
+        if not hub.constants.HF_HUB_OFFLINE:  # The download would try a dead hub for minutes.
+            url = hub.hf_hub_url(REPOSITORY, _FILE, revision=REVISION)
+            hub.get_hf_file_metadata(url, token=False, timeout=_STALLED_SECONDS)
         options = {"revision": REVISION, "force_download": again, "token": False}
         return Path(hub.hf_hub_download(REPOSITORY, _FILE, **options))
     except Exception as error:  # Its HTTP library, and so its exceptions, vary by version.
         problem = "the stored weights are damaged, and " if again else ""
         raise BackboneUnavailableError(
-            f"{problem}the weights of {REPOSITORY} could not be downloaded "
-            f"({type(error).__name__}). Connect to the network once. Or: {_BY_HAND}"
+            f"{problem}the weights of {REPOSITORY} could not be downloaded ({_cause(error)}). "
+            f"Mend that, or: {_BY_HAND}"
         ) from error
+
+
+def _cause(error: BaseException) -> str:
+    while error.__cause__ is not None:
+        error = error.__cause__
+    return f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"

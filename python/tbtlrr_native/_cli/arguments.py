@@ -24,6 +24,10 @@ def _shape(text: str) -> tuple[int, ...] | str:
     return text if text == "table" else _sides(text, (2, 3), "32x32, 32x32x3 or table")
 
 
+def _count(text: str) -> int:
+    return _sides(text, (1,), "32")[0]
+
+
 def _cluster_count(text: str) -> int | str:
     return text if text == "auto" else _sides(text, (1,), "10 or auto")[0]
 
@@ -39,6 +43,22 @@ def _method(text: str) -> str:
     return text.lower().replace("-", "")
 
 
+class _Once(argparse.Action):
+    """argparse would keep the last of an option's values, and drop the others."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        args: argparse.Namespace,
+        value: Any,
+        flag: str | None = None,
+    ) -> None:
+        given = vars(args).setdefault("given_options", {})
+        if given.setdefault(self.dest, value) != value:
+            parser.error(f"{flag} is given twice, with different values")
+        setattr(args, self.dest, value)
+
+
 def _add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("input", type=Path, nargs="+", metavar="INPUT", help=_INPUT)
     add = command.add_argument_group("reading the input (all worked out by default)").add_argument
@@ -50,6 +70,15 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--order", choices=("row", "column"), help="how the images were flattened")
     add("--encoding", help="the encoding of a CSV file, or of old file names")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a CSV file's decimal mark: . or ,")
+    add(
+        "--exclude",
+        action="append",
+        metavar="PATTERN",
+        help="leave out pictures or folders of such names; may be repeated",
+    )
+    add(
+        "--min-size", type=_count, metavar="N", help="leave out pictures with a side under N pixels"
+    )
     add("--skip-unreadable", action="store_true", help="list damaged pictures and go on")
 
 
@@ -57,6 +86,7 @@ def _add_command(commands: Any, name: str, purpose: str, example: str) -> argpar
     command: argparse.ArgumentParser = commands.add_parser(
         name, help=purpose, description=purpose, epilog=f"example: tbtlrr {name} {example}"
     )
+    command.register("action", None, _Once)
     command.add_argument("--json", action="store_true", help="print the summary as JSON")
     command.add_argument("-j", "--jobs", type=int, metavar="N", help="threads (default: all cores)")
     return command
@@ -73,6 +103,7 @@ def _add_labelling(command: argparse.ArgumentParser) -> None:
         help="auto (the default), dinov2, dinov2-fast, dinov2-fine, none, an ONNX file or a folder "
         "of weights",
     )
+    add("--backbone-size", type=_size, metavar="HxW", help="the input size of an ONNX file")
     add("--no-cache", action="store_true", help="do not keep or reuse the backbone's vectors")
     add(
         "--scheduler",
@@ -92,8 +123,9 @@ def _add_naming(command: argparse.ArgumentParser) -> None:
     add(
         "--answers",
         type=Path,
+        action="append",
         metavar="CSV",
-        help="names for some images, in the columns name and label",
+        help="names for some images, in the columns name and label; may be repeated",
     )
     add(
         "--recut",

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,7 +15,10 @@ from .._estimators import weakness
 from .._files import (
     ImageSet,
     Request,
+    Sheet,
+    UnreadableError,
     common_folder,
+    matched_columns,
     open_images,
     shape_text,
 )
@@ -23,15 +26,16 @@ from .._images import Pictures, import_dask, pixels_of
 from .._pipeline import Assignment
 from .._support import thread_count
 from . import writers
-from .again import command_with_answers
 from .answers import apply_answers, read_answers
 from .outputs import Outputs
+from .rerun_command import command_with_answers
 from .summary import facts_of, print_summary, summarise, tell
 
+_T = TypeVar("_T")
 _SETTINGS = ("lam", "beta", "power", "tube_axis")
 _READING = (
     "size", "variable", "labels", "sample_axis", "shape", "order", "encoding", "decimal",
-    "skip_unreadable",
+    "skip_unreadable", "min_size",
 )  # fmt: skip
 
 
@@ -40,7 +44,11 @@ def _read(args: Namespace, **defaults: Any) -> ImageSet:
     options = {name: getattr(args, name) for name in _READING}
     options |= {name: value for name, value in defaults.items() if options[name] is None}
     request = Request(
-        args.input, verbose=sys.stderr.isatty(), threads=thread_count(args.jobs), **options
+        args.input,
+        verbose=sys.stderr.isatty(),
+        threads=thread_count(args.jobs),
+        exclude=tuple(args.exclude or ()),
+        **options,
     )
     data = open_images(request, lazy=getattr(args, "scheduler", None) is not None)
     tell(f"Read {len(data.images):,} images of {shape_text(data.images.shape[1:])}.")
@@ -66,7 +74,7 @@ def _estimator(args: Namespace) -> Any:
     if args.method != "auto" and (args.clusters == "auto" or args.scheduler):
         raise ValueError("this method needs -k with a number, and cannot use --scheduler")
     model.set_params(**{name: "auto" for name in _SETTINGS if name in model.get_params()})
-    given = {name: getattr(args, name) for name in (*_SETTINGS, "backbone")}
+    given = {name: getattr(args, name) for name in (*_SETTINGS, "backbone", "backbone_size")}
     for name, value in (given | {"cache": False if args.no_cache else None}).items():
         if value is not None:
             if name not in model.get_params():
@@ -88,21 +96,43 @@ def _check_export(args: Namespace, data: ImageSet) -> None:
         writers.require_own_files(data)
 
 
+def _until_readable(
+    args: Namespace, read: Callable[[], ImageSet], work: Callable[[ImageSet], _T]
+) -> tuple[ImageSet, _T]:
+    """Under --skip-unreadable, a picture that vanishes or changes during the work costs a restart,
+    in which the backbone's vectors come from the cache."""
+    failed = set()
+    while True:
+        data = read()
+        try:
+            return data, work(data)
+        except UnreadableError as error:
+            if not getattr(args, "skip_unreadable", False) or error.name in failed:
+                raise
+            failed.add(error.name)
+            tell(f"Starting again, because {error.name} can no longer be read: {error.reason}")
+
+
 def _sort(args: Namespace, model: Any, read: Callable[[], ImageSet], title: str) -> None:
     started = time.perf_counter()
     _check_link(args)
-    with Outputs(*args.input, *filter(None, [args.answers])) as outputs, _workers(args):
+    with Outputs(*args.input, *args.answers or ()) as outputs, _workers(args):
         table, report, saved = (
             path and outputs.reserve(path) for path in (args.output, args.report, args.model)
         )
         export = args.export and outputs.reserve(args.export, folder=True)
-        data = read()
-        _check_export(args, data)
-        answers = read_answers(args, data)
-        fitted_count = model.fit(data.images).n_clusters_
+
+        def fit(data: ImageSet) -> Sheet:
+            _check_export(args, data)
+            answers = read_answers(args, data)
+            model.fit(data.images).column_names_ = data.columns
+            return answers
+
+        data, answers = _until_readable(args, read, fit)
+        fitted_count = model.n_clusters_
         if args.recut is not None:
             model.recut(args.recut)
-        if answers:
+        if answers.labels:
             apply_answers(model, answers)
         if not isinstance(model, tb.AutoTBTLRR) and (doubt := weakness(model)):
             tell(f"warning: {doubt}")
@@ -147,12 +177,21 @@ def predict(args: Namespace) -> None:
             args.model, backbone=None if args.backbone == "auto" else args.backbone
         )
         model.set_params(n_jobs=args.jobs, verbose=sys.stderr.isatty())
+        if args.backbone_size:
+            raise ValueError("--backbone-size does not apply to predict: the model has its own")
         if args.no_cache and "cache" in model.get_params():
             model.set_params(cache=False)
         shape = model.image_shape_
-        data = _read(args, **({"size": shape[:2]} if shape[1:] else {"shape": "table"}))
-        _check_export(args, data)
-        found = model.assign(_like_fitted(data.images, model), strangers=args.strangers)
+        read = partial(_read, args, **({"size": shape[:2]} if shape[1:] else {"shape": "table"}))
+
+        def assign(data: ImageSet) -> Assignment:
+            _check_export(args, data)
+            matched = matched_columns(data, model.column_names_, "the input", "the model")
+            for note in matched.notes[len(data.notes) :]:
+                tell(note)
+            return model.assign(_like_fitted(matched.images, model), strangers=args.strangers)
+
+        data, found = _until_readable(args, read, assign)
         writers.write_labels(table, data, found, model.cluster_names_)
         if export:
             writers.export_clusters(export, data, found.labels, model.cluster_names_, args.link)

@@ -4,7 +4,7 @@ import csv
 import itertools
 import os
 import re
-import shutil
+import warnings
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -130,11 +130,19 @@ def export_clusters(
     for index, (name, place) in enumerate(zip(data.names, places, strict=True)):
         if (file := file_of(data, index)) is None:
             rest.append(index)
-        elif link:
-            _link(file.path, _free_path(place / _safe_part(name)))
+            continue
+        try:
+            with file.open() as original:  # Also for a link, which must not lead nowhere.
+                content = b"" if link else original.read()
+        except (OSError, ValueError) as error:
+            warnings.warn(f"{name} was not exported: {error}", stacklevel=1)
+            continue
+        target = _free_path(place / _safe_part(name))
+        if link:
+            _link(file.path, target)
         else:
-            with file.open() as original, _free_path(place / _safe_part(name)).open("xb") as copy:
-                shutil.copyfileobj(original, copy)
+            with target.open("xb") as copy:
+                copy.write(content)
     if not rest:
         return
     scaling = Scaling(*overall_range(data.images))

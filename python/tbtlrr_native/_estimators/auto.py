@@ -11,6 +11,7 @@ from sklearn.base import (
 )
 
 from .._backbone import BackboneOption, Embedder, backbone_from
+from .._files import check_size
 from .._graph import Cutter
 from .._images import TUBE_AXES, no_data_note
 from .._pipeline import (
@@ -78,6 +79,9 @@ class AutoTBTLRR(
         "auto" tries DINOv2 on a sample where the built-in views do poorly, and None forbids it.
         A path names an ONNX file, or a folder with DINOv2's weights. A function takes a list of
         PIL images, and returns a row for each.
+    backbone_size : int or (height, width), optional
+        The size at which to run an ONNX file that leaves it open. By default it is read from the
+        JSON files beside it, and is otherwise 224.
     cache : bool
         Keep the backbone's vectors on disk, in the folder that TBTLRR_CACHE names.
     n_jobs : int, optional
@@ -112,6 +116,8 @@ class AutoTBTLRR(
         Under 0.8 there is a `SeparationWarning`. A high one is no sign of accuracy.
     n_clusters_, backbone_, views_, beta_, tube_axis_, denoise_, n_neighbors_
         The choices. `views_` and `beta_` are dicts by view name.
+    column_names_ : list of str or None
+        A table's headings, by which the columns of new tables are matched.
     notes_ : list of str
         What was decided about the input, in words.
     history_ : dict
@@ -137,6 +143,7 @@ class AutoTBTLRR(
     n_neighbors: str | int = "auto"
     max_landmarks: int = 10_000
     backbone: BackboneOption | None = "auto"
+    backbone_size: int | tuple[int, int] | None = None
     cache: bool = True
     n_jobs: int | None = None
     random_state: Seed = None
@@ -203,6 +210,7 @@ class AutoTBTLRR(
         check_choice("denoise", self.denoise, ("auto", True, False))
         check_choice("cache", self.cache, (True, False))
         option = "dinov2" if is_auto(self.backbone) else self.backbone
+        size = check_size(self.backbone_size, "backbone_size")
         count, width = self.n_clusters, self.n_neighbors
         return Settings(
             n_clusters=None if is_auto(count) else check_cluster_count(count, n_images),
@@ -213,6 +221,8 @@ class AutoTBTLRR(
             n_neighbors=None if is_auto(width) else check_count("n_neighbors", width),
             max_landmarks=check_count("max_landmarks", self.max_landmarks),
             threads=thread_count(self.n_jobs),
-            embedder=None if option is None else Embedder(backbone_from(option), bool(self.cache)),
+            embedder=None
+            if option is None
+            else Embedder(backbone_from(option, size), bool(self.cache)),
             backbone_is_forced=not (option is None or is_auto(self.backbone)),
         )

@@ -3,6 +3,7 @@ from typing import Any
 import numpy as np
 
 from .._backbone import BackboneOption, Embedder, backbone_from
+from .._files import check_size
 from .._images import Pictures, overall_range
 from .._support import Array, Progress, check_choice, thread_count
 from .inputs import open_input
@@ -12,6 +13,7 @@ def embed_images(
     images: Any,
     *,
     backbone: BackboneOption = "dinov2",
+    backbone_size: int | tuple[int, int] | None = None,
     cache: bool = True,
     n_jobs: int | None = None,
     verbose: bool = False,
@@ -22,7 +24,8 @@ def embed_images(
     `load_images(...).names`. An image's row does not depend on the other images.
     """
     check_choice("cache", cache, (True, False))
-    embedder, threads = Embedder(backbone_from(backbone), cache), thread_count(n_jobs)
+    network = backbone_from(backbone, check_size(backbone_size, "backbone_size"))
+    embedder, threads = Embedder(network, cache), thread_count(n_jobs)
     stack = open_input(images, threads, verbose).images
     if stack.ndim == 2:
         raise ValueError(f"the input has shape {stack.shape}, which is a table, not images")

@@ -4,12 +4,13 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from sklearn.utils.validation import validate_data
 
-from .._files import as_stack
+from .._files import LEFT_OUT, ImageSet, matched_columns
+from .._files import opened as open_given
 from .._images import (
     InputWarning,
     Pictures,
@@ -18,12 +19,11 @@ from .._images import (
     arranged,
     checked_stack,
     data_range,
-    is_lazy,
     pixels_of,
     without_failures,
 )
 from .._pipeline import BLANK_SCORE, Predictor
-from .._support import thread_count
+from .._support import Array, thread_count
 
 # Between the scales that images are usually kept in: 0 to 1, to 255 and to 65535.
 _FACTORS = (255, 1 / 255, 257, 1 / 257, 65535, 1 / 65535)
@@ -35,21 +35,32 @@ class Input:
     given: Any
     given_shape: tuple[int, ...]
     notes: list[str]
+    columns: list[str] | None = None  # A table's headings.
 
 
-def open_input(X: Any, threads: int, verbose: bool, as_it_is: tuple[int, ...] = ()) -> Input:
-    """Samples of the shape `as_it_is` are not rearranged."""
-    images = checked_stack(as_stack(X, threads, verbose))
+def open_input(
+    X: Any,
+    threads: int,
+    verbose: bool,
+    as_it_is: tuple[int, ...] = (),
+    columns: list[str] | None = None,
+) -> Input:
+    """Samples of the shape `as_it_is` are not rearranged. A table is matched to `columns`."""
+    stack, notes, headings = open_given(X, threads, verbose, columns)
+    for note in notes:  # Whoever has an ImageSet has been given its notes.
+        if note.startswith(LEFT_OUT) and not isinstance(X, ImageSet):
+            warnings.warn(note, InputWarning, stacklevel=3)
+    images = checked_stack(stack)
     if isinstance(images, Pictures):
-        return Input(images, X, images.shape, [])
+        return Input(images, X, images.shape, [*notes])
     shape, note = images.shape, ""
     if shape[1:] != as_it_is:
         images, note = arranged(images)
     if note and images.ndim == 4 and images.shape[3] > 4:  # Less usual, so it is said aloud.
         warnings.warn(note, InputWarning, stacklevel=3)
-    return Input(
-        images if is_lazy(images) else without_failures(images), X, shape, [note] if note else []
-    )
+    if hasattr(X, "columns") and getattr(X, "shape", None) == images.shape:  # A data frame.
+        headings = list(map(str, X.columns))
+    return Input(without_failures(images), X, shape, [*notes, *filter(None, [note])], headings)
 
 
 def record_input(estimator: Any, opened: Input, doubts: Sequence[str] = ()) -> None:
@@ -65,6 +76,7 @@ def record_input(estimator: Any, opened: Input, doubts: Sequence[str] = ()) -> N
         names = (images.name(i) if isinstance(images, Pictures) else str(i) for i in blank[:5])
         listed = ", ".join(names) + (", ..." if len(blank) > 5 else "")
         doubts = [*doubts, f"{len(blank):,} blank or failed item(s) rank as outliers: {listed}."]
+    estimator.column_names_ = opened.columns
     estimator.notes_ = [*opened.notes, *doubts]
     for doubt in doubts:
         warnings.warn(doubt, InputWarning, stacklevel=3)
@@ -72,19 +84,26 @@ def record_input(estimator: Any, opened: Input, doubts: Sequence[str] = ()) -> N
 
 def _with_columns(opened: Input) -> Any:
     """A data frame if it was one, so that its columns' names are recorded and checked."""
-    is_frame = hasattr(opened.given, "columns") and opened.given.shape == opened.images.shape
+    is_frame = (
+        hasattr(opened.given, "columns")
+        and getattr(opened.given, "shape", None) == opened.images.shape
+    )
     return opened.given if is_frame else opened.images
 
 
 def new_input(estimator: Any, X: Any, predictor: Predictor) -> Stack:
-    shape = estimator.image_shape_
-    opened = open_input(X, thread_count(estimator.n_jobs), estimator.verbose, shape)
+    shape, columns = estimator.image_shape_, estimator.column_names_
+    opened = open_input(X, thread_count(estimator.n_jobs), estimator.verbose, shape, columns)
     images = opened.images
+    if images.ndim == 2 and not hasattr(estimator, "feature_names_in_"):  # Else checked below.
+        table = ImageSet(cast(Array, images), None, [], columns=opened.columns)
+        images = matched_columns(table, columns, "the input", "the model").images
     if isinstance(images, Pictures):
         images = images.like(shape, estimator.image_dtype_) if len(shape) > 1 else images
     elif [s for s in images.shape[1:] if s != 1] == [s for s in shape if s != 1]:
         images = images.reshape(len(images), *shape)
-    if images.ndim == 2 and len(shape) == 1:
+    is_matched_file = columns and opened.columns == columns and not hasattr(X, "iloc")
+    if images.ndim == 2 and len(shape) == 1 and not is_matched_file:
         validate_data(
             estimator,
             _with_columns(replace(opened, images=images)),

@@ -23,7 +23,7 @@ from .job import Job
 from .subspace import SubspaceClustering
 
 _SHAPES_DICTIONARY = ("denoise", "denoise_lam", "basis", "dtype")
-# Points that differ only in these share a solve; in the second, only if no weight is "auto".
+# Points that differ only in these share a solve; in the second, only if "auto" chooses nothing.
 _SHARPENING, _CUT = ("power", "sharpening", "n_init"), ("n_clusters", "random_state")
 Point = tuple[int, dict[str, Any], SubspaceClustering]
 
@@ -76,7 +76,8 @@ def search_parameters(
     for index, params in enumerate(ParameterGrid(grid)):
         model = clone(estimator).set_params(**params)
         model._job(array)
-        free = _SHARPENING if model._weighs_noise else _SHARPENING + _CUT
+        chooses = model._weighs_noise or is_auto(model._tube_axis())
+        free = _SHARPENING if chooses else _SHARPENING + _CUT
         key = joblib.hash(
             [{k: v for k, v in params.items() if k not in free}, is_auto(model.power)]
         )
@@ -86,7 +87,8 @@ def search_parameters(
     tasks = []
     for points in solves.values():
         model = points[0][2]
-        cutter, job = model._cutter(), model._planned(array)
+        cutter = model._cutter()
+        job = model._planned(array, cutter)
         shaping = [getattr(model, name, None) for name in _SHAPES_DICTIONARY]
         key = joblib.hash([shaping, job.layout, job.scaling, job.denoising])
         if key not in dictionaries:

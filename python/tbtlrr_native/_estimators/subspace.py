@@ -1,6 +1,7 @@
 """The pipeline that TBTLRR shares with the methods it is compared to."""
 
 import math
+from copy import copy
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeVar, cast
 
@@ -22,7 +23,7 @@ from .._images import (
     value_range,
     without_no_data,
 )
-from .._pipeline import all_as_landmarks, label_all, tube_axis_by_ttnn
+from .._pipeline import all_as_landmarks, label_all
 from .._solver import (
     DenoiseSchedule,
     denoising_schedule,
@@ -53,6 +54,7 @@ from .inputs import open_input, record_input
 from .job import Job
 from .tuning import Noise, measure_noise
 
+_AXIS_SAMPLE, _AXIS_PER_CLUSTER = 600, 10  # A larger sample chooses better, and slower.
 _Self = TypeVar("_Self", bound="SubspaceClustering")
 
 
@@ -101,7 +103,8 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         images, doubts = self._usable(opened.images)
         random = check_random_state(self.random_state)
         with Progress(self.verbose) as progress, at_most_threads(thread_count(self.n_jobs)):
-            cutter, job = self._cutter(), self._planned(images)
+            cutter = self._cutter()
+            job = self._planned(images, cutter)
             tensor = job.tensor(images)
             split = job.dictionary(tensor, progress) if self._weighs_noise else None
             result = self._solve(job, tensor, split.low_rank if split else None, cutter, progress)
@@ -210,13 +213,23 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
             thread_count(self.n_jobs),
         )
 
-    def _planned(self, images: Array) -> Job:
+    def _planned(self, images: Array, cutter: Cutter) -> Job:
         """With the tube axis chosen."""
         job = self._job(images)
         if not is_auto(self._tube_axis()) or job.is_table:
             return job
-        prepared = Preparation("images", job.scaling).apply(images, job.threads)
-        axis = tube_axis_by_ttnn(prepared, job.threads)
+        # The axis acts through the fusion, which no closed form shows. So a sample is fitted.
+        trial = copy(self).set_params(power="auto", sharpening="auto", dtype="float32")
+        size = max(_AXIS_SAMPLE, _AXIS_PER_CLUSTER * self.n_clusters)
+        sample, quiet = images[cutter.shuffled(len(images))[:size]], Progress(False)
+
+        def modularity_gap(axis: str) -> float:
+            job = trial._job(sample, Layout(images.shape[1:], axis))
+            split = job.dictionary(tensor := job.tensor(sample), quiet)
+            result = trial._solve(job, tensor, split.low_rank if split else None, cutter, quiet)
+            return cutter.modularity_gap(job.links(result, cutter)[0], self.n_clusters)
+
+        axis = min(("width", "height"), key=modularity_gap)
         return self._job(images, Layout(images.shape[1:], axis))
 
     def _solve(

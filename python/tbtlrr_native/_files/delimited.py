@@ -134,6 +134,8 @@ def to_labels(cells: list[str], decimal: str) -> Array:
             return numbers.astype(np.int64)
     except ValueError:
         pass
+    if 4 * len(cells) * max(map(len, cells)) > limits.FREE_BYTES:  # Each takes the longest's room.
+        raise ValueError(f"the labels are so long that they pass the limit of {limits.FREE_BYTES:,} bytes")
     return np.array([unicodedata.normalize("NFC", cell) for cell in cells])
 
 

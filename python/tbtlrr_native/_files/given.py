@@ -1,68 +1,57 @@
 """Whatever `fit` and `predict` are handed, as a stack of images."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from os import PathLike
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from PIL import Image
 
-from .._images import Pictures
-from .._support import Progress
-from .collection import common_form, in_grey_if_colourless
-from .image_set import ImageSet, Request, reading, stack_of
-from .loading import expand, open_images
-from .picture_files import Item, PictureFiles
-from .pictures import page_of, read_headers
-from .sources import File, is_archive
+from .image_set import ImageSet, Request, stack_of
+from .loading import expand, matched_columns, open_images
+from .pictures import listed_pictures
+from .tables import arrow_vectors
 
 
-def as_stack(given: Any, threads: int, verbose: bool = False) -> Any:
-    """Opens paths, PIL images and an `ImageSet`. Anything else is returned as it is."""
-    if isinstance(given, ImageSet):
-        return stack_of(given)
+class Opened(NamedTuple):
+    images: Any
+    notes: Sequence[str] = ()
+    columns: list[str] | None = None  # The headings of a table's features.
+
+
+def opened(
+    given: Any, threads: int, verbose: bool = False, columns: list[str] | None = None
+) -> Opened:
+    """Opens paths, pictures, data sets and their columns. Anything else is returned as it is.
+
+    A table that is read from a file has its columns put in the order of `columns`.
+    """
     if isinstance(given, str | PathLike):
-        return stack_of(open_images(Request(expand(given), verbose=verbose, threads=threads)))
+        given = open_images(Request(expand(given), verbose=verbose, threads=threads))
+    if isinstance(given, ImageSet):
+        data = matched_columns(given, columns, "the input", "the model")
+        return Opened(stack_of(data), data.notes, data.columns)
+    items = _items(given)
+    is_list = isinstance(items, list | tuple) or getattr(items, "ndim", None) == 1
+    if is_list and len(items) and all(map(_is_picture, items)):
+        return Opened(*listed_pictures(list(items), threads, verbose))
+    return Opened(items)
+
+
+def _items(given: Any) -> Any:
     if isinstance(given, Image.Image):
-        given = [given]
-    elif isinstance(given, Iterator):  # Such as Path.glob's.
-        given = list(given)
-    listed = isinstance(given, list | tuple) or getattr(given, "ndim", None) == 1
-    if listed and len(given) and all(isinstance(x, str | PathLike | Image.Image) for x in given):
-        return _listed_pictures(list(given), threads, verbose)
-    return given
+        return [given]
+    if hasattr(given, "features") and hasattr(given, "column_names"):  # Hugging Face's Dataset.
+        kinds = {name: type(feature).__name__ for name, feature in given.features.items()}
+        pictures = [name for name, kind in kinds.items() if kind == "Image"]
+        if len(pictures) != 1:
+            raise ValueError(f"give one column of the data set, which has {list(kinds)}")
+        return list(given[pictures[0]])
+    if hasattr(given, "to_pylist") and hasattr(given, "type"):  # Arrow's column.
+        return given.to_pylist() if (rows := arrow_vectors(given)) is None else rows
+    is_column = isinstance(given, Sequence) and not isinstance(given, list | tuple | bytes)
+    return list(given) if is_column or isinstance(given, Iterator) else given
 
 
-def _listed_pictures(given: list[Any], threads: int, verbose: bool) -> Pictures:
-    """One image for each entry, in the order given."""
-    request, items = Request((Path("the list"),), threads=threads), []
-    with Progress(verbose) as progress:
-        progress.stage("reading headers", len(given), " files")
-        for index, entry in enumerate(given):
-            items.append(_item(index, entry))
-            progress.step()
-    sizes = {item.page.size for item in items}
-    in_memory = all(isinstance(entry, Image.Image) for entry in given)
-    if in_memory and len(sizes) == 1:  # As the array of them would be.
-        return PictureFiles(items, *common_form(items, replace(request, size=sizes.pop()), []))
-    return in_grey_if_colourless(PictureFiles(items, *common_form(items, request, [])), threads)
-
-
-def _item(index: int, entry: Any) -> Item:
-    if isinstance(entry, Image.Image):
-        name = str(getattr(entry, "filename", "") or f"image {index}")
-        with reading(name):
-            entry.load()  # Here, because loading one image from two threads is not safe.
-            return Item(name, entry, page_of(entry))
-    path = Path(entry)
-    if not path.exists():
-        raise FileNotFoundError(f"{path} does not exist")
-    if path.is_dir() or is_archive(path):
-        raise ValueError(f"{path} is not one picture. For several folders, use load_images(list)")
-    file = File(path.absolute())
-    with reading(path), file.open() as stream:
-        page, *others = read_headers(stream)
-        if others:
-            raise ValueError("it has several pages. To read them all, use load_images(list)")
-    return Item(str(path), file, page)
+def _is_picture(item: Any) -> bool:
+    is_stored = isinstance(item, dict) and item.keys() == {"bytes", "path"}
+    return is_stored or isinstance(item, str | PathLike | Image.Image)

@@ -1,4 +1,5 @@
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,6 +8,12 @@ import numpy as np
 
 from .._images import Pictures, Stack
 from .._support import Array, check_count
+
+_READING_OPTIONS = (
+    "size", "variable", "sample_axis", "shape", "order", "encoding", "decimal", "exclude",
+    "min_size",
+)  # fmt: skip
+LEFT_OUT = "Left out"  # Begins a note about images that were not read. `fit` warns of these.
 
 
 @dataclass(frozen=True)
@@ -18,6 +25,7 @@ class ImageSet:
     names: list[str]
     notes: list[str] = field(default_factory=list)  # What was decided, in words.
     skipped: dict[str, str] = field(default_factory=dict)  # Unreadable files, and why.
+    columns: list[str] | None = None  # The headings of the features, if a table has them.
     # The files behind `images`, for whatever wants each picture at its own size.
     _pictures: Pictures | None = field(default=None, init=False, compare=False)
 
@@ -42,10 +50,18 @@ class Request:
     skip_unreadable: bool = False
     verbose: bool = False
     threads: int = 1
+    exclude: tuple[str, ...] = ()
+    min_size: int | None = None
 
     @property
     def path(self) -> Path:
         return self.paths[0]
+
+    @property
+    def root(self) -> Path:
+        """The folder or archive within which the images are named."""
+        places = list({Path(os.path.abspath(path)) for path in self.paths})
+        return places[0] if len(places) == 1 else common_folder(places)
 
     def error(self, problem: str, option: str = "") -> ValueError:
         flag = option.replace("_", "-")
@@ -54,10 +70,14 @@ class Request:
 
     def refuse_all_but(self, kind: str, *used: str) -> None:
         """An option that is given is used or refused, never ignored."""
-        for option in ("size", "variable", "sample_axis", "shape", "order", "encoding", "decimal"):
+        for option in _READING_OPTIONS:
             value = getattr(self, option)
             # Samples along axis 0 are what every kind has anyway.
-            if option not in used and value is not None and (option, value) != ("sample_axis", 0):
+            if (
+                option not in used
+                and value not in (None, ())
+                and (option, value) != ("sample_axis", 0)
+            ):
                 raise self.error(
                     f"--{option.replace('_', '-')} ({option}=) does not apply to {kind}"
                 )
@@ -74,13 +94,13 @@ def with_pixels(data: ImageSet, pictures: Pictures, pixels: Array) -> ImageSet:
     return result
 
 
-def check_size(size: int | tuple[int, int] | None) -> tuple[int, int] | None:
+def check_size(size: int | tuple[int, int] | None, name: str = "size") -> tuple[int, int] | None:
     if size is None:
         return None
     sides = size if isinstance(size, tuple | list) else (size, size)
     if len(sides) != 2:
-        raise ValueError(f"size is {size!r}, but it must be a number or (height, width)")
-    return check_count("size", sides[0]), check_count("size", sides[1])
+        raise ValueError(f"{name} is {size!r}, but it must be a number or (height, width)")
+    return check_count(name, sides[0]), check_count(name, sides[1])
 
 
 class UnreadableError(ValueError):
@@ -105,3 +125,10 @@ def reading(name: object) -> Iterator[None]:
 
 def shape_text(shape: tuple[int, ...]) -> str:
     return "x".join(map(str, shape))
+
+
+def common_folder(places: Sequence[Path]) -> Path:
+    try:
+        return Path(os.path.commonpath([place.parent for place in places]))
+    except ValueError:  # They are on different drives.
+        return places[0].parent

@@ -8,7 +8,18 @@ from zipfile import BadZipFile, ZipFile
 
 _TO_PICTURES = "Convert it to PNG, JPEG or TIFF"
 _TO_ARRAY = "Load it in Python, and pass the array to fit or save it with numpy.save"
+_TO_IMAGES = "Convert it to TIFF, or load it in Python and pass the array to fit"
 _UNPACK = "Unpack it first"
+_TO_FRAMES = "Save its frames as pictures"
+_FROM_RAW = "Export it as JPEG or TIFF from a raw converter"
+_RENAME = "Give it its format's suffix"
+UNREAD_IMAGES = (_TO_PICTURES, _TO_IMAGES, _TO_FRAMES, _FROM_RAW, _RENAME, _UNPACK)  # By remedy.
+RAW = "a camera's raw file", _FROM_RAW
+# Most of these begin as a TIFF does.
+RAW_SUFFIXES = (
+    ".dng", ".nef", ".nrw", ".cr2", ".cr3", ".crw", ".arw", ".sr2", ".srf", ".raf", ".orf", ".rw2",
+    ".pef", ".srw", ".3fr", ".iiq", ".x3f", ".erf", ".kdc", ".mrw", ".rwl", ".gpr",
+)  # fmt: skip
 # A pattern for the first bytes, what such a file is, and what to do with it.
 _SIGNATURES = [
     (rb"%PDF", "a PDF document", _TO_PICTURES),
@@ -18,11 +29,11 @@ _SIGNATURES = [
     (rb"\x76\x2f\x31\x01", "an OpenEXR picture", _TO_PICTURES),
     (rb"\0\0\x01\0[^\0]\0", "a Windows icon", _TO_PICTURES),
     (rb".{0,300}<svg", "an SVG drawing", _TO_PICTURES),
-    (rb".{128}DICM", "a DICOM image", _TO_ARRAY),
-    (rb".{344}n[i+]1\0|.{4}n\+2\0", "a NIfTI volume", _TO_ARRAY),
-    (rb"SIMPLE  =", "a FITS file", _TO_ARRAY),
+    (rb".{128}DICM", "a DICOM image", _TO_IMAGES),
+    (rb".{344}n[i+]1\0|.{4}n\+2\0", "a NIfTI volume", _TO_IMAGES),
+    (rb"SIMPLE  =", "a FITS file", _TO_IMAGES),
     (rb"CDF[\x01\x02\x05]", "a NetCDF file", _TO_ARRAY),
-    (rb"NRRD", "an NRRD volume", _TO_ARRAY),
+    (rb"NRRD", "an NRRD volume", _TO_IMAGES),
     (rb"ARROW1|FEA1", "an Arrow or Feather table", "Save it as Parquet"),
     (rb"SQLite format 3", "an SQLite database", "Export the table as CSV"),
     (rb"\x80[\x02-\x05]", "a Python pickle, and pickles are never opened", _TO_ARRAY),
@@ -36,10 +47,10 @@ _SIGNATURES = [
     (rb"\xfd7zXZ", "an xz file", _UNPACK),
     (rb".{257}ustar", "a tar archive", "Give it the suffix .tar"),
     (rb".{4}ftypavi", "an AVIF picture", "It needs the suffix .avif, and Pillow 11.3 or later"),
-    (rb".{4}ftyp(hei|mif|msf)", "a HEIC picture", "Give it the suffix .heic"),
-    (rb".{4}ftypcrx|FUJIFILMCCD|IIR[OS]|IIU\0|II\*\0.{4}CR", "a camera's raw file", _TO_PICTURES),
-    (rb".{4}(ftyp|moov)|RIFF.{4}AVI|\x1aE\xdf\xa3", "a video", "Save its frames as pictures"),
-    (rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\0|MM\0\*", "a picture", "Give it its format's suffix"),
+    (rb".{4}ftyp(hei|mif|msf)", "a HEIC picture", _RENAME),
+    (rb".{4}ftypcrx|FUJIFILMCCD|IIR[OS]|IIU\0|II\*\0.{4}CR", *RAW),
+    (rb".{4}(ftyp|moov)|RIFF.{4}AVI|\x1aE\xdf\xa3", "a video", _TO_FRAMES),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\0|MM\0\*", "a picture", _RENAME),
     (rb"(?i)\s*<(!doctype html|html)", "a web page", "Perhaps a download failed"),
     (rb"version https://git-lfs", "a Git LFS pointer", "Run git lfs pull"),
     (rb'\s*(\{\s*"|\[\s*[\[{"\d-])', "a JSON file", _TO_ARRAY),

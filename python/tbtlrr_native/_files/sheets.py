@@ -1,5 +1,6 @@
 """A CSV file that gives some images a label each: true labels, or a user's answers."""
 
+import os
 import posixpath
 import re
 import unicodedata
@@ -7,10 +8,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
+from typing import NamedTuple
 
-from .delimited import read_text, split_rows
+from .._support import Array
+from .delimited import read_text, split_rows, to_labels
 from .headings import LABEL_NAMES, NAME_HEADINGS
 from .image_set import Request
 from .names import plain_name
@@ -27,8 +30,10 @@ class Sheet:
     given_to: dict[int, str] = field(default_factory=dict)
 
 
-def read_sheet(path: Path, names: Sequence[str], encoding: str | None = None) -> Sheet:
-    """The names are in the column that matches most of `names`."""
+def read_sheet(
+    path: Path, names: Sequence[str], encoding: str | None = None, root: Path = Path()
+) -> Sheet:
+    """The names are in the column that matches most of `names`, which are within `root`."""
     request, notes = Request((path,), encoding=encoding), list[str]()
     text, finder = read_text(request, notes), _Finder(names)
 
@@ -58,26 +63,88 @@ def read_sheet(path: Path, names: Sequence[str], encoding: str | None = None) ->
     header = [cell.lower() for cell in rows[start][1]] if start >= 0 else [""] * width
     rows = rows[start + 1 :]
     name_column, label_column = _columns(header, [cells for _, cells in rows], finder, request)
-    labels, unknown, given_to = {}, [], {}
-    for line, cells in rows:
+    lines, unknown = [], []
+    for number, cells in rows:
         name, label = cells[name_column], cells[label_column]
         if start >= 0 and any(cells[max(i for i, h in enumerate(header) if h) + 1 :]):
-            raise request.error(f"line {line} has more cells than the header. Quote its text")
-        if not label:
-            continue
-        found = finder.find(name)
-        if len(found) > 1:
-            raise request.error(
-                f"line {line}: {name!r} could be {names[found[0]]!r} or {names[found[1]]!r}"
-            )
+            raise request.error(f"line {number} has more cells than the header. Quote its text")
         source = cells[header.index("given_to")].lower() if "given_to" in header else ""
         if source and source not in _GIVEN_TO:
-            raise request.error(f"line {line}: given_to is {source!r}, not one of {_GIVEN_TO}")
+            raise request.error(f"line {number}: given_to is {source!r}, not one of {_GIVEN_TO}")
+        found = finder.find(name) if label else []
+        if len(found) > 1:
+            raise request.error(
+                f"line {number}: {name!r} could be {names[found[0]]!r} or {names[found[1]]!r}"
+            )
         if found:
-            labels[found[0]], given_to[found[0]] = label, source or "image"
-        else:
+            above = tuple(_parts(name)[: -len(_parts(names[found[0]]))])
+            lines.append(_Line(number, name, found[0], above, label, source or "image"))
+        elif label:
             unknown.append(name)
-    return Sheet(labels, unknown, notes, {i: to for i, to in given_to.items() if to != "image"})
+    own = _own_lines(lines, _parts(root.absolute().as_posix()), request)
+    unknown += [line.name for line in sorted(set(lines) - set(own))]
+    last = {line.image: line for line in own}.values()
+    given_to = {line.image: line.given_to for line in last if line.given_to != "image"}
+    return Sheet({line.image: line.label for line in last}, unknown, notes, given_to)
+
+
+class _Line(NamedTuple):
+    number: int
+    name: str
+    image: int
+    above: tuple[str, ...]  # The folders that it names above the image's own name.
+    label: str
+    given_to: str
+
+
+def _own_lines(lines: list[_Line], root: list[str], request: Request) -> list[_Line]:
+    """Without the lines about files of the same names elsewhere, such as test/ for train/."""
+
+    def likeness(above: tuple[str, ...]) -> int:
+        pairs = zip(reversed(above), reversed(root), strict=False)
+        shared = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+        return len(root) + 1 if shared == len(above) else shared
+
+    scores = {above: likeness(above) for above in {line.above for line in lines} if above}
+    own = [line for line in lines if not line.above or scores[line.above] == max(scores.values())]
+    elsewhere: dict[int, _Line] = {}  # The folder may have moved, but not from two places.
+    for line in (line for line in own if line.above and scores[line.above] <= len(root)):
+        if (first := elsewhere.setdefault(line.image, line)).above != line.above:
+            raise request.error(
+                f"lines {first.number} and {line.number}, {first.name!r} and {line.name!r}, could "
+                "both be one picture. Leave out the lines of other folders"
+            )
+    return own
+
+
+def _parts(name: str) -> list[str]:
+    parts = plain_name(name).casefold().replace("\\", "/").split("/")
+    return [part for part in parts if part not in ("", ".", "..")] or parts
+
+
+def sheet_named(request: Request) -> Path | None:
+    """The file that the labels option names, if it is one: here, or in or beside the input."""
+    if request.labels in (None, "none", "first", "last"):
+        return None
+    places = (
+        folder / str(request.labels) for folder in (Path(), request.path, request.path.parent)
+    )
+    return next((place for place in places if os.path.isfile(place)), None)
+
+
+def labels_from_sheet(file: Path, names: list[str], request: Request, notes: list[str]) -> Array:
+    sheet = read_sheet(file, names, request.encoding, request.root)
+    if missing := [name for index, name in enumerate(names) if index not in sheet.labels]:
+        raise request.error(
+            f"{file} has no label for {len(missing)} of the {len(names)} images, such as "
+            f"{missing[0]!r}. To name only some, use --answers"
+        )
+    notes += [*sheet.notes, f"Labels are from {file.name}."]
+    if sheet.unknown:
+        notes.append(
+            f"{len(sheet.unknown)} of its names, such as {sheet.unknown[0]!r}, are not here."
+        )
+    return to_labels([sheet.labels[index] for index in range(len(names))], ".")
 
 
 def _text(cell: str) -> str:
@@ -101,7 +168,7 @@ class _Finder:
 
     @staticmethod
     def _endings(name: str) -> list[str]:
-        parts = plain_name(name).casefold().replace("\\", "/").split("/")
+        parts = _parts(name)
         return ["/".join(parts[start:]) for start in range(len(parts))]
 
     def find(self, name: str) -> list[int]:

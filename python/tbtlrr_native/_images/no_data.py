@@ -3,10 +3,12 @@
 import itertools
 import math
 from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
 from .._support import Array
+from .checking import is_lazy
 from .pictures import Stack, pixels_of
 from .runs import map_runs, overall_range, take
 from .scaling import Scaling
@@ -76,11 +78,19 @@ def no_data_note(scaling: Scaling) -> str:
 
 def without_failures(images: Array) -> Array:
     """An item that is all NaN, as a failed embedding is, becomes blank."""
-    if images.dtype.kind != "f" or not np.isnan(images.flat[:: images[0].size]).any():
+    if images.dtype.kind != "f" or math.prod(images.shape[1:]) == 1:
+        return images
+    if is_lazy(images):
+        lazy: Any = images
+        whole = lazy.rechunk(dict.fromkeys(range(1, images.ndim), -1))
+        return cast(Array, whole.map_blocks(_blank_failures, meta=whole._meta))
+    return images if np.isnan(images.flat[:: images[0].size]).all() else _blank_failures(images)
+
+
+def _blank_failures(images: Array) -> Array:
+    if not np.isnan(images.flat[:: math.prod(images.shape[1:])]).any():
         return images
     failed = np.isnan(images).all(axis=tuple(range(1, images.ndim)), keepdims=True)
-    if failed.all() or images[0].size == 1:
-        return images
     return np.where(failed, 0, images)
 
 

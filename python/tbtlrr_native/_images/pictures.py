@@ -38,8 +38,8 @@ class Pictures(ABC):
         """One in its own proportions. A large one may be reduced, but not below `side` pixels."""
 
     @abstractmethod
-    def digest(self, index: int) -> bytes | None:
-        """A hash of one's content, where that can be had without decoding it."""
+    def snapshot(self, index: int) -> tuple[bytes | None, "Pictures"]:
+        """A hash of one's file, if that stands for it; and it alone, held in those very bytes."""
 
     @abstractmethod
     def name(self, index: int) -> str: ...

@@ -12,12 +12,11 @@ from .sorting import Name, Sorting, central_ranks
 from .subspaces import fit_subspace_model, mixture_score, subspace_sample, try_subspace_clustering
 from .teaching import teach
 from .trial import BackboneWarning, solve_best_views
-from .views import tube_axis_by_ttnn
 
 __all__ = [
     "BLANK_SCORE", "SURE", "Assignment", "BackboneWarning", "Classifier", "Draw", "Labelled",
     "Name", "PlainView", "Predictor", "SearchedView", "Settings", "Sorting", "View",
     "all_as_landmarks", "central_ranks", "choose_questions", "cut_views", "fit_subspace_model",
     "label_all", "learner_axes", "mixture_score", "solve_best_views", "subspace_sample", "teach",
-    "try_subspace_clustering", "tube_axis_by_ttnn",
+    "try_subspace_clustering",
 ]  # fmt: skip

@@ -76,12 +76,12 @@ def choose_views(
         names += [plain_counterpart(name) for name in names]
         axis = settings.tube_axis
         if is_auto(axis):
-            axis = tube_axis_by_ttnn(pixels, settings.threads)
+            axis = _tube_axis_by_ttnn(pixels, settings.threads)
     recipes = {n: replace(known[n], features=known[n].features.along(axis)) for n in names}
     return ViewChoice(recipes, axis)
 
 
-def tube_axis_by_ttnn(images: Array, threads: int) -> str:
+def _tube_axis_by_ttnn(images: Array, threads: int) -> str:
     """The axis under which (n, height, width, channels) images in [0, 1] have the lower rank."""
 
     def norm(axis: str) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .. import __version__
-from .._backbone import BackboneOption, Dinov2, backbone_from
+from .._backbone import BackboneOption, Dinov2, OnnxFile, backbone_from
 from .._estimators import (
     BTLRR,
     ESCFE,
@@ -92,10 +92,11 @@ def load_model(path: str | os.PathLike[str], *, backbone: BackboneOption | None 
         fitted = embedder.backbone
         if isinstance(given, Dinov2) and given.folder and isinstance(fitted, Dinov2):
             given = replace(given, name=fitted.name)
-        if given.sha256 != fitted.sha256 or (
-            isinstance(given, Dinov2) and given.name != fitted.name
-        ):
+        is_other_size = isinstance(given, Dinov2) and given.name != fitted.name
+        if not given.has_weights_of(fitted) or is_other_size:
             raise ValueError(f"backbone is {given.name}, but {path} was fitted with {fitted.name}")
+        if isinstance(fitted, OnnxFile):  # Only its place is new, and not how it is run.
+            given = replace(fitted, name=given.name)
         model._predictor = replace(model._predictor, embedder=replace(embedder, backbone=given))
         model.set_params(backbone=backbone)
     return model
@@ -126,6 +127,7 @@ def _restore(manifest: dict[str, Any], archive: Any) -> Model:
         if not name.endswith("_") or name.startswith("_"):
             raise ValueError(f"{name!r} is not a fitted attribute")
         setattr(model, name, value.astype(object) if name == "feature_names_in_" else value)
+    model.column_names_ = getattr(model, "column_names_", None)  # Since version 3.
     model._predictor = decode(manifest["predictor"], archive)
     check_usable(model)
     if manifest["version"] == 1:

@@ -7,6 +7,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from .temporary import remove, temporary_path
+
 # Seconds. Windows cannot rename a file while another program, such as a virus scanner, has it open.
 _PAUSES = (0.05, 0.2, 0.5, 1.0)
 
@@ -36,7 +38,7 @@ class Staged:
                     f"cannot write {given}: close it in the other program"
                 ) from None
         self.target = given.resolve()
-        self.path = self.target.with_name(f".tbtlrr-{secrets.token_hex(6)}{given.suffix[:10]}")
+        self.path = temporary_path(self.target.parent, given.suffix[:10])
         try:
             self.path.mkdir() if folder else self.path.touch(exist_ok=False)
         except OSError as error:
@@ -69,9 +71,5 @@ class Staged:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self.path == self.target:
-            return
-        if self.path.is_dir():
-            shutil.rmtree(self.path)
-        else:
-            self.path.unlink(missing_ok=True)
+        if self.path != self.target:
+            remove(self.path)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from .._support import Array
-from . import limits
-from .image_set import Request
+from ..._support import Array
+from .. import limits
+from ..image_set import Request
 
 _LARGE = 50_000_000  # A larger variable is not read if another was asked for.
 

@@ -2,20 +2,23 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._support import Array
-from .arrays import as_image_stack
-from .delimited import is_number, to_labels
-from .headings import LABEL_NAMES, NAME_HEADINGS, NOT_LABELS, NUMBERING_HEADINGS
-from .image_set import ImageSet, Request
-from .picture_labels import labels_from_sheet, sheet_named
+from ..._support import Array
+from ..arrays import as_image_stack
+from ..delimited import is_number, to_labels
+from ..headings import LABEL_NAMES, NAME_HEADINGS, NOT_LABELS, NUMBERING_HEADINGS
+from ..image_set import ImageSet, Request
+from ..sheets import labels_from_sheet, sheet_named
 from .unheaded import numbering_columns, split_off_labels
 
+_LONGEST_LABEL = 200  # Longer text is a caption.
 _FAMILY = 8  # This many columns such as e0, e1, ... are one vector, and the others describe it.
+
+Vectors = Mapping[int, Callable[[], list[Array]]]  # Reads each column that has one in every cell.
 
 
 def roles_of(header: list[str], kinds: list[str], request: Request) -> dict[int, str]:
@@ -45,7 +48,7 @@ def _label_roles(header: list[str], kinds: list[str], request: Request) -> dict[
     known = [
         c
         for c, h in enumerate(headings)
-        if h in LABEL_NAMES and (h != "y" or "x" not in headings) and kinds[c] != "vector"
+        if h in LABEL_NAMES and (h != "y" or "x" not in headings) and kinds[c] in ("number", "text")
     ]
     if wanted is None and len(known) > 1:
         raise request.error(f"the labels could be any of {[header[c] for c in known]}", "labels")
@@ -59,15 +62,6 @@ def _label_roles(header: list[str], kinds: list[str], request: Request) -> dict[
             f"no column is headed {wanted!r}; 'first' and 'last' also work", "labels"
         )
     return roles
-
-
-def stacked(rows: Sequence[Array], title: str, request: Request) -> Array:
-    """One cell's vector in each row. An empty one is a failed item, and becomes blank."""
-    shapes = {row.shape for row in rows if row.size}
-    if len(shapes) != 1:
-        raise request.error(f"the vectors in {title} are not of one length")
-    blank = np.zeros(shapes.pop(), np.float32)
-    return np.stack([row if row.size else blank for row in rows])
 
 
 @dataclass(frozen=True)
@@ -86,10 +80,9 @@ class Columns:
             else f"column {column + 1}"
         )
 
-    def image_set(
-        self, vectors: Mapping[int, Callable[[], Array]], request: Request, notes: list[str]
-    ) -> ImageSet:
+    def image_set(self, vectors: Vectors, request: Request, notes: list[str]) -> ImageSet:
         values, roles, texts = self.values, dict(self.roles), dict(self.texts)
+        headings = [self.header[column] for column in self.numeric] if self.header else []
         if vectors or request.variable is not None:
             values = self._chosen_vectors(vectors, request, notes)
         elif not self.numeric:
@@ -99,6 +92,7 @@ class Columns:
                 roles[self.numeric[place]] = "names"
                 texts[self.numeric[place]] = [str(int(value)) for value in values[:, place]]
             values = np.delete(values, numbering, axis=1)
+            headings = [h for place, h in enumerate(headings) if place not in numbering]
         names, labels = self._names_and_labels(roles, texts, request, notes)
         if (
             labels is None
@@ -109,15 +103,20 @@ class Columns:
             values, labels = split_off_labels(values, not self.header, request, notes)
         if request.labels not in self.header and (sheet := sheet_named(request)):
             labels = labels_from_sheet(sheet, names, request, notes)
-        return ImageSet(as_image_stack(values, False, request, notes), labels, names, notes)
+        is_headed = values.shape[1:] == (len(set(headings)),) == (len(headings),)
+        images = as_image_stack(values, False, request, notes)
+        return ImageSet(images, labels, names, notes, columns=headings if is_headed else None)
 
-    def _chosen_vectors(
-        self, vectors: Mapping[int, Callable[[], Array]], request: Request, notes: list[str]
-    ) -> Array:
+    def _chosen_vectors(self, vectors: Vectors, request: Request, notes: list[str]) -> Array:
         asked = request.variable
-        read = {c: vectors[c]() for c in vectors if asked is None or self.title(c) == f"'{asked}'"}
-        longest = max((rows[0].size for rows in read.values()), default=0)
-        chosen = [column for column, rows in read.items() if rows[0].size > longest / 4]
+        wanted = [c for c in vectors if asked is None or self.title(c) == f"'{asked}'"]
+        rows = {column: vectors[column]() for column in wanted}
+        lengths = {column: max(map(np.size, rows[column])) for column in wanted}
+        is_even = {c: len({row.shape for row in rows[c] if row.size}) == 1 for c in wanted}
+        longest = max(lengths.values(), default=0)
+        chosen = [column for column in wanted if lengths[column] > longest / 4]
+        # Such as lists of tags, which may be as long as a short vector.
+        chosen = [column for column in chosen if is_even[column]] or chosen
         if len(chosen) != 1:
             listed = ", ".join(map(self.title, vectors)) or "none"
             raise request.error(f"one column of vectors is needed, and it has {listed}", "variable")
@@ -127,7 +126,11 @@ class Columns:
         notes.append(f"Each sample is the vector in {self.title(chosen[0])}.")
         if self.numeric:
             notes.append(f"Passed over {len(self.numeric)} other columns of numbers.")
-        return read[chosen[0]]
+        if not is_even[chosen[0]]:
+            raise request.error(f"the vectors in {self.title(chosen[0])} are not of one length")
+        # An empty one is a failed item, and becomes blank.
+        blank = np.zeros(max(rows[chosen[0]], key=np.size).shape, np.float32)
+        return np.stack([row if row.size else blank for row in rows[chosen[0]]])
 
     def _names_and_labels(
         self, roles: dict[int, str], texts: dict[int, list[str]], request: Request, notes: list[str]
@@ -185,7 +188,7 @@ class Columns:
         if NOT_LABELS.search(heading) or len(set(cells)) == len(cells):
             return False
         if not all(map(is_number, cells[:20])):
-            return True
+            return max(map(len, cells)) <= _LONGEST_LABEL
         return (
             1 < len(set(cells)) <= len(cells) / 2
             and to_labels(cells, self.decimal).dtype.kind == "i"

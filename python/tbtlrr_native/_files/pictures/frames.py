@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from .._images import Frame, resize, resize_picture
-from .._support import Array
-from . import limits
-from .image_set import shape_text
+from ..._images import Frame, resize, resize_picture
+from ..._support import Array
+from .. import limits
+from ..image_set import shape_text
 
 _TURNS = {
     2: (False, False, True), 3: (False, True, True), 4: (False, True, False),
@@ -18,6 +18,10 @@ _TURNS = {
 }  # fmt: skip
 _FAINT = 0.1  # A drawing with less contrast than this against white goes on black.
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+
+Place = tuple[
+    tuple[int, ...], int, int
+]  # In a TIFF: the directory's index and offset, and a frame.
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +32,8 @@ class Page:
     channels: int
     dtype: type
     remark: str = ""  # What is done to such a picture, for the notes.
-    place: tuple[int, int, int] | None = None  # In a TIFF: page number, directory offset, frame.
+    place: Place | None = None
+    starts_with_rgb: bool = False  # Whether its first three bands are a picture by themselves.
 
     def __post_init__(self) -> None:
         if not 0 < math.prod(self.size) * max(1, self.channels // 3) <= limits.MAX_PIXELS:
@@ -39,7 +44,7 @@ class Page:
 
     @property
     def follows_another(self) -> bool:
-        return self.place is not None and self.place[::2] != (0, 0)
+        return self.place is not None and self.place[::2] != ((0,), 0)
 
 
 TRANSPARENT = "have transparency, and were laid on white (on black if the drawing is white)"
@@ -63,26 +68,41 @@ def as_frame(values: Array) -> Frame:
     return Image.fromarray(values) if plain else values
 
 
-def opaque(values: Array, premultiplied: bool = False) -> Array:
+def opaque(values: Array, premultiplied: bool = False) -> Frame:
     """Lays an image whose last channel is alpha on a background."""
-    white = np.iinfo(values.dtype).max if values.dtype.kind == "u" else 1
-    alpha = values[..., -1:].astype(np.float32) / white
-    on_black = values[..., :-1] * (np.float32(1) if premultiplied else alpha)
+    if values.dtype == np.uint8 and values.shape[2] in (2, 4):
+        mode = ("L" if values.shape[2] == 2 else "RGB") + ("a" if premultiplied else "A")
+        size = values.shape[1::-1]
+        return _on_background(Image.frombytes(mode, size, values.tobytes()).convert(mode.upper()))
+    colours, alpha = values[..., :-1], values[..., -1:].astype(np.float32)
+    is_whole = values.dtype.kind == "u"
+    white = np.iinfo(values.dtype).max if is_whole else max(colours.max(), 1)
+    # Other kinds of value have no agreed level for opaque, and GDAL may give 255 to any.
+    alpha /= white if is_whole and alpha.max() != 255 else max(alpha.max(), 1)
+    on_black = colours * (np.float32(1) if premultiplied else alpha)
     result = on_black + (1 - alpha) * white
     if result.min() > (1 - _FAINT) * white:
         result = on_black
-    result = result.round().clip(0, white) if values.dtype.kind == "u" else result
-    return np.asarray(result[..., 0] if result.shape[2] == 1 else result, values.dtype)
+    result = result.round().clip(0, white) if is_whole else result
+    return as_frame(np.asarray(result[..., 0] if result.shape[2] == 1 else result, values.dtype))
+
+
+def _on_background(picture: Image.Image) -> Image.Image:
+    result = Image.new(picture.mode[:-1], picture.size, "white")
+    result.paste(picture, mask=picture)
+    if np.min(result.getextrema()) > (1 - _FAINT) * 255:
+        result.paste("black", (0, 0, *picture.size))
+        result.paste(picture, mask=picture)
+    return result
 
 
 def from_pillow(picture: Image.Image) -> Frame:
     if picture.mode.startswith("I") or picture.mode == "F":
         return np.asarray(picture).astype(pillow_dtype(picture))
-    mode = "RGB" if pillow_channels(picture) == 3 else "L"
-    if picture.has_transparency_data:
-        return as_frame(opaque(np.asarray(picture.convert(f"{mode}A"))))
+    mode = ("RGB" if pillow_channels(picture) == 3 else "L") + "A" * picture.has_transparency_data
     picture.load()
-    return picture if picture.mode == mode else picture.convert(mode)
+    picture = picture if picture.mode == mode else picture.convert(mode)
+    return _on_background(picture) if mode.endswith("A") else picture
 
 
 def pillow_channels(picture: Image.Image) -> int:
@@ -97,13 +117,13 @@ def pillow_dtype(picture: Image.Image) -> type:
     return np.float32 if picture.mode in ("I", "F") else np.uint8
 
 
-def brought_to(frame: Frame, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+def brought_to(frame: Frame, shape: tuple[int, ...], dtype: np.dtype[Any], rgb_only: bool) -> Array:
     """At the size, channels and depth that a collection has in common."""
     size = shape[0], shape[1]
     if isinstance(frame, Image.Image):
         values = np.asarray(resize_picture(frame, size))
     else:
-        values = resize(frame, size)
+        values = resize(frame[..., :3] if rgb_only else frame, size)
     depths = values.dtype.name, dtype.name
     if depths in (("uint8", "uint16"), ("uint16", "uint8")):
         values = (values * (np.iinfo(dtype).max / np.iinfo(values.dtype).max)).round()

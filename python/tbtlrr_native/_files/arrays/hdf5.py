@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array
 
-from .image_set import Request, reading
-from .names import decode_names
+from ..image_set import Request, reading
+from ..names import decode_names
 from .variables import Variables
 
 

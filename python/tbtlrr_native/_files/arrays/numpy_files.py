@@ -4,7 +4,7 @@ from zipfile import ZipFile
 
 import numpy as np
 
-from .image_set import Request, reading
+from ..image_set import Request, reading
 from .variables import Variables
 
 _MAPPED_FROM = 10**9

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import scipy.io
 
-from .image_set import Request, reading
+from ..image_set import Request, reading
 from .variables import Variables
 
 _MATRIX, _COMPRESSED, _OBJECT_CLASS = 14, 15, 17

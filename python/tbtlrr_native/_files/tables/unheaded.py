@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from .._support import Array
-from .delimited import is_whole
-from .geometry import guess_folding
-from .image_set import Request
+from ..._support import Array
+from ..arrays import guess_folding
+from ..delimited import is_whole
+from ..image_set import Request
 
 _FEWEST_ROWS = 10  # In fewer, any column may happen to rise.
 _LONG_ROW = 8

@@ -1,38 +1,62 @@
 """Surveys many picture files: which can be read, and what shape they have in common."""
 
-import math
-from collections import Counter
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 
-from .._images import Stack, chunks, fitted_within, has_colour, import_dask, map_runs, pixels_of
-from .._support import Array, Progress, in_threads
-from . import limits
-from .image_set import ImageSet, Request, UnreadableError, shape_text
-from .names import natural_key
+from ..._images import Stack, chunks, has_colour, import_dask, map_runs, pixels_of
+from ..._support import Array, Progress, in_threads
+from .. import limits
+from ..image_set import LEFT_OUT, ImageSet, Request, UnreadableError
+from ..names import natural_key
+from .common_form import common_form, odd_ones
+from .decoding import SUFFIXES, read_headers
+from .labels import picture_labels
+from .left_out import notes_on_others
 from .picture_files import Item, PictureFiles, reading_picture
-from .picture_labels import picture_labels
-from .pictures import SUFFIXES, read_headers
-from .sources import File, list_files
+from .sources import File, list_files, matches
 
-_LARGEST_SIDE = 128
+_OPTIONS = "size", "encoding", "exclude", "min_size"
 
 
-def open_collection(request: Request, lazy: bool) -> ImageSet:
-    """Its `images` are `PictureFiles`. Only headers are read, and what it takes to meet colour."""
-    request.refuse_all_but("pictures", "size", "labels", "encoding", "skip_unreadable")
+def open_collection(request: Request, lazy: bool) -> ImageSet | list[Path]:
+    """The pictures in folders and archives; or, of a folder that has none, its Parquet files."""
     notes: list[str] = []
-    skipped: dict[str, str] = {}
-    files = list_files(request.paths, request.encoding, notes)
+    files = list_files(request, notes)
     chosen = sorted((name for name in files if name.lower().endswith(SUFFIXES)), key=natural_key)
-    notes += _note_strays(sorted(files.keys() - chosen))
+    parts = sorted((name for name in files if name.lower().endswith(".parquet")), key=natural_key)
+    if parts and not chosen and len(request.paths) == 1 and os.path.isdir(request.path):
+        return [files[name].path for name in parts]
+    notes[:0] = notes_on_others({name: files[name] for name in files.keys() - chosen})
+    return collection_of([(name, files[name]) for name in chosen], request, lazy, notes, None)
+
+
+def collection_of(
+    files: Sequence[tuple[str, File]],
+    request: Request,
+    lazy: bool,
+    notes: list[str],
+    labels: Array | None,
+    *further_options: str,
+) -> ImageSet:
+    """Its `images` are `PictureFiles`. Only headers are read, and what it takes to meet colour.
+
+    `labels` are the files' own, if they have any.
+    """
+    request.refuse_all_but("pictures", *_OPTIONS, *further_options)
+    skipped: dict[str, str] = {}
+    of_file = {} if labels is None else dict(zip((f for _, f in files), labels, strict=True))
+    for pattern in request.exclude:
+        count, files = len(files), [(n, file) for n, file in files if not matches(n, pattern)]
+        notes.append(f"Excluded {count - len(files)} picture(s) by the pattern {pattern!r}.")
     with Progress(request.verbose) as progress:
-        items = _read_items([(name, files[name]) for name in chosen], request, skipped, progress)
+        items = _wanted(_read_items(files, request, skipped, progress), request, notes, skipped)
         _require_some(items, request, notes, skipped)
         pictures = PictureFiles(items, *common_form(items, request, notes), on_workers=lazy)
         if request.skip_unreadable:
@@ -42,8 +66,27 @@ def open_collection(request: Request, lazy: bool) -> ImageSet:
     if pictures.ndim == 4 and any(item.page.channels == 1 for item in items):
         notes.append("Grey and colour pictures are mixed; all were read as colour.")
     names = [item.name for item in pictures.items]
-    labels = picture_labels(names, request, notes)
+    if labels is None:
+        labels = picture_labels(names, request, notes)
+    else:
+        labels = np.array([of_file[cast(File, item.source)] for item in pictures.items])
     return ImageSet(cast(Array, pictures), labels, names, notes, skipped)
+
+
+def _wanted(
+    items: list[Item], request: Request, notes: list[str], skipped: dict[str, str]
+) -> list[Item]:
+    """Without those under the least size, nor a few that are of another kind than the rest."""
+    if request.min_size:
+        count, items = len(items), [i for i in items if min(i.page.size) >= request.min_size]
+        notes.append(f"Excluded {count - len(items)} picture(s) under {request.min_size} pixels.")
+    odd = odd_ones(items) if items else {}
+    if not odd or (len(odd) > len(items) / 4 and not request.skip_unreadable):
+        return items
+    skipped |= {item.name: reason for item, reason in odd.items()}
+    first = next(iter(odd))
+    notes.append(f"{LEFT_OUT} {len(odd)} picture(s) like {first.name}: {odd[first]}.")
+    return [item for item in items if item not in odd]
 
 
 def _require_some(
@@ -129,42 +172,3 @@ def decode_all(pictures: PictureFiles, request: Request) -> Array:
         for part in (pictures[every[run]] for run in chunks(pictures))
     ]
     return cast(Array, dask.array.concatenate(blocks))
-
-
-def _note_strays(names: list[str]) -> list[str]:
-    if not names:
-        return []
-    examples = ", ".join(names[:3]) + (", ..." if names[3:] else "")
-    return [f"Passed over {len(names)} file(s) of other types: {examples}."]
-
-
-def common_form(
-    items: Sequence[Item], request: Request, notes: list[str]
-) -> tuple[tuple[int, ...], np.dtype[Any]]:
-    """The shape and dtype that every picture is brought to."""
-    sizes = Counter(item.page.size for item in items)
-    usual, count = sizes.most_common(1)[0]
-    if count < len(items) / 4:
-        usual = sorted((item.page.size for item in items), key=math.prod)[len(items) // 2]
-    size = request.size or fitted_within(usual, _LARGEST_SIDE)
-    if set(sizes) != {size}:
-        before = f"{len(sizes)} different sizes" if len(sizes) > 1 else shape_text(usual)
-        hint = "" if request.size else " (--size chooses another)"
-        notes.append(f"Resized from {before} to {shape_text(size)}{hint}.")
-    remarks = Counter(item.page.remark for item in items if item.page.remark)
-    notes += [f"{count} picture(s) {remark}." for remark, count in remarks.items()]
-
-    depths = {np.dtype(item.page.dtype): item.name for item in items}
-    kinds = {depth.kind: name for depth, name in depths.items()}
-    if len(kinds) > 1:
-        raise request.error(
-            f"{kinds['f']} holds signed, floating or 32-bit values and {kinds['u']} does not, so "
-            "they have no common scale. Convert them to one kind"
-        )
-    if len(depths) > 1 and "u" in kinds:
-        notes.append("8-bit and 16-bit pictures are mixed; all were read as 16-bit.")
-    bands = {item.page.channels: item.name for item in items}
-    if len(bands) > 1 and bands.keys() != {1, 3}:
-        fewest, most = min(bands), max(bands)
-        raise request.error(f"{bands[most]} has {most} bands, but {bands[fewest]} has {fewest}")
-    return (*size, *([max(bands)] if max(bands) > 1 else [])), np.result_type(*depths)

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import DTypeLike
 from PIL import Image
 
-from .._images import Frame, Pictures
-from .._support import Array, Progress, in_threads, require_memory
+from ..._images import Frame, Pictures
+from ..._support import Array, Progress, in_threads, require_memory
+from ..image_set import UnreadableError, reading, shape_text
+from .decoding import decode, orientation_of
 from .frames import Page, brought_to, from_pillow, upright
-from .image_set import UnreadableError, reading, shape_text
-from .pictures import decode, orientation_of
 from .sources import File
 
 _KEPT_BYTES = 64_000_000  # Of decoded pixels, so that a small collection is decoded only once.
@@ -98,7 +98,8 @@ class PictureFiles(Pictures):
         if (image := self.decoded.get(item)) is None:
             with reading_picture(item.name, item.source):
                 frame = item.frame(2 * max(self.image_shape[:2]))
-                image = brought_to(frame, self.image_shape, self.dtype)
+                rgb_only = item.page.starts_with_rgb and self.image_shape[2:] in ((), (3,))
+                image = brought_to(frame, self.image_shape, self.dtype, rgb_only)
             if len(self.decoded) * image.nbytes < _KEPT_BYTES:
                 self.decoded[item] = image
         return image
@@ -108,9 +109,12 @@ class PictureFiles(Pictures):
         with reading_picture(item.name, item.source):
             return item.frame(side)
 
-    def digest(self, index: int) -> bytes | None:
+    def snapshot(self, index: int) -> tuple[bytes | None, "PictureFiles"]:
         item = self.items[index]
+        # Hashing a whole stack for each of its pages would take longer than decoding them.
         if isinstance(item.source, Image.Image) or item.page.follows_another:
-            return None  # Hashing a whole stack for each of its pages would take longer.
+            return None, replace(self, items=[item])
         with reading_picture(item.name, item.source), item.source.open() as stream:
-            return hashlib.sha256(stream.read()).digest()
+            content = stream.read()
+        held = replace(item, source=replace(item.source, content=content))
+        return hashlib.sha256(content).digest(), replace(self, items=[held])

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from .._support import Array
-from .delimited import to_labels
-from .image_set import Request
-from .sheets import read_sheet
+from ..._support import Array
+from ..image_set import Request
+from ..sheets import labels_from_sheet, sheet_named
+from .sources import is_archive
 
 _SPLIT = re.compile(
     r"(.*[ _-])?(train|training|test|testing|val|valid|validation|dev|eval)"
@@ -24,7 +24,7 @@ def picture_labels(names: list[str], request: Request, notes: list[str]) -> Arra
     if request.labels == "none":
         return None
     if request.labels is None:
-        return _from_folders([posixpath.dirname(name) for name in names], notes)
+        return _from_folders(_folders_within_inputs(names, request), notes)
     file = sheet_named(request)
     if file is None:
         problem = f"the labels of pictures are 'none' or a CSV file, not {request.labels!r}"
@@ -32,29 +32,24 @@ def picture_labels(names: list[str], request: Request, notes: list[str]) -> Arra
     return labels_from_sheet(file, names, request, notes)
 
 
-def sheet_named(request: Request) -> Path | None:
-    """The file that the labels option names, if it is one: here, or in or beside the input."""
-    if request.labels in (None, "none", "first", "last"):
-        return None
-    places = (
-        folder / str(request.labels) for folder in (Path(), request.path, request.path.parent)
-    )
-    return next((place for place in places if os.path.isfile(place)), None)
+def _folders_within_inputs(names: list[str], request: Request) -> list[str]:
+    """Two input folders are two places, and no classes."""
+    root, folders = request.root, [posixpath.dirname(name) for name in names]
+    inputs = (Path(os.path.abspath(path)) for path in request.paths)
+    own = {
+        path.relative_to(root).as_posix()
+        for path in inputs
+        if path != root and path.is_relative_to(root) and (path.is_dir() or is_archive(path))
+    }
 
+    def within(folder: str) -> str:
+        start = max(
+            (name for name in own if f"{folder}/".startswith(f"{name}/")), key=len, default=""
+        )
+        return folder[len(start) :]
 
-def labels_from_sheet(file: Path, names: list[str], request: Request, notes: list[str]) -> Array:
-    sheet = read_sheet(file, names, request.encoding)
-    if missing := [name for index, name in enumerate(names) if index not in sheet.labels]:
-        raise request.error(
-            f"{file} has no label for {len(missing)} of the {len(names)} images, such as "
-            f"{missing[0]!r}. To name only some, use --answers"
-        )
-    notes += [*sheet.notes, f"Labels are from {file.name}."]
-    if sheet.unknown:
-        notes.append(
-            f"{len(sheet.unknown)} of its names, such as {sheet.unknown[0]!r}, are not here."
-        )
-    return to_labels([sheet.labels[index] for index in range(len(names))], ".")
+    inner = {folder: within(folder) for folder in set(folders)}
+    return [inner[folder] for folder in folders]
 
 
 def _from_folders(folders: list[str], notes: list[str]) -> Array | None:

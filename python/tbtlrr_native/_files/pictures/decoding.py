@@ -1,18 +1,20 @@
 """Decoding one picture file. Nothing here changes Pillow's limit or the warning filters."""
 
+import io
 import re
 import struct
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
+from importlib.util import find_spec
 from typing import IO, Any
 
 import numpy as np
 from PIL import Image, ImageFile
 from PIL.JpegImagePlugin import JpegImageFile
 
-from .._images import Frame
-from .._support import Array
+from ..._images import Frame
+from ..refusals import refusal
 from .frames import (
     TRANSPARENT,
     Page,
@@ -23,7 +25,6 @@ from .frames import (
     turned_size,
     upright,
 )
-from .refusals import refusal
 from .tiff import TIFF_STARTS, decode_tiff, tiff_pages
 
 SUFFIXES = (
@@ -31,6 +32,7 @@ SUFFIXES = (
     ".tiff", ".webp", ".gif", ".avif", ".heic", ".heif", ".hif",
 )  # fmt: skip
 _FORMATS = ("PNG", "PPM", "BMP", "WEBP", "GIF", "AVIF")
+_MARKER = re.compile(rb"\xff[^\0\xd0-\xd7\xff]")  # That begins a segment of a JPEG file.
 _ORIENTATION = 0x0112
 # Pillow keeps the high byte of 16-bit colour. Told the opposite byte order, it keeps the low one.
 _LOW_BYTES = {"RGB;16B": "RGB;16L", "RGBA;16B": "RGBA;16L", "LA;16B": "RGBA"}
@@ -50,8 +52,9 @@ def _opened(stream: IO[bytes]) -> ImageFile.ImageFile:
     if start.startswith(b"\xff\xd8\xff"):
         return _Jpeg(stream)
     if re.match(rb"(?s).{4}ftyp(hei|hev|mif|msf)", start) and b"avi" not in start:
-        try:
-            heif: ImageFile.ImageFile = import_module("pi_heif").HeifImageFile(stream)
+        try:  # The first is still maintained, but its wheels are under the GPL.
+            module = import_module("pillow_heif" if find_spec("pillow_heif") else "pi_heif")
+            heif: ImageFile.ImageFile = module.HeifImageFile(stream)
         except ImportError:
             raise ValueError(
                 "it is a HEIC picture, which needs tbtlrr-native's extra [photos]"
@@ -85,8 +88,8 @@ def orientation_of(picture: Image.Image) -> int:
 def page_of(picture: Image.Image) -> Page:
     size = turned_size(picture.height, picture.width, orientation_of(picture))
     remark = TRANSPARENT if picture.has_transparency_data else ""
-    if picture.format in ("GIF", "PNG", "WEBP", "AVIF") and getattr(picture, "is_animated", False):
-        remark = "are animations, of which only the first frame was read"
+    if picture.format != "TIFF" and getattr(picture, "is_animated", False):
+        remark = "are animations or sequences, of which only the first frame was read"
     return Page(size, pillow_channels(picture), pillow_dtype(picture), remark)
 
 
@@ -110,8 +113,40 @@ def decode(stream: IO[bytes], page: Page, side: int) -> Frame:
     if layout := _deep_colour(picture):
         return upright(_decode_deep(picture, stream, layout), orientation)
     if picture.format == "JPEG":
-        picture.draft(None, (side, side))
+        return upright(_decode_jpeg(picture, stream, side), orientation)
     return upright(from_pillow(picture), orientation)
+
+
+def _decode_jpeg(picture: ImageFile.ImageFile, stream: IO[bytes], side: int) -> Frame:
+    """One that lacks its end marker is read if it has all of its pixels."""
+
+    def decoded(jpeg: ImageFile.ImageFile) -> Frame:
+        jpeg.draft(None, (side, side))
+        return from_pillow(jpeg)
+
+    try:
+        return decoded(picture)
+    except OSError:
+        stream.seek(0)
+        scans = _up_to_last_scan(stream.read())
+        # The decoder would fill in missing pixels, but differently after different padding.
+        ends = (byte * 64 + b"\xff\xd9" for byte in (b"\0", b"\xa5"))
+        first, second = (decoded(_Jpeg(io.BytesIO(scans + end))) for end in ends)
+        if not np.array_equal(first, second):
+            raise
+        return first
+
+
+def _up_to_last_scan(jpeg: bytes) -> bytes:
+    """Without whatever follows, such as a phone's video."""
+    place, in_scans = 2, False
+    while marker := _MARKER.search(jpeg, place):
+        kind, place = marker[0][1], marker.end()
+        if in_scans and kind not in (0xC4, 0xDA, 0xDD):  # Tables, a scan, or its restart interval.
+            return jpeg[: marker.start()]
+        in_scans |= kind == 0xDA
+        place += int.from_bytes(jpeg[place : place + 2], "big")
+    return jpeg
 
 
 def _deep_colour(picture: ImageFile.ImageFile) -> str | None:
@@ -123,7 +158,7 @@ def _deep_colour(picture: ImageFile.ImageFile) -> str | None:
     return "ppm" if binary_ppm and isinstance(options, tuple) and options[-1] > 255 else None
 
 
-def _decode_deep(picture: ImageFile.ImageFile, stream: IO[bytes], layout: str) -> Array:
+def _decode_deep(picture: ImageFile.ImageFile, stream: IO[bytes], layout: str) -> Frame:
     if layout == "ppm":
         tile: Any = picture.tile[0]
         stream.seek(tile.offset)

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from .._images import channels_come_first, resize
-from .._support import Array, check_count
-from . import limits
+from ..._images import channels_come_first, resize
+from ..._support import Array, check_count
+from .. import limits
+from ..image_set import ImageSet, Request, reading, shape_text
+from ..sheets import labels_from_sheet, sheet_named
 from .geometry import Folding, find_folding, guess_folding, roughness
-from .image_set import ImageSet, Request, reading, shape_text
-from .picture_labels import labels_from_sheet, sheet_named
 from .variable_choice import as_labels, image_variable, label_variable, stored_names
 from .variables import Variables
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .._support import Array
-from . import limits
-from .image_set import Request, reading
+from ..._support import Array
+from .. import limits
+from ..image_set import Request, reading
 from .variables import Variables
 
 _TYPES = {8: "u1", 9: "i1", 11: ">i2", 12: ">i4", 13: ">f4", 14: ">f8"}

@@ -9,12 +9,12 @@ from itertools import chain, islice
 
 import numpy as np
 
-from .._support import Array
-from . import limits
-from .columns import Columns, roles_of, stacked
-from .delimited import Row, choose_decimal, is_number, read_rows, read_text, to_number
-from .headings import LABEL_NAMES, NAME_HEADINGS
-from .image_set import ImageSet, Request, reading
+from ..._support import Array
+from .. import limits
+from ..delimited import Row, choose_decimal, is_number, read_rows, to_number
+from ..headings import LABEL_NAMES, NAME_HEADINGS
+from ..image_set import ImageSet, Request, reading
+from .columns import Columns, roles_of
 
 # A bracket and a number, or at least four numbers in a row.
 _VECTOR = re.compile(
@@ -24,12 +24,11 @@ _VECTOR = re.compile(
 )
 
 
-def load_table(request: Request) -> ImageSet:
+def load_table(text: str, request: Request, notes: list[str]) -> ImageSet:
     request.refuse_all_but(
         "a text table", "size", "variable", "shape", "order", "encoding", "decimal"
     )
-    notes: list[str] = []
-    rows = read_rows(read_text(request, notes), request)
+    rows = read_rows(text, request)
     start = list(islice(rows, 200))
     if not start:
         raise request.error("it is empty")
@@ -81,7 +80,7 @@ def _kind(cells: list[str], column: int) -> str:
     return "vector" if all(_VECTOR.match(cell) for cell in cells) else "text"
 
 
-def _vectors(cells: list[str], title: str, request: Request) -> Array:
+def _vectors(cells: list[str], title: str, request: Request) -> list[Array]:
     rows = []
     for number, cell in enumerate(cells, 1):
         if "..." in cell:
@@ -93,7 +92,7 @@ def _vectors(cells: list[str], title: str, request: Request) -> Array:
         if row is None:
             raise request.error(f"row {number} of {title} is not a list of finite numbers")
         rows.append(row)
-    return stacked(rows, title, request)
+    return rows
 
 
 def _ends_with_totals(values: Array) -> bool:
@@ -134,11 +133,19 @@ def _header(rows: list[list[str]], width: int) -> list[str]:
     ):
         return first
     # pandas numbers its columns, and an instrument heads them with evenly spaced readings.
-    if len(numbers) <= 3:  # Then only the way that the numbers are written can tell.
+    cells = [
+        row[c]
+        for row in body
+        for c, cell in enumerate(first)
+        if is_number(cell) and is_number(row[c])
+    ]
+    is_fractional = body and sum(bool(re.search("[.,]", c)) for c in cells) > 0.9 * len(cells)
+    if all(map(str.isdecimal, numbers)) and np.all(np.diff([*map(int, numbers)]) > 0):
         counts = numbers == [str(i) for i in range(len(numbers))]
-        cells = [cell for row in body for cell in row if is_number(cell)]
-        marked = body and all(re.search("[.,]", cell) for cell in cells)
-        return first if counts and (marked or not first[0]) else []
+        if (is_fractional and len(numbers) + counts > 1) or (counts and not first[0]):
+            return first
+    if len(numbers) <= 3:  # Too few for even steps to mean anything.
+        return []
     if _is_scale(numbers) and not any(_is_scale([c for c in row if is_number(c)]) for row in body):
         return first if len(numbers) > 7 or numbers[0] in ("0", "1") else []
     return []

@@ -5,9 +5,9 @@ from itertools import islice
 
 import numpy as np
 
-from .._support import Array
-from .headings import LABEL_NAMES, NOT_LABELS
-from .image_set import Request, UnreadableError, shape_text
+from ..._support import Array
+from ..headings import LABEL_NAMES, NOT_LABELS
+from ..image_set import Request, UnreadableError, shape_text
 from .variables import Variables
 
 _IMAGE_NAMES = {
@@ -90,6 +90,13 @@ def label_variable(variables: Variables, images: str, request: Request) -> str |
             raise request.error(problem, "labels")
         return request.labels
     shape = variables.arrays[images].shape
+
+    def lists_classes(vector: Array) -> bool:
+        """Each value stands once, so its length is no evidence of which axis counts the images."""
+        is_counted = len(vector) == shape[0] or (variables.matlab and vector.dtype.kind == "i")
+        return len(np.unique(vector)) == len(vector) and not is_counted
+
+    vectors = {name: vector for name, vector in vectors.items() if not lists_classes(vector)}
     fitting = {name: vector for name, vector in vectors.items() if len(vector) in shape}
     known = {name: vector for name, vector in fitting.items() if _short(name) in LABEL_NAMES}
     if {"x", "y"} <= {_short(name) for name in fitting}:  # Coordinates.

@@ -11,7 +11,8 @@ from pathlib import Path
 _KEPT = (
     "clusters", "method", "lam", "beta", "power", "tube_axis", "seed", "backbone", "size",
     "variable", "labels", "sample_axis", "shape", "order", "encoding", "decimal",
-    "skip_unreadable", "no_cache", "scheduler", "output", "report", "model",
+    "skip_unreadable", "min_size", "backbone_size", "no_cache", "scheduler", "output",
+    "report", "model",
 )  # fmt: skip
 _DEFAULTS = {"clusters": "auto", "method": "auto", "seed": 0}
 _SHORT = {"clusters": "-k", "output": "-o"}
@@ -30,6 +31,7 @@ def command_with_answers(args: Namespace, exports: bool) -> str:
             words.append(flag)
         else:
             words += [f"{flag}={text}"] if text.startswith("-") else [_SHORT.get(name, flag), text]
+    words += [f"--exclude={pattern}" for pattern in getattr(args, "exclude", None) or ()]
     words += ["--answers", "answers.csv"]
     if exports:
         words += ["--export", _new_folder(args), *["--link"] * getattr(args, "link", False)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._support import Array
+from ..._support import Array
 
 
 def _spread_out(array: Array, axis: int, count: int) -> Array:
