@@ -1,6 +1,7 @@
+import sqlite3
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
@@ -96,3 +97,35 @@ def test_two_writers_and_a_kill_leave_it_whole(tmp_path):
     assert list(map(int, last)) == [19, 19]
     found = cache.Cache(tmp_path).get([b"%d" % i for i in range(20)])
     assert [vector[-1] for vector in found.values()] == list(range(20))
+
+
+def test_a_locked_cache_is_waited_for_once(tmp_path, monkeypatch):
+    store, waits, connect = cache.Cache(tmp_path), [], sqlite3.connect
+    store.put({b"a": np.ones(3)})
+
+    def impatient(path, timeout):
+        waits.append(timeout)
+        return connect(path, timeout=0)
+
+    with closing(connect(tmp_path / "embeddings.sqlite")) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        monkeypatch.setattr(sqlite3, "connect", impatient)
+        for _ in range(3):
+            with pytest.warns(UserWarning, match="locked"):
+                assert store.get([b"a"]) == {}
+    assert waits == [5, 0, 0]
+    assert list(store.get([b"a"])) == [b"a"]
+
+
+def test_a_picture_that_changes_while_it_is_embedded(network, tmp_path, monkeypatch):
+    path, tokens = tmp_path / "a.png", Dinov2.tokens
+    save_picture(path, PICTURES[0])
+
+    def replacing(self, pictures):
+        save_picture(path, PICTURES[-1])
+        return tokens(self, pictures)
+
+    monkeypatch.setattr(Dinov2, "tokens", replacing)
+    before, after = tb.embed_images([path]), tb.embed_images([path])
+    assert_array_equal(np.vstack([before, after]), tb.embed_images([PICTURES[0], PICTURES[-1]]))
+    assert not np.array_equal(before, after)

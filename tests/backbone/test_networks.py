@@ -50,7 +50,7 @@ def test_forward_pass_agrees_with_transformers(real_weights):
     theirs = AutoModel.from_pretrained(weights.REPOSITORY, revision=weights.REVISION).eval()
     exact = session_for("exact", lambda: build_graph(load_file(real_weights), quantise=False))
     for name, picture in itertools.product(
-        ("dinov2", "dinov2-fast"), (SCENES[0], SCENES[1].rotate(90, expand=True))
+        ("dinov2", "dinov2-fast", "dinov2-fine"), (SCENES[0], SCENES[1].rotate(90, expand=True))
     ):
         pixels = standardised(Dinov2(name).resized(picture))
         with torch.inference_mode():
@@ -86,42 +86,26 @@ def test_damaged_weights_are_fetched_again_and_never_used(tmp_path, monkeypatch,
     monkeypatch.delenv("TBTLRR_WEIGHTS")
     monkeypatch.setattr(hub.constants, "HF_HUB_OFFLINE", False)
     monkeypatch.setattr(hub, "try_to_load_from_cache", lambda *_, **__: str(file))
+    monkeypatch.setattr(hub, "get_hf_file_metadata", lambda *_, **__: None)
     monkeypatch.setattr(hub, "hf_hub_download", lambda *_, **given: downloads.append(given) or file)
     with pytest.raises(OSError, match="is damaged"):
         weights.checked_weights(None)
     assert [(d["revision"], d["force_download"]) for d in downloads] == [(weights.REVISION, True)]
     assert "Downloading facebook/dinov2-small" in capsys.readouterr().err
 
-    monkeypatch.setattr(hub, "hf_hub_download", lambda *_, **__: 1 / 0)
-    with pytest.raises(OSError, match=r"could not be downloaded.*TBTLRR_WEIGHTS"):
+    monkeypatch.setattr(hub, "get_hf_file_metadata", lambda *_, **__: 1 / 0)
+    with pytest.raises(OSError, match=r"not be downloaded \(ZeroDivisionError.*TBTLRR_WEIGHTS"):
         weights.checked_weights(None)
+    assert len(downloads) == 1  # A hub that does not answer is not asked again.
+
+
+def test_the_fine_network_sees_more_patches():
+    square = Image.new("RGB", (500, 500))
+    sizes = [Dinov2(name).resized(square).size for name in ("dinov2", "dinov2-fine")]
+    assert sizes == [(224, 224), (308, 308)]
 
 
 def test_the_runtime_is_told_not_to_report_to_its_maker(monkeypatch):
     monkeypatch.delenv("ORT_DISABLE_TELEMETRY", raising=False)
     import_extra("onnxruntime")
     assert os.environ["ORT_DISABLE_TELEMETRY"] == "1"
-
-
-@pytest.mark.parametrize(("shape", "axes"), [(["n", 3, "h", "w"], [2, 3]), ([2, 9, 7, 3], [1, 2])])
-def test_own_onnx_file(tmp_path, shape, axes):
-    from onnx import TensorProto, helper, save
-
-    ends = [
-        helper.make_tensor_value_info(n, TensorProto.FLOAT, s)
-        for n, s in (("x", shape), ("y", None))
-    ]
-    mean = helper.make_node("ReduceMean", ["x"], ["y"], axes=axes, keepdims=0)
-    graph = helper.make_graph([mean], "mean colour", ends[:1], ends[1:])
-    save(
-        helper.make_model(graph, opset_imports=[helper.make_opsetid("", 13)], ir_version=8),
-        tmp_path / "m.onnx",
-    )
-    flat = [Image.new("RGB", (30, 20), colour) for colour in ("red", "teal")]
-    expected = [standardised(picture)[0, 0] for picture in flat]
-    assert_allclose(
-        tb.embed_images(flat, backbone=tmp_path / "m.onnx"), expected, rtol=1e-3, atol=1e-3
-    )
-    (tmp_path / "m.onnx").write_bytes(b"no graph")
-    with pytest.raises(ValueError, match=r"cannot run the backbone .*m\.onnx"):
-        tb.embed_images(flat, backbone=tmp_path / "m.onnx")

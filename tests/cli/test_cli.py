@@ -292,3 +292,26 @@ def test_the_papers_method_takes_auto_for_whatever_is_not_given(capsys):
     assert settings == {"lam": 2, "beta": model.beta_, "tube_axis": "height"}
     assert run(f"{CLUSTER} --method llrr --tube-axis height") == 1
     assert "--tube-axis does not apply" in capsys.readouterr().err
+
+
+def test_a_repeated_option_is_joined_or_refused(capsys):
+    assert run(f"{CLUSTER} --exclude 1.png --exclude 2.png") == 0
+    assert len(rows("out.csv")) == 58
+    with pytest.raises(SystemExit):
+        run(f"{CLUSTER} -o other.csv")
+    assert "twice" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("default:.*was not exported")
+def test_a_file_that_vanishes_before_the_export(folder, monkeypatch, capsys):
+    fit = tb.AutoTBTLRR.fit
+
+    def fit_and_remove(self, *given):
+        fit(self, *given)
+        next((folder / "in").rglob("5.png")).unlink()
+        return self
+
+    monkeypatch.setattr(tb.AutoTBTLRR, "fit", fit_and_remove)
+    assert run(f"{CLUSTER} --export sorted") == 0
+    assert len(contents(folder / "sorted")) == 59
+    assert "5.png" in capsys.readouterr().err

@@ -1,11 +1,13 @@
 """Mutated files are read whole, or refused by name. Raise TBTLRR_FUZZ_ROUNDS for a long run."""
 
+import gzip
 import io
 import json
 import os
 import random
 import struct
 import tarfile
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -128,8 +130,17 @@ def tar_of_pictures(stream):
             archive.addfile(member, io.BytesIO(content))
 
 
+def pyramids(stream):
+    with tifffile.TiffWriter(stream) as file:
+        for image in IMAGES:
+            file.write(image, metadata=None)
+            file.write(image[::2, ::2], subfiletype=1, metadata=None)
+
+
 FILES = {
     "a.tar": written(tar_of_pictures),
+    "a.tar.gz": gzip.compress(written(tar_of_pictures), mtime=0),
+    "c.tif": written(pyramids),
     "a.tif": written(tifffile.imwrite, data=IMAGES, imagej=True, truncate=True),
     "b.tif": written(tifffile.imwrite, data=IMAGES, compression="zlib"),
     "c.csv": "".join(
@@ -154,6 +165,17 @@ def test_data_files(name, tmp_path):
         if (data := outcome_of(tb.load_images, path)) is not None:
             assert len(data.images) == len(data.names) > 0, seed
             assert data.labels is None or len(data.labels) == len(data.names), seed
+
+
+def test_lists_of_paths(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.jpg").write_bytes(written(jpeg_with_exif))
+    for seed in range(ROUNDS):
+        content = mutated_bytes(b'path\na.jpg\n"b.jpg"\n', random.Random(seed))
+        (tmp_path / "list.txt").write_bytes(content)
+        with suppress(ValueError):  # It names the list, or the picture that is missing.
+            data = tb.load_images(tmp_path / "list.txt")
+            assert len(data.images) == len(data.names) > 0, seed
 
 
 def test_answers_and_exif(tmp_path):

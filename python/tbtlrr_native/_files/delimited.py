@@ -135,7 +135,9 @@ def to_labels(cells: list[str], decimal: str) -> Array:
     except ValueError:
         pass
     if 4 * len(cells) * max(map(len, cells)) > limits.FREE_BYTES:  # Each takes the longest's room.
-        raise ValueError(f"the labels are so long that they pass the limit of {limits.FREE_BYTES:,} bytes")
+        raise ValueError(
+            f"the labels are so long that they pass the limit of {limits.FREE_BYTES:,} bytes"
+        )
     return np.array([unicodedata.normalize("NFC", cell) for cell in cells])
 
 

@@ -192,7 +192,8 @@ def matched_columns(data: ImageSet, wanted: list[str] | None, own: str, other: s
 
 def _joined(parts: list[ImageSet], request: Request) -> ImageSet:
     root = common_folder([path.absolute() for path in request.paths])
-    names, notes, skipped, columns = [], [], {}, parts[0].columns
+    names, notes, columns = [], [], parts[0].columns
+    skipped: dict[str, str] = {}
     parts = [
         matched_columns(part, columns, str(path), request.path.name)
         for path, part in zip(request.paths, parts, strict=True)

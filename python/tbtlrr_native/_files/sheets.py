@@ -107,8 +107,11 @@ def _own_lines(lines: list[_Line], root: list[str], request: Request) -> list[_L
 
     scores = {above: likeness(above) for above in {line.above for line in lines} if above}
     own = [line for line in lines if not line.above or scores[line.above] == max(scores.values())]
+    doubtful = {line for line in own if line.above and scores[line.above] <= len(root)}
+    named_exactly = {line.image for line in own if line not in doubtful}
+    own = [line for line in own if line not in doubtful or line.image not in named_exactly]
     elsewhere: dict[int, _Line] = {}  # The folder may have moved, but not from two places.
-    for line in (line for line in own if line.above and scores[line.above] <= len(root)):
+    for line in (line for line in own if line in doubtful):
         if (first := elsewhere.setdefault(line.image, line)).above != line.above:
             raise request.error(
                 f"lines {first.number} and {line.number}, {first.name!r} and {line.name!r}, could "

@@ -63,7 +63,7 @@ class SearchIndex:
         return Neighbours.from_native(_core.nearest_others(*self._native(), count, threads))
 
     def _native(self) -> tuple[Array, tuple[Array, Array] | None, bool]:
-        cells = self.cells and (as_columns(self.cells.centres), self.cells.of_points)
+        cells = (as_columns(self.cells.centres), self.cells.of_points) if self.cells else None
         return as_columns(self.points), cells, not self.signed
 
 

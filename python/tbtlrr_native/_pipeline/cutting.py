@@ -57,4 +57,6 @@ def _subspaces(solved: Solved, usual: Clustering, settings: Settings, cutter: Cu
     found = try_subspace_clustering(
         searched.embedded, score, usual, cutter, settings.only_subspaces
     )
-    return found and Cut(found, {SUBSPACES: 1.0}, {SUBSPACES: model.projection}, [searched])
+    if found is None:
+        return None
+    return Cut(found, {SUBSPACES: 1.0}, {SUBSPACES: model.projection}, [searched])

@@ -105,16 +105,15 @@ class Predictor:
         """The learner's coordinates of images in each view, in a byte each."""
         if self.axes is None:
             return np.empty((len(embedded[0]), 0), np.int8)
-        identity, total, start = to_transform("identity"), np.float32(0), 0
+        identity, start = to_transform("identity"), 0
+        total = np.zeros((self.axes.shape[1], len(embedded[0]), 1), np.float32)
         for view, points in zip(self.views, embedded, strict=True):
             axes = (
                 np.float32(view.weight**0.5) * self.axes[start : start + points.shape[1], :, None]
             )
-            total = total + _core.project(
-                as_columns(points), identity, axes, [axes.shape[1]], threads
-            )
+            total += _core.project(as_columns(points), identity, axes, [axes.shape[1]], threads)
             start += points.shape[1]
-        return to_codes(np.ascontiguousarray(np.asarray(total)[:, :, 0].T))
+        return to_codes(np.ascontiguousarray(total[:, :, 0].T))
 
     def transform(self, images: Stack, threads: int, progress: Progress) -> Array:
         progress.stage("transforming", len(images), " images")
@@ -135,7 +134,8 @@ class Predictor:
     def own_votes(self, neighbours: Sequence[Neighbours], threads: int) -> Votes:
         """What the clustered images would get as new ones, from searches already made."""
         found = [lists.first(self.voters + 1) for lists in neighbours]
-        plain = self.outlier_view and self.outlier_view.index.nearest_others(self.voters, threads)
+        outlier_view = self.outlier_view
+        plain = outlier_view.index.nearest_others(self.voters, threads) if outlier_view else None
         codes = self.codes_of([view.points for view in self.views], threads)
         return self._vote(found, plain, codes, np.arange(len(self.labels)), threads)
 

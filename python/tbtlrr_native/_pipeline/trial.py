@@ -84,9 +84,8 @@ def _splits_poorly(candidates: Mapping[str, Candidate], cutter: Cutter) -> bool:
     heaviest = candidates[next(iter(weigh_views(candidates, cutter)))]
     bar = _BACKBONE_GAP_COLOUR if "colour" in candidates else _BACKBONE_GAP_GREY
     # A prior weighs as much as a gap that is wider by its root.
-    return heaviest.modularity_gap > bar * heaviest.recipe.prior ** (
-        1 / cutter.options.weight_exponent
-    )
+    root: float = heaviest.recipe.prior ** (1 / cutter.options.weight_exponent)
+    return heaviest.modularity_gap > bar * root
 
 
 def _fixed_sources(

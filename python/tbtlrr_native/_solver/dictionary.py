@@ -17,6 +17,6 @@ def denoising_schedule(choice: DenoiseSchedule, tensor: Array) -> _core.Schedule
     if unknown := [key for key in choice if key not in _KEYS]:
         raise ValueError(f"denoise_schedule has {unknown}, but its keys are {list(_KEYS)}")
     try:
-        return check_schedule(*(choice.get(key, getattr(authors, key)) for key in _KEYS))
+        return check_schedule(**{key: getattr(authors, key) for key in _KEYS} | dict(choice))
     except ValueError as error:
         raise ValueError(f"in denoise_schedule, {error}") from None

@@ -130,7 +130,7 @@ class _Tar(Archive):
         """Of the file that it is or links to, if there is one."""
         with suppress(KeyError, RecursionError):
             stream = self._tar.extractfile(member)
-            return stream and stream.seek(0, os.SEEK_END)
+            return stream.seek(0, os.SEEK_END) if stream else None
         return None
 
     def read(self, index: int) -> bytes:

@@ -132,7 +132,7 @@ def _decode_jpeg(picture: ImageFile.ImageFile, stream: IO[bytes], side: int) -> 
         # The decoder would fill in missing pixels, but differently after different padding.
         ends = (byte * 64 + b"\xff\xd9" for byte in (b"\0", b"\xa5"))
         first, second = (decoded(_Jpeg(io.BytesIO(scans + end))) for end in ends)
-        if not np.array_equal(first, second):
+        if not np.array_equal(np.asarray(first), np.asarray(second)):
             raise
         return first
 

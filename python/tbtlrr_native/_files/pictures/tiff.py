@@ -124,8 +124,8 @@ def _is_plain_palette(page: TiffPage) -> bool:
 def _shown(page: TiffPage, samples: Array) -> Frame:
     if _is_plain_palette(page) and (colours := page.colormap) is not None:
         # The entries should run to 65535, but some programs stop at 255.
-        colours = colours >> 8 if colours.max() > 255 else colours
-        return as_frame(colours.T.astype(np.uint8)[samples[..., 0].astype(np.uint16)])
+        palette = colours >> 8 if colours.max() > 255 else colours
+        return as_frame(palette.T.astype(np.uint8)[samples[..., 0].astype(np.uint16)])
     values: Array = samples.astype(_dtype(page))
     if values.dtype == np.uint8:
         values *= 255 // (2**page.bitspersample - 1)

@@ -143,7 +143,7 @@ def _pictures(table: Any, columns: list[str], request: Request, lazy: bool) -> I
     notes, labels = [f"The pictures are in '{columns[0]}'."], None
     plain = [f.name for f in table.schema if _kind(f.type) in ("number", "text")]
     usual = [name for name in plain if name.lower() in LABEL_NAMES and request.labels is None]
-    for name in [request.labels] if request.labels in plain else usual[:1]:
+    for name in [name for name in plain if name == request.labels] or usual[:1]:
         labels = _class_names(table, name, to_labels(_texts(table[name]), "."))
         notes.append(f"The labels are in '{name}'.")
     return collection_of(files, request, lazy, notes, labels, "variable")

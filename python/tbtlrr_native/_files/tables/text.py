@@ -152,11 +152,13 @@ def _header(rows: list[list[str]], width: int) -> list[str]:
 
 
 def _is_scale(cells: list[str]) -> bool:
-    """Whether they rise in even steps, perhaps starting again now and then."""
+    """Whether they rise in even steps, which may start again; or many only rise, or only fall."""
     try:
         steps = np.diff([float(cell.replace(",", ".")) for cell in cells])
     except ValueError:
         return False
+    if len(steps) >= 11 and (np.all(steps > 0) or np.all(steps < 0)):  # As wavelengths do.
+        return True
     usual = np.median(steps) if len(steps) and np.isfinite(steps).all() else 0
     return bool(usual > 0 and np.mean(np.abs(steps - usual) < 0.1 * usual) > 0.9)
 

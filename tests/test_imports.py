@@ -1,4 +1,4 @@
-"""import-linter checks the order of the rooms. This checks that each is entered by its door."""
+"""import-linter checks the order of the subpackages. This checks that none reaches into another."""
 
 import ast
 from pathlib import Path
@@ -8,7 +8,7 @@ import tbtlrr_native as tb
 PACKAGE = Path(tb.__file__).parent
 
 
-def test_rooms_are_entered_by_their_doors():
+def test_subpackages_are_imported_through_their_init():
     assert [
         f"{path.relative_to(PACKAGE)} imports {node.module}"
         for path in PACKAGE.rglob("*.py")

@@ -1,0 +1,63 @@
+"""Parquet files and Arrow columns of pictures, vectors and tensors."""
+
+import io
+import json
+from importlib import import_module
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
+
+import tbtlrr_native as tb
+from samples import embeddings, need, smooth_images
+
+IMAGES = smooth_images(12)
+TABLE, LABELS = embeddings([10] * 3, 12)
+
+
+@pytest.fixture
+def pa():
+    need(find_spec("pyarrow"), "pyarrow")
+    import_module("pyarrow.parquet")
+    return import_module("pyarrow")
+
+
+def stored(image):
+    Image.fromarray(image).save(stream := io.BytesIO(), "png")
+    return {"bytes": stream.getvalue(), "path": "same.png"}
+
+
+def test_a_hugging_face_data_set_in_parts(pa, tmp_path):
+    about = {"info": {"features": {"label": {"names": ["cat", "dog"]}}}}
+    columns = {"image": list(map(stored, IMAGES)), "label": [0, 1] * 6}
+    table = pa.table(columns, metadata={"huggingface": json.dumps(about)})
+    pa.parquet.write_table(table[:5], tmp_path / "train-0.parquet")
+    pa.parquet.write_table(table[5:], tmp_path / "train-1.parquet")
+    data = tb.load_images(tmp_path)
+    assert_array_equal(data.images, IMAGES)
+    assert list(data.labels) == ["cat", "dog"] * 6
+
+
+def test_a_tensor_column(pa, tmp_path):
+    column = pa.FixedShapeTensorArray.from_numpy_ndarray(np.ascontiguousarray(IMAGES))
+    pa.parquet.write_table(pa.table({"image": column}), tmp_path / "a.parquet")
+    assert_array_equal(tb.load_images(tmp_path / "a.parquet").images, IMAGES)
+
+
+def test_parts_are_joined_by_heading(pa, tmp_path):
+    table = pa.table({f"e{index}": column for index, column in enumerate(TABLE.T)})
+    pa.parquet.write_table(table[:9], tmp_path / "0.parquet")
+    pa.parquet.write_table(table[9:].select(table.column_names[::-1]), tmp_path / "1.parquet")
+    assert_allclose(tb.load_images(tmp_path).images, TABLE)
+    assert_allclose(tb.load_images(tmp_path / "*.parquet").images, TABLE)
+
+
+def test_columns_fit_as_their_arrays_do(pa):
+    def labels(x):
+        return tb.AutoTBTLRR(3, random_state=0, backbone=None).fit_predict(x)
+
+    vectors = pa.chunked_array([TABLE[:7].tolist(), TABLE[7:].tolist()])
+    assert_array_equal(labels(vectors), labels(TABLE))
+    assert_array_equal(labels(pa.array(list(map(stored, IMAGES)))), labels(IMAGES))
