@@ -5,7 +5,6 @@ import json
 from importlib import import_module
 from importlib.util import find_spec
 
-import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
@@ -40,8 +39,12 @@ def test_a_hugging_face_data_set_in_parts(pa, tmp_path):
     assert list(data.labels) == ["cat", "dog"] * 6
 
 
-def test_a_tensor_column(pa, tmp_path):
-    column = pa.FixedShapeTensorArray.from_numpy_ndarray(np.ascontiguousarray(IMAGES))
+@pytest.mark.parametrize("permutation", [None, [0, 1], [1, 0]])
+def test_a_tensor_column(pa, tmp_path, permutation):
+    held = IMAGES.swapaxes(1, 2) if permutation == [1, 0] else IMAGES
+    kind = pa.fixed_shape_tensor(pa.uint8(), held.shape[1:], permutation=permutation)
+    values = pa.FixedSizeListArray.from_arrays(held.ravel(), held[0].size)
+    column = pa.ExtensionArray.from_storage(kind, values)
     pa.parquet.write_table(pa.table({"image": column}), tmp_path / "a.parquet")
     assert_array_equal(tb.load_images(tmp_path / "a.parquet").images, IMAGES)
 

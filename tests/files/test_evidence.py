@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import tbtlrr_native as tb
 from samples import embeddings, smooth_images
+from tbtlrr_native._files import read_sheet
 
 TABLE, LABELS = embeddings([20] * 3, 12)
 FRAME = pd.DataFrame(TABLE, columns=[f"e{index}" for index in range(12)])
@@ -50,3 +51,11 @@ def test_failed_rows_in_an_array_a_dask_array_and_a_file(tmp_path):
     for other in others:
         assert_array_equal(other.labels_, first.labels_)
         assert_allclose(other.outlier_score_, first.outlier_score_, atol=1e-5)
+
+
+def test_given_to_is_known_however_it_is_headed_and_is_no_label(tmp_path):
+    (sheet := tmp_path / "a.csv").write_text("Name,Label,Given To\na.png,cat,group\n")
+    assert read_sheet(sheet, ["a.png"]).given_to == {0: "group"}
+    sheet.write_text("name,given_to\na.png,group\n")
+    with pytest.raises(ValueError, match="two columns, name and label"):
+        read_sheet(sheet, ["a.png"])

@@ -52,7 +52,7 @@ def report(browser, folder):
         )
         contexts.append(browser.new_context(**context_options))
         page = contexts[-1].new_page()
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda event: faults.append(event))
         page.on(
             "console", lambda m: (missing_files and "NOT_FOUND" in m.text) or faults.append(m.text)
         )

@@ -61,6 +61,7 @@ def read_sheet(
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
     start = next((i for i, (_, cells) in enumerate(rows[:20]) if _is_header(cells, finder)), -1)
     header = [cell.lower() for cell in rows[start][1]] if start >= 0 else [""] * width
+    header = [re.sub(r"^given[ -]?to$", "given_to", heading) for heading in header]
     rows = rows[start + 1 :]
     name_column, label_column = _columns(header, [cells for _, cells in rows], finder, request)
     lines, unknown = [], []
@@ -195,6 +196,7 @@ def _columns(
     header: list[str], rows: list[list[str]], finder: _Finder, request: Request
 ) -> tuple[int, int]:
     used = [c for c, heading in enumerate(header) if heading or any(row[c] for row in rows)]
+    used = [column for column in used if header[column] != "given_to"]
     if len(used) < 2:
         raise request.error("it needs two columns, name and label")
     labelled = [c for c in used if header[c] == "label"] or [

@@ -45,7 +45,8 @@ def teach(sorting: Sorting, predictor: Predictor, threads: int) -> Taught:
 
     # A class is a name's number, or after the names an unnamed cluster's.
     classes = np.where(learned == _core.UNNAMED, len(names) + clusters, learned)
-    commonest = coo_array((np.ones(len(classes)), (clusters, classes))).tocsr().argmax(axis=1)
+    counts = coo_array((np.ones(len(classes)), (clusters, classes))).tocsr()
+    commonest = np.ravel(counts.argmax(axis=1))  # Older SciPy gives a column.
     is_unnamed = group_names == _core.UNNAMED
     commonest[of_groups[is_unnamed]] = len(names) + of_groups[is_unnamed]
     # In the order of the clusters, so that naming alone keeps their numbers.

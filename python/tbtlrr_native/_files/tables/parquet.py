@@ -104,6 +104,7 @@ def arrow_vectors(column: Any) -> list[Array] | None:
     if _kind(column.type) != "vector":
         return None
     shape, order = (getattr(column.type, name, None) for name in ("shape", "permutation"))
+    order = order or range(len(shape or ()))  # To NumPy, None would mean reversed.
     chunks = (getattr(chunk, "storage", chunk) for chunk in getattr(column, "chunks", [column]))
     rows = [_as_array(cell) for chunk in chunks for cell in chunk.to_numpy(zero_copy_only=False)]
     return [row.reshape(shape).transpose(order) if shape and row.size else row for row in rows]
