@@ -11,6 +11,7 @@ import numpy as np
 
 import tbtlrr_native as tb
 from common import SEEDS, header, load, parser, peak_memory_gb, read_fashion, row, timed
+from tbtlrr_native import _core
 
 METHODS = ("LLRR", "IRFLLRR", "TS1LLRR", "ESCFE", "TLRR", "ETLRR", "BTLRR", "TBTLRR")
 SETS = ("orl", "umist", "yaleb28", "notting_hill", "mnist", "coil20")
@@ -46,6 +47,15 @@ def methods(args: Namespace) -> None:
         row([name, *(mean_acc([model], args.data, data) for data in args.sets)])
 
 
+def native(args: Namespace) -> None:
+    """C++'s tbtlrr::cluster with its defaults, through the extension."""
+    header("set", "ACC")
+    for name in args.sets:
+        images, truth, k = load(args.data, name)
+        found = _core.cluster(np.asfortranarray(images.swapaxes(0, 1), np.float32), k, 2)
+        row([name, 100 * tb.metrics.accuracy(truth, np.asarray(found.labels))])
+
+
 def hopkins(args: Namespace) -> None:
     """Each .npz in the folder has a sequence's trajectories in `X`, and their `labels`."""
     sequences = [dict(np.load(path)) for path in sorted(args.data.glob("*.npz"))]
@@ -79,7 +89,7 @@ def scale(args: Namespace) -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", tb.SeparationWarning)
-    parts = {part.__name__: part for part in (accuracy, methods, hopkins, scale)}
+    parts = {part.__name__: part for part in (accuracy, methods, native, hopkins, scale)}
     options = parser(__doc__, SETS)
     options.add_argument("part", choices=parts, nargs="?", default="accuracy")
     args = options.parse_args()

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy.sparse import csr_array
 
+import tbtlrr_native as tb
 from samples import digits, embeddings, subspaces
 from tbtlrr_native import _core
 from tbtlrr_native._graph import Cutter, Embedded, PpcaMixtureScore, SearchIndex
@@ -110,3 +111,10 @@ def test_the_mixture_prefers_true_subspaces_and_moves_rows_back_to_them():
     assert score.prefers(truth, spoilt)
     assert not score.prefers(truth, truth)
     assert_array_equal(score.reassigned(spoilt), truth)
+
+
+def test_refinement_does_not_drain_small_clusters_in_noise():
+    rows, truth = embeddings([10] * 40, width=24, noise=1.1)
+    labels = tb.AutoTBTLRR(40, random_state=0).fit_predict(rows)
+    assert np.bincount(labels).max() < 50
+    assert accuracy(truth, labels) > 0.65

@@ -7,6 +7,9 @@ namespace tbtlrr {
 namespace {
 
 constexpr int kMostRounds = 15;  // A few images can swap back and forth for ever.
+// A model that is mostly noise favours large clusters, and each round then feeds the next. So if
+// more than this share of the images have moved, none does.
+constexpr double kMostMoved = 1.0 / 3;
 
 /// Each image's best cluster, if all the others stay where they are.
 Labels best_clusters(const Matrix<float>& factor, const Graph& graph, double neighbour_vote,
@@ -44,6 +47,7 @@ void refine_labels(const PrincipalAxes& model, const Graph& graph, double neighb
   Matrix<float> factor = slice(model.coordinates.view(), 0).copy();
   for (Index i = 0; i < factor.rows(); ++i) factor.row(i) /= float(std::hypot(model.sigma[i], 1));
 
+  const Labels original = labels;
   std::vector<Index> sizes = label_sizes(labels);
   bool moved = true;
   for (int round = 0; round < kMostRounds && moved; ++round) {
@@ -57,6 +61,9 @@ void refine_labels(const PrincipalAxes& model, const Graph& graph, double neighb
       moved = true;
     }
   }
+  Index changed = 0;
+  for (std::size_t j = 0; j < labels.size(); ++j) changed += labels[j] != original[j];
+  if (double(changed) > kMostMoved * double(labels.size())) labels = original;
 }
 
 }  // namespace tbtlrr
