@@ -24,13 +24,14 @@ Index choose_width(JointGraph& joint, Index clusters, const CutOptions& options)
     const Graph& graph = joint.graph(width);
     if (conductance(graph, quick_partition(graph, clusters, options.seed).labels) >= bar) break;
     width = std::min(2 * width, widest);
+    joint.clear();
   }
   return width;
 }
 
 const Graph& far_graph(JointGraph& joint, Index width, const CutOptions& options) {
   const Index far = std::min(4 * width, std::max(width, options.max_neighbours));
-  return joint.graph(width, far, options.far_weight);
+  return far > width ? joint.graph(width, far, options.far_weight) : joint.graph(width);
 }
 
 Labels small_groups(const Graph& graph, Index clusters, std::uint32_t seed,

@@ -30,6 +30,8 @@ SparseGraph symmetrise(const SparseGraph& directed) {
   // A transpose has sorted rows, so the two can be merged.
   const SparseGraph in = transpose(directed), out = transpose(in);
   SparseGraph both;
+  both.neighbours.reserve(2 * in.neighbours.size());  // Growing would hold two copies at once.
+  both.weights.reserve(2 * in.neighbours.size());
   for (Node node = 0; node < n; ++node) {
     auto a = in.offsets[node], b = out.offsets[node];
     while (a < in.offsets[node + 1] || b < out.offsets[node + 1]) {

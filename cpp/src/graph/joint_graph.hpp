@@ -18,6 +18,8 @@ class JointGraph {
   SparseGraph links(Index near, Index far = 0, double far_weight = 0) const;
   /// The same in the form that the cuts take. It is built once.
   const Graph& graph(Index near, Index far = 0, double far_weight = 0);
+  /// Frees the graphs built so far. References to them end here.
+  void clear() { built_.clear(); }
 
  private:
   std::vector<EmbeddingView> embeddings_;
