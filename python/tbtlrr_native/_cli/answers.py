@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._estimators import typical_first
 from .._files import ImageSet, Request, Sheet, distinct_names, read_sheet
 from .summary import tell
 
@@ -53,9 +54,8 @@ def _read(path: Path, args: Namespace, data: ImageSet) -> Sheet:
 def apply_answers(model: Any, sheet: Sheet) -> None:
     """Teaches what the user really said: of single images, and of the typical ones on a card."""
     answers = {i: label for i, label in sheet.labels.items() if i not in sheet.given_to}
-    typical_first = np.argsort(model.outlier_score_ - model.confidence_, kind="stable").tolist()
     cards: dict[tuple[str, int], list[int]] = defaultdict(list)
-    for image in typical_first:
+    for image in typical_first(model).tolist():
         if sheet.given_to.get(image) == "cluster":
             cards[sheet.labels[image], model.labels_[image]].append(image)
     # Of each cluster's images, those that were not named apart from it.

@@ -110,8 +110,13 @@ class AnswerMixin:
         )
         self.cluster_names_ = _name_array(names or [None] * sorting.n_clusters)
         self.n_clusters_ = len(self.cluster_names_)
-        typical = np.argsort(self.outlier_score_ - self.confidence_, kind="stable")
+        typical = typical_first(self)
         self.exemplars_ = typical[np.unique(self.labels_[typical], return_index=True)[1]]
+
+
+def typical_first(model: Any) -> Array:
+    """Every fitted image, from the most typical of its cluster to the least."""
+    return np.argsort(model.outlier_score_ - model.confidence_, kind="stable")
 
 
 def _checked_names(names: Iterable[Any]) -> list[Name | None]:

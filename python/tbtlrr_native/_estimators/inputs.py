@@ -58,7 +58,7 @@ def open_input(
         images, note = arranged(images)
     if note and images.ndim == 4 and images.shape[3] > 4:  # Less usual, so it is said aloud.
         warnings.warn(note, InputWarning, stacklevel=3)
-    if hasattr(X, "columns") and getattr(X, "shape", None) == images.shape:  # A data frame.
+    if _is_frame_of(X, images):
         headings = list(map(str, X.columns))
     return Input(without_failures(images), X, shape, [*notes, *filter(None, [note])], headings)
 
@@ -84,11 +84,11 @@ def record_input(estimator: Any, opened: Input, doubts: Sequence[str] = ()) -> N
 
 def _with_columns(opened: Input) -> Any:
     """A data frame if it was one, so that its columns' names are recorded and checked."""
-    is_frame = (
-        hasattr(opened.given, "columns")
-        and getattr(opened.given, "shape", None) == opened.images.shape
-    )
-    return opened.given if is_frame else opened.images
+    return opened.given if _is_frame_of(opened.given, opened.images) else opened.images
+
+
+def _is_frame_of(given: Any, images: Stack) -> bool:
+    return hasattr(given, "columns") and getattr(given, "shape", None) == images.shape
 
 
 def new_input(estimator: Any, X: Any, predictor: Predictor) -> Stack:

@@ -12,7 +12,7 @@ from urllib.parse import quote
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._estimators import fitted_sorting
+from .._estimators import fitted_sorting, typical_first
 from .._files import File, ImageSet, distinct_names, file_of
 from .layout import map_places, strongest_columns
 
@@ -57,9 +57,7 @@ def payload(model: Any, data: ImageSet, run: Run) -> dict[str, Any]:
             "classes": [str(name) for name in classes],
             "truth": packed(truth, "<i4"),
             "originals": packed(sorting.originals, "<i4"),
-            "typical": packed(
-                np.argsort(model.outlier_score_ - model.confidence_, kind="stable"), "<i4"
-            ),
+            "typical": packed(typical_first(model), "<i4"),
             "confidence": packed(np.round(250 * model.confidence_), "u1"),
             "outlierScores": packed(model.outlier_score_, "<f4"),
             "neighboursEach": _NEIGHBOURS,
