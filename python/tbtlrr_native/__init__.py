@@ -18,12 +18,15 @@ if TYPE_CHECKING:
         AutoTBTLRR,
         SeparationWarning,
         Trial,
+        apply_answers,
         embed_images,
         search_parameters,
     )  # fmt: skip
+    from ._export import export_folders
     from ._files import ImageSet, load_images
     from ._images import InputWarning
     from ._pipeline import BackboneWarning
+    from ._report import write_report
     from ._store import load_model, save_model
     from ._support import show_config
 
@@ -32,19 +35,22 @@ if TYPE_CHECKING:
 __all__ = [
     "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
     "AutoTBTLRR", "BackboneWarning", "ImageSet", "InputWarning", "SeparationWarning", "Trial",
-    "algebra", "embed_images", "load_images", "load_model", "metrics", "noise", "plots",
-    "save_model", "search_parameters", "show_config",
+    "algebra", "apply_answers", "embed_images", "export_folders", "load_images", "load_model",
+    "metrics", "noise", "plots", "save_model", "search_parameters", "show_config", "write_report",
 ]  # fmt: skip
 
 # Names load on first use, so that the command line answers --help without importing SciPy.
 _NAMES_BY_MODULE = {
     "_estimators": [
         "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
-        "AutoTBTLRR", "SeparationWarning", "Trial", "embed_images", "search_parameters",
+        "AutoTBTLRR", "SeparationWarning", "Trial", "apply_answers", "embed_images",
+        "search_parameters",
     ],
+    "_export": ["export_folders"],
     "_files": ["ImageSet", "load_images"],
     "_images": ["InputWarning"],
     "_pipeline": ["BackboneWarning"],
+    "_report": ["write_report"],
     "_store": ["load_model", "save_model"],
     "_support": ["show_config"],
 }  # fmt: skip

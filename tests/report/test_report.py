@@ -7,30 +7,24 @@ import shutil
 import subprocess
 import zlib
 from collections import Counter
-from importlib.util import find_spec
 
 import numpy as np
 import pytest
 
 import tbtlrr_native as tb
-from samples import digits, need, save_picture
+from pages import LABELS, ODD, card_names, chromium, name_card, tab, watched_page
+from samples import digits, save_picture
 from tbtlrr_native._cli import main
 from tbtlrr_native._report import document
 
 IMAGES, TRUTH = digits(150, classes=(0, 6, 7), scale=2)
-ODD = "<!--<script>\"'$(x) `y` 猫😀, &"
-LABELS = ["</script><b>", "=1+1", 'say "hi"; 😀, ok']
 INPUT = "it's $HOME"
 
 
 @pytest.fixture(scope="module")
 def browser():
-    path = shutil.which("chromium") or shutil.which("google-chrome")
-    need(path and find_spec("playwright"), "Chromium and Playwright")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture(autouse=True)
@@ -51,15 +45,8 @@ def report(browser, folder):
             main(["cluster", INPUT, "-k", "3", "-o", "l.csv", "--report", "r.html", *options]) == 0
         )
         contexts.append(browser.new_context(**context_options))
-        page = contexts[-1].new_page()
-        page.on("pageerror", lambda event: faults.append(event))
-        page.on(
-            "console", lambda m: (missing_files and "NOT_FOUND" in m.text) or faults.append(m.text)
-        )
-        page.on(
-            "request",
-            lambda r: r.url.startswith(("file:", "data:", "blob:")) or faults.append(r.url),
-        )
+        ignored = "NOT_FOUND" if missing_files else None
+        page = watched_page(contexts[-1], faults, ("file:", "data:", "blob:"), ignored)
         page.goto((folder / "r.html").as_uri())
         return page
 
@@ -84,24 +71,19 @@ def downloaded(page, button):
     return rows(download.value.suggested_filename)
 
 
-def name_card(page, number, name):
-    page.locator(".card input").nth(number).fill(name)
-    page.keyboard.press("Enter")
-
-
 def outcome(table):
     return {row["name"]: (row["cluster"], row["cluster_name"]) for row in table}
 
 
 def shown(page):
     """Every image's cluster and its name, as the page lists them."""
-    page.get_by_label("Find an image by name").fill(".png")
+    page.get_by_role("searchbox").fill(".png")
     found = outcome(downloaded(page, "Download this list"))
     page.get_by_role("button", name="← Clusters").click()
     return found
 
 
-def apply_answers(page):
+def run_saved_command(page):
     downloaded(page, "Save answers")
     command = page.locator("#command").text_content()
     page.keyboard.press("Escape")
@@ -110,6 +92,10 @@ def apply_answers(page):
         ["bash", "-c", f"printf '%s\\0' {command}"], capture_output=True, check=True
     )
     assert main(os.fsdecode(words.stdout).split("\0")[1:-1]) == 0
+
+
+def apply_answers(page):
+    run_saved_command(page)
     return outcome(rows("l.csv"))
 
 
@@ -119,7 +105,7 @@ def test_from_a_folder_to_named_folders(report, folder):
     for number, label in enumerate(LABELS):
         name_card(page, number, label)
     page.reload()
-    assert [box.input_value() for box in page.locator(".card input").all()] == LABELS
+    assert card_names(page) == LABELS
     assert page.locator("b").count() == 0
     expected = shown(page)
     assert apply_answers(page) == expected
@@ -138,7 +124,7 @@ def test_from_a_folder_to_named_folders(report, folder):
 def test_the_saved_file_has_what_the_page_showed_and_the_command_learns(report, method):
     page = report("--method", method)
     page.get_by_role("slider").fill("6")
-    assert page.locator(".card").count() == 6
+    assert page.locator(".card:visible").count() == 6
     page.get_by_role("button", name="Questions").click()
     for name in ("a", "b", "", "c", "a", "b", "d", "", "a", "c"):
         page.keyboard.type(name)
@@ -204,7 +190,7 @@ def test_a_report_carries_the_names_so_far_and_a_card_can_be_renamed(report):
 
 def test_an_image_its_neighbours_the_map_and_the_lists(report):
     page = report()
-    page.get_by_label("Find an image by name").fill("=17 <")
+    page.get_by_role("searchbox").fill("=17 <")
     page.locator(".tile button").click()
     assert page.locator("#viewer-name").text_content() == f"=17 {ODD}.png"
     assert page.locator("#viewer-neighbours button").count() == 8
@@ -230,17 +216,117 @@ def test_an_image_its_neighbours_the_map_and_the_lists(report):
     )
 
 
+def card_looks(page):
+    look = "c => [c.offsetLeft, c.offsetTop, c.querySelector('.dot').style.background]"
+    return [card.evaluate(look) for card in page.locator(".card").all()]
+
+
+def test_cards_keep_their_places_and_split_ones_their_names(report):
+    page = report()
+    looks = card_looks(page)
+    page.locator(".card input").first.focus()
+    page.keyboard.type("Dogs\ndogs\ncats\n")  # Enter goes on to the next card.
+    assert card_names(page) == ["Dogs", "cats"]
+    assert card_looks(page) == looks
+    assert page.locator("#count-text").text_content() == "2 clusters"
+
+    page.get_by_role("slider").fill("9")
+    assert len(names := card_names(page)) == 8
+    assert set(names) == {"Dogs", "cats"}
+    page.locator(".card input:visible").last.fill("pups")
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Reset").click()
+    assert sorted(card_names(page)) == ["Dogs", "cats", "pups"]
+
+
+def test_work_is_kept_by_picture_when_the_report_is_written_again(report, folder):
+    page = report()
+    for number, label in enumerate("abc"):
+        name_card(page, number, label)
+    before = {name: label for name, (_, label) in shown(page).items()}
+    (folder / INPUT / f"2 {ODD}.png").rename(folder / INPUT / "a new name.png")
+    save_picture(folder / INPUT / "added.png", (250 * IMAGES[4, :-2]).astype("u1"))
+    report()
+    page.reload()
+    before["a new name.png"] = before.pop(f"2 {ODD}.png")
+    assert {name: label for name, (_, label) in shown(page).items()} == before | {
+        "added.png": before[f"4 {ODD}.png"]
+    }
+
+
+def test_moving_from_the_viewer_and_the_map_and_going_back(report):
+    page = report()
+    name_card(page, 0, "Zebra")
+    size = page.locator(".card footer button").first.text_content().split()[0]
+    page.get_by_role("searchbox").fill("zeb")
+    assert f"{size} images" in page.locator("#list-title").text_content()
+    assert set(page.locator(".tile .whose").all_text_contents()) == {"Zebra"}
+    page.locator(".tile button").nth(1).click()
+    first = page.locator("#viewer-name").text_content()
+    page.keyboard.type("horse\n")
+    assert page.locator("#viewer-name").text_content() != first
+    page.go_back()
+    assert page.locator("#viewer").is_hidden()
+    page.go_back()
+    assert "horse" in card_names(page)
+    assert shown(page)[first][1] == "horse"
+
+    tab(page, "Map")
+    page.get_by_role("button", name="Select").click()
+    box = page.locator("#map").bounding_box()
+    page.mouse.move(box["x"] + 9, box["y"] + 9)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] - 9, box["y"] + box["height"] - 9)
+    page.mouse.up()
+    page.get_by_label("Move 151 images to").fill("all")
+    page.keyboard.press("Enter")
+    assert {label for _, label in shown(page).values()} == {"all"}
+
+
+def test_setting_copies_aside_leaves_the_keeper(report):
+    page = report()
+    tab(page, "Near-copies")
+    assert page.locator(".copy-set").count() == 1
+    assert re.match(
+        "Keep 16 . 14, 1 kB0 <", page.locator(".copy-set figcaption").first.text_content()
+    )
+    page.get_by_role("button", name="Set all copies aside").click()
+    for found in (shown(page), apply_answers(page)):
+        assert [name for name, (_, label) in found.items() if label] == ["copy.png"]
+
+
+def test_a_notebook_and_a_sorted_folder_get_the_page_with_their_names(browser, folder):
+    model = tb.AutoTBTLRR(3, random_state=0).fit(INPUT)
+    model.answer([f"0 {ODD}"], ["first"])
+    page = browser.new_page()
+    page.goto(tb.write_report(model, INPUT, folder / "n.html").as_uri())
+    name_card(page, card_names(page).index(""), "second")
+    downloaded(page, "Save answers")
+    assert page.locator("#command").text_content() == 'tb.apply_answers(model, "answers.csv")'
+    tb.apply_answers(model, "answers.csv")
+    assert set(model.cluster_names_) == {"first", "second", None}
+
+    words = ["sort", INPUT, "-k", "3", "--into", "s", "--answers", "answers.csv"]
+    assert main([*words, "--report", "s.html"]) == 0
+    page.goto((folder / "s.html").as_uri())
+    name_card(page, card_names(page).index(""), "third")
+    name_card(page, card_names(page).index("first"), "other")
+    run_saved_command(page)
+    assert sorted(path.name for path in folder.glob("s/[!.]*")) == ["other", "second", "third"]
+    page.close()
+
+
 def test_past_the_budget_own_files_are_shown_or_else_their_names(report, folder, monkeypatch):
     monkeypatch.setattr(document, "_MOST_BYTES", 0)
     monkeypatch.setattr(document, "_LEAST_FOR_THUMBNAILS", 0)
     page = report(missing_files=True, viewport={"width": 390, "height": 700})
     (folder / INPUT / f"=17 {ODD}.png").unlink()
     page.reload()
-    page.get_by_label("Find an image by name").fill("17 <")
+    page.get_by_role("searchbox").fill("17 <")
     assert page.locator(".tile .missing").text_content() == f"=17 {ODD}.png"
     assert page.locator(".tile img").evaluate("i => i.decode().then(() => i.naturalWidth)") == 16
 
-    page.get_by_label("Find an image by name").fill(".png")
+    page.get_by_role("searchbox").fill(".png")
     assert page.locator(".tile").count() < 60
     page.keyboard.press("Tab")
     page.evaluate("scrollTo(0, 1e6)")

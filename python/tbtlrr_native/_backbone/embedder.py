@@ -66,16 +66,19 @@ class Embedder:
         if identity is None or not self.cached:
             return np.stack(list(self._compute(images, threads)))
 
-        def keyed(index: int) -> tuple[bytes, Stack]:
-            digest, alone = self._snapshot(images, index)
-            return hashlib.sha256(identity.encode() + digest).digest(), alone
+        def key_of(digest: bytes) -> bytes:
+            return hashlib.sha256(identity.encode() + digest).digest()
+
+        def looked_up(index: int) -> bytes:
+            known = images.digest(index) if isinstance(images, Pictures) else None
+            return key_of(known or self._snapshot(images, index)[0])
 
         def computed(index: int) -> tuple[int, bytes, Array]:
-            key, alone = keyed(index)  # Again, for the file may have been saved over by now.
-            return index, key, self._records([self._picture(alone, 0)])[0]
+            digest, alone = self._snapshot(images, index)  # The file may have been saved over.
+            return index, key_of(digest), self._records([self._picture(alone, 0)])[0]
 
         store, new = Cache(cache_folder()), {}
-        keys = list(in_threads(lambda index: keyed(index)[0], every, threads))
+        keys = list(in_threads(looked_up, every, threads))
         found = store.get(keys)
         try:
             while missing := {key: i for i, key in enumerate(keys) if key not in found}:

@@ -6,6 +6,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 
 from .arguments import parser
 
@@ -22,9 +23,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that cleaning up runs.
     try:
         from .._files import expand
-        from . import commands
 
-        if hasattr(args, "input"):
+        commands = import_module(".sort" if args.command == "sort" else ".commands", __name__)
+        if getattr(args, "input", None):
             args.typed_input, args.input = args.input, expand(args.input)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)

@@ -59,12 +59,14 @@ class _Once(argparse.Action):
         setattr(args, self.dest, value)
 
 
-def _add_reading(command: argparse.ArgumentParser) -> None:
-    command.add_argument("input", type=Path, nargs="+", metavar="INPUT", help=_INPUT)
+def _add_reading(command: argparse.ArgumentParser, sorts: bool = False) -> None:
+    count = "*" if sorts else "+"
+    command.add_argument("input", type=Path, nargs=count, metavar="INPUT", help=_INPUT)
     add = command.add_argument_group("reading the input (all worked out by default)").add_argument
     add("--size", type=_size, metavar="HxW", help="resize the images, as in 64 or 64x48")
     add("--variable", metavar="NAME", help="the variable that holds the images")
-    add("--labels", metavar="NAME", help="true labels: a variable, column or CSV file, or none")
+    if not sorts:
+        add("--labels", metavar="NAME", help="true labels: a variable, column or CSV file, or none")
     add("--sample-axis", type=int, metavar="N", help="the axis that counts the images, from 0")
     add("--shape", type=_shape, metavar="HxW[xC]", help="shape of flattened images, or 'table'")
     add("--order", choices=("row", "column"), help="how the images were flattened")
@@ -92,11 +94,8 @@ def _add_command(commands: Any, name: str, purpose: str, example: str) -> argpar
     return command
 
 
-def _add_labelling(command: argparse.ArgumentParser) -> None:
+def _add_backbone(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("-o", "--output", type=Path, required=True, metavar="CSV", help="where the labels go")
-    add("--export", type=Path, metavar="DIR", help="copy the images into a folder for each cluster")
-    add("--link", action="store_true", help="make --export link to the files, and not copy them")
     add(
         "--backbone",
         metavar="NAME",
@@ -105,6 +104,14 @@ def _add_labelling(command: argparse.ArgumentParser) -> None:
     )
     add("--backbone-size", type=_size, metavar="HxW", help="the input size of an ONNX file")
     add("--no-cache", action="store_true", help="do not keep or reuse the backbone's vectors")
+
+
+def _add_labelling(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="CSV", help="where the labels go")
+    add("--export", type=Path, metavar="DIR", help="copy the images into a folder for each cluster")
+    add("--link", action="store_true", help="make --export link to the files, and not copy them")
+    _add_backbone(command)
     add(
         "--scheduler",
         metavar="ADDRESS",
@@ -112,7 +119,7 @@ def _add_labelling(command: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_naming(command: argparse.ArgumentParser) -> None:
+def _add_naming(command: argparse.ArgumentParser, recuts: bool = True) -> None:
     add = command.add_argument
     add(
         "--report",
@@ -127,12 +134,46 @@ def _add_naming(command: argparse.ArgumentParser) -> None:
         metavar="CSV",
         help="names for some images, in the columns name and label; may be repeated",
     )
+    if not recuts:
+        return
     add(
         "--recut",
         type=int,
         metavar="K",
         help="cut the fit's tree at K clusters, as the report's slider does",
     )
+
+
+def _add_sort(commands: Any) -> None:
+    command = _add_command(
+        commands, "sort", "sort images into folders, and keep them sorted", "photos --into sorted"
+    )
+    command.description = (
+        "Sort images into a folder for each cluster. Rename folders and move pictures as you like, "
+        "and run it again: it learns from that, and files what is new. Inputs and options are "
+        "remembered, and the originals are never changed."
+    )
+    add = command.add_argument
+    add("--into", type=Path, required=True, metavar="DIR", help="the sorted folder")
+    add(
+        "-k",
+        "--clusters",
+        type=_cluster_count,
+        metavar="K",
+        help="how many clusters (default: an estimate); another K regroups the unnamed folders",
+    )
+    add(
+        "--link",
+        action=argparse.BooleanOptionalAction,
+        help="link to new pictures, and do not copy them",
+    )
+    either = command.add_mutually_exclusive_group().add_argument
+    either("--open", action="store_true", help="then name and correct in a browser, until Ctrl-C")
+    either("--dry-run", action="store_true", help="show the changes, and make none")
+    _add_naming(command, recuts=False)
+    _add_backbone(command)
+    add("--seed", type=int, help="one seed gives one answer (default: 0)")
+    _add_reading(command, sorts=True)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -144,6 +185,7 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="version", version=f"tbtlrr {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
+    _add_sort(commands)
     cluster = _add_command(
         commands,
         "cluster",

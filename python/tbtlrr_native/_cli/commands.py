@@ -11,7 +11,8 @@ import numpy as np
 
 import tbtlrr_native as tb
 
-from .._estimators import weakness
+from .._estimators import teach_sheet, weakness
+from .._export import export_clusters, require_own_files, require_pictures
 from .._files import (
     ImageSet,
     Request,
@@ -26,7 +27,7 @@ from .._images import Pictures, import_dask, pixels_of
 from .._pipeline import Assignment
 from .._support import thread_count
 from . import writers
-from .answers import apply_answers, read_answers
+from .answers import read_answers
 from .outputs import Outputs
 from .rerun_command import command_with_answers
 from .summary import facts_of, print_summary, summarise, tell
@@ -91,9 +92,9 @@ def _check_link(args: Namespace) -> None:
 
 def _check_export(args: Namespace, data: ImageSet) -> None:
     if args.export:
-        writers.require_pictures(data, "--export")
+        require_pictures(data, "--export")
     if args.link:
-        writers.require_own_files(data)
+        require_own_files(data)
 
 
 def _until_readable(
@@ -113,7 +114,7 @@ def _until_readable(
             tell(f"Starting again, because {error.name} can no longer be read: {error.reason}")
 
 
-def _sort(args: Namespace, model: Any, read: Callable[[], ImageSet], title: str) -> None:
+def _cluster(args: Namespace, model: Any, read: Callable[[], ImageSet], title: str) -> None:
     started = time.perf_counter()
     _check_link(args)
     with Outputs(*args.input, *args.answers or ()) as outputs, _workers(args):
@@ -126,6 +127,7 @@ def _sort(args: Namespace, model: Any, read: Callable[[], ImageSet], title: str)
             _check_export(args, data)
             answers = read_answers(args, data)
             model.fit(data.images).column_names_ = data.columns
+            model.image_names_ = np.array(data.names, object)
             return answers
 
         data, answers = _until_readable(args, read, fit)
@@ -133,7 +135,7 @@ def _sort(args: Namespace, model: Any, read: Callable[[], ImageSet], title: str)
         if args.recut is not None:
             model.recut(args.recut)
         if answers.labels:
-            apply_answers(model, answers)
+            teach_sheet(model, answers)
         if not isinstance(model, tb.AutoTBTLRR) and (doubt := weakness(model)):
             tell(f"warning: {doubt}")
         summary, failure = summarise(data, started, model.labels_, model), None
@@ -143,20 +145,21 @@ def _sort(args: Namespace, model: Any, read: Callable[[], ImageSet], title: str)
         if saved:
             tb.save_model(model, saved)
         if export:
-            writers.export_clusters(export, data, model.labels_, model.cluster_names_, args.link)
+            export_clusters(export, data, model.labels_, model.cluster_names_, args.link)
         if report:
             try:
-                from .._report import Run, render  # Matplotlib is slow to import.
+                from .._report import Page, Run  # Matplotlib is slow to import.
 
                 command = command_with_answers(args, exports=data.images.ndim > 2)
-                run = Run(args.report, fitted_count, command, thread_count(args.jobs))
-                page = render(model, data, title, facts_of(summary), run)
-                report.write_text(page, encoding="utf-8", errors="backslashreplace", newline="")
+                recut = f"{command} --recut ", ""
+                run = Run(args.report, fitted_count, command, recut, thread_count(args.jobs))
+                report.write_bytes(Page(model, data, title, facts_of(summary), run).html())
             except Exception as error:  # Whatever it is, it must not cost the user the labels.
                 outputs.abandon(report)
                 failure = f"could not draw the report ({type(error).__name__}: {error})"
         outputs.commit()
-    print_summary(args, summary)
+    written = {"labels": args.output, "model": args.model, "folders": args.export}
+    print_summary(args, summary, written | {"report": None if failure else args.report})
     if failure:
         raise ValueError(f"{failure}. The other outputs were written")
 
@@ -164,7 +167,7 @@ def _sort(args: Namespace, model: Any, read: Callable[[], ImageSet], title: str)
 def cluster(args: Namespace) -> None:
     places = [path.resolve() for path in args.input]
     title = (places[0] if len(places) == 1 else common_folder(places)).name
-    _sort(args, _estimator(args), partial(_read, args), title)
+    _cluster(args, _estimator(args), partial(_read, args), title)
 
 
 def predict(args: Namespace) -> None:
@@ -194,9 +197,10 @@ def predict(args: Namespace) -> None:
         data, found = _until_readable(args, read, assign)
         writers.write_labels(table, data, found, model.cluster_names_)
         if export:
-            writers.export_clusters(export, data, found.labels, model.cluster_names_, args.link)
+            export_clusters(export, data, found.labels, model.cluster_names_, args.link)
         outputs.commit()
-    print_summary(args, summarise(data, started, found.labels, model))
+    summary = summarise(data, started, found.labels, model)
+    print_summary(args, summary, {"labels": args.output, "folders": args.export})
 
 
 def _like_fitted(images: Any, model: Any) -> Any:
@@ -224,14 +228,14 @@ def denoise(args: Namespace) -> None:
         target = outputs.reserve(args.output, folder=suffix not in writers.ARRAY_SUFFIXES)
         data = _read(args)
         if suffix not in (".npy", ".npz", ".mat"):
-            writers.require_pictures(data, "this kind of output")
+            require_pictures(data, "this kind of output")
         model = tb.TRPCA(lam=args.lam, n_jobs=args.jobs, verbose=sys.stderr.isatty())
         data = replace(data, images=pixels_of(data.images, thread_count(args.jobs)))
         clean = model.fit_transform(data.images).clip(data.images.min(), data.images.max())
         clean = clean if data.images.dtype.kind == "f" else clean.round()
         writers.write_images(target, suffix, replace(data, images=clean.astype(data.images.dtype)))
         outputs.commit()
-    print_summary(args, summarise(data, started))
+    print_summary(args, summarise(data, started), {"images": args.output})
 
 
 def demo(args: Namespace) -> None:
@@ -242,8 +246,7 @@ def demo(args: Namespace) -> None:
     data = ImageSet(digits.images, digits.target, [f"digit {i}" for i in range(len(digits.target))])
     model = tb.AutoTBTLRR(10, random_state=0, n_jobs=args.jobs, verbose=sys.stderr.isatty())
     args = Namespace(**vars(args), input=(), model=None, scheduler=None, link=False)
-    _sort(args, model, lambda: data, "scikit-learn's digits")
-    last = "To see and name the clusters in a browser: tbtlrr demo --report report.html"
-    if args.report:
-        last = f"Wrote the report {args.report}: open it in a browser."
-    print(last, file=sys.stderr if args.json else sys.stdout)
+    _cluster(args, model, lambda: data, "scikit-learn's digits")
+    if not args.report:
+        last = "To see and name the clusters in a browser: tbtlrr demo --report report.html"
+        print(last, file=sys.stderr if args.json else sys.stdout)

@@ -38,6 +38,11 @@ def command_with_answers(args: Namespace, exports: bool) -> str:
     return " ".join(map(_quoted, words))
 
 
+def sort_command(into: Path) -> str:
+    """Its inputs and options are remembered."""
+    return f"tbtlrr sort {_quoted(f'--into={into}')} --answers answers.csv"
+
+
 def _new_folder(args: Namespace) -> str:
     """One that this run does not make, outside the input."""
     here, inputs = Path.cwd(), [path.resolve() for path in getattr(args, "input", ())]

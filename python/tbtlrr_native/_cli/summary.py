@@ -4,8 +4,11 @@ import json
 import sys
 import textwrap
 import time
+import unicodedata
 from argparse import Namespace
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -44,6 +47,7 @@ def summarise(
         summary["warning"] = weakness(model)
         if labels is model.labels_:
             summary |= {"sure_share": sure_share(model), "next_step": next_step(model)}
+            summary["near_copies"] = int(np.sum(model.duplicate_of_ != np.arange(len(labels))))
         summary["scores"] = None if data.labels is None else tb.metrics.scores(data.labels, labels)
     seconds = round(time.perf_counter() - started, 3)
     return summary | {"seconds": seconds, "notes": data.notes, "skipped": data.skipped}
@@ -55,6 +59,8 @@ def facts_of(summary: dict[str, Any]) -> dict[str, str]:
         facts |= {"Clusters": str(summary["n_clusters"]), "Method": summary["method"]}
     if others := summary.get("plausible_counts", [])[1:]:
         facts["Also plausible"] = ", ".join(map(str, others))
+    if summary.get("near_copies"):
+        facts["Near-copies"] = f"{summary['near_copies']:,}"
     if summary.get("strangers"):
         facts["Strangers"] = f"{summary['strangers']:,}"
     if summary.get("answers"):
@@ -67,9 +73,36 @@ def facts_of(summary: dict[str, Any]) -> dict[str, str]:
     return facts | {"Seconds": f"{summary['seconds']:.1f}"}
 
 
-def print_summary(args: Namespace, summary: dict[str, Any]) -> None:
-    lines = [f"{name:8} {value}" for name, value in facts_of(summary).items()]
+def aligned(rows: Iterable[Sequence[str]], indent: str = "") -> list[str]:
+    """Lines whose cells start in the same columns."""
+    table = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(8, *map(_width, column)) + 1 for column in zip(*table, strict=True)]
+    return [
+        indent
+        + "".join(c + " " * (w - _width(c)) for c, w in zip(row, widths, strict=True)).rstrip()
+        for row in table
+    ]
+
+
+def printable(text: str) -> str:
+    """A file's name may hold a line break, or a terminal's control codes."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def _width(text: str) -> int:
+    """In a terminal's columns."""
+    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return len(text) + wide - sum(bool(unicodedata.combining(c)) for c in text)
+
+
+def print_summary(
+    args: Namespace, summary: dict[str, Any], outputs: Mapping[str, Path | None]
+) -> None:
+    written = {kind: str(path) for kind, path in outputs.items() if path}
+    lines = aligned(facts_of(summary).items())
     if advice := summary.get("next_step"):
         where = "in the report" if args.report else "in a page that --report report.html writes"
         lines += ["", *textwrap.wrap(f"{advice} The questions are {where}.", 100)]
-    print(json.dumps(summary) if args.json else "\n".join(lines))
+    if written:
+        lines += ["", *aligned((f"Wrote the {kind} ", path) for kind, path in written.items())]
+    print(json.dumps(summary | {"written": written}) if args.json else "\n".join(lines))

@@ -1,11 +1,7 @@
 """The files that the commands write."""
 
 import csv
-import itertools
-import os
 import re
-import warnings
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +9,9 @@ import numpy as np
 import scipy.io
 from PIL import Image
 
-from .._files import SUFFIXES, ImageSet, file_of, plain_name
-from .._images import Scaling, chunks, overall_range, take, to_picture, value_range
+from .._export import free_path, lossless_picture, safe_part
+from .._files import SUFFIXES, ImageSet
+from .._images import Scaling, value_range
 from .._pipeline import Assignment
 from .._support import Array
 
@@ -52,112 +49,14 @@ def write_labels(
         csv.writer(stream).writerows([list(columns), *zip(*columns.values(), strict=True)])
 
 
-def require_pictures(data: ImageSet, purpose: str) -> None:
-    if data.images.ndim == 2:
-        raise ValueError(f"{purpose} needs images, but the input is a table of features")
-
-
-def _safe_part(text: str) -> str:
-    """One short path component, which cannot be hidden or lead out of its folder, on any system."""
-    safe = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", text)
-    while len(safe.encode(errors="replace")) > 200:
-        safe = safe[1:]
-    safe = safe.strip(". ") or "_"
-    device = re.match(
-        r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]|conin\$|conout\$) *(\.|$)", safe, re.I
-    )
-    return f"_{safe}" if device else safe
-
-
-def _free_path(wanted: Path) -> Path:
-    wanted.parent.mkdir(parents=True, exist_ok=True)
-    path, copy = wanted, 1
-    while os.path.lexists(path):
-        copy += 1
-        path = wanted.with_stem(f"{wanted.stem}-{copy}")
-    return path
-
-
-def _picture(image: Array, scaling: Scaling) -> Image.Image:
-    """With its values unchanged, where a picture can hold them."""
-    if image.dtype == np.uint16 and image.ndim == 2:
-        return Image.fromarray(np.ascontiguousarray(image))
-    return to_picture(image, Scaling(0, 255) if image.dtype == np.uint8 else scaling)
-
-
-def require_own_files(data: ImageSet) -> None:
-    for index, name in enumerate(data.names):
-        if (file := file_of(data, index)) is None or file.member is not None:
-            raise ValueError(
-                f"--link needs a file for each image, but {name} is inside another file"
-            )
-
-
-def _folder_names(cluster_names: Array) -> list[str]:
-    """For each cluster, and last for strangers. They differ even where case does not count."""
-    digits = len(str(len(cluster_names) - 1))
-    wanted = [
-        f"cluster_{n:0{digits}}" if name is None else _safe_part(str(name))
-        for n, name in enumerate(cluster_names.tolist())
-    ]
-    taken: dict[str, str] = {}
-    for name in [*wanted, "strangers"]:
-        forms = chain([name], (f"{name}-{number}" for number in itertools.count(2)))
-        free = next(form for form in forms if plain_name(form).casefold() not in taken)
-        taken[plain_name(free).casefold()] = free
-    return list(taken.values())
-
-
-def _link(original: Path, place: Path) -> None:
-    try:
-        place.symlink_to(original)
-    except OSError:  # Windows keeps symbolic links for administrators.
-        try:
-            os.link(original, place)
-        except OSError as error:
-            raise OSError(
-                f"cannot link to {original} ({error.strerror}): export to its own drive, or leave "
-                "out --link to copy"
-            ) from None
-
-
-def export_clusters(
-    folder: Path, data: ImageSet, labels: Array, cluster_names: Array, link: bool
-) -> None:
-    """Picture files are copied as they are, or linked; pages and array rows are written as PNG."""
-    folders = [folder / name for name in _folder_names(cluster_names)]
-    places, rest = [folders[label] for label in labels], []
-    for index, (name, place) in enumerate(zip(data.names, places, strict=True)):
-        if (file := file_of(data, index)) is None:
-            rest.append(index)
-            continue
-        try:
-            with file.open() as original:  # Also for a link, which must not lead nowhere.
-                content = b"" if link else original.read()
-        except (OSError, ValueError) as error:
-            warnings.warn(f"{name} was not exported: {error}", stacklevel=1)
-            continue
-        target = _free_path(place / _safe_part(name))
-        if link:
-            _link(file.path, target)
-        else:
-            with target.open("xb") as copy:
-                copy.write(content)
-    if not rest:
-        return
-    scaling = Scaling(*overall_range(data.images))
-    for run in chunks(data.images, len(rest)):
-        for index, image in zip(rest[run], take(data.images, np.array(rest[run])), strict=True):
-            wanted = places[index] / f"{_safe_part(data.names[index])}.png"
-            _picture(image, scaling).save(_free_path(wanted))
-
-
 def write_images(path: Path, suffix: str, data: ImageSet) -> None:
     scaling = Scaling(*value_range(data.images))
     if suffix in (".tif", ".tiff"):
         floating = data.images.dtype.kind == "f" and data.images.ndim == 3
         first, *rest = (
-            Image.fromarray(image.astype(np.float32)) if floating else _picture(image, scaling)
+            Image.fromarray(image.astype(np.float32))
+            if floating
+            else lossless_picture(image, scaling)
             for image in data.images
         )
         first.save(path, "TIFF", save_all=True, append_images=rest)
@@ -175,5 +74,5 @@ def write_images(path: Path, suffix: str, data: ImageSet) -> None:
     else:
         for name, image in zip(data.names, data.images, strict=True):
             stem = name.rsplit(".", 1)[0] if name.lower().endswith(SUFFIXES) else name
-            wanted = path.joinpath(*map(_safe_part, f"{stem}.png".split("/")))
-            _picture(image, scaling).save(_free_path(wanted))
+            wanted = path.joinpath(*map(safe_part, f"{stem}.png".split("/")))
+            lossless_picture(image, scaling).save(free_path(wanted))

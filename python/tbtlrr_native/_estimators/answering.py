@@ -1,7 +1,9 @@
 """Changing a fitted model's clusters without refitting: another count, or the user's answers."""
 
 import math
+import os
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -9,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from .._files import NameFinder
 from .._pipeline import Assignment, Name, Predictor, Sorting, choose_questions, teach
 from .._support import Array, check_count, from_tensor, thread_count
 
@@ -20,6 +23,7 @@ class AnswerMixin:
     _predictor: Predictor
     _sorting: Sorting
     outlier_score_: Array
+    image_names_: Array | None
 
     def labels_at(self, n_clusters: int) -> Array:
         """Every fitted image's label at another number of clusters, from `tree_`.
@@ -43,10 +47,14 @@ class AnswerMixin:
         """
         check_is_fitted(self)
         count, threads = check_count("n", n, 0), thread_count(self.n_jobs)
-        return choose_questions(self._sorting, self.confidence_, count, threads)
+        native = self._sorting.to_native()
+        return choose_questions(self._sorting, native, self.confidence_, count, threads)
 
     def answer(self: _Self, indices: ArrayLike, names: Iterable[Name | None]) -> _Self:
         """Name some fitted images, with text or numbers, and relabel all without refitting.
+
+        `indices` are positions, or for a model that was fitted on files their names, which may
+        leave out folders and suffix.
 
         Clusters with one name merge. Once a cluster has two names, a classifier is learned from
         all the answers, and names every image of the clusters that have any. A cluster without an
@@ -55,6 +63,8 @@ class AnswerMixin:
         """
         check_is_fitted(self)
         places, given = np.atleast_1d(indices), _checked_names(names)
+        if places.size and all(isinstance(place, str | os.PathLike) for place in places.flat):
+            places = self._indices_of([str(place) for place in places.flat])
         n = len(self._sorting.groups)
         if places.ndim != 1 or (places.size and places.dtype.kind not in "iu"):
             raise ValueError(
@@ -80,6 +90,13 @@ class AnswerMixin:
             raise ValueError(f"labels must be whole numbers from -1 to {count - 1}")
         names = [unnamed if name is None else name for name in self.cluster_names_.tolist()]
         return np.asarray(np.array([*names, stranger], object)[given.astype(np.int64)], object)
+
+    def _indices_of(self, names: list[str]) -> Array:
+        if self.image_names_ is None:
+            raise ValueError(
+                "indices must list whole numbers, because the model was not fitted on files"
+            )
+        return np.array(NameFinder(self.image_names_.tolist()).indices(names, "image_names_"))
 
     def _checked_count(self, n_clusters: int) -> int:
         check_is_fitted(self)
@@ -112,6 +129,17 @@ class AnswerMixin:
         self.n_clusters_ = len(self.cluster_names_)
         typical = typical_first(self)
         self.exemplars_ = typical[np.unique(self.labels_[typical], return_index=True)[1]]
+
+
+def with_labels(
+    model: _Self, labels: Array, confidence: Array, names: Sequence[str | None], answered: Array
+) -> _Self:
+    """A copy that shows these labels, for a report. It cannot predict."""
+    answers = [names[label] or "" for label in labels[answered]]
+    sorting, shown = model._sorting.with_answers(answered.tolist(), answers), copy(model)
+    assignment = Assignment(labels, confidence, model.outlier_score_)
+    shown._record(model._predictor, sorting, assignment, names)
+    return shown
 
 
 def typical_first(model: Any) -> Array:

@@ -108,7 +108,9 @@ class AutoTBTLRR(
     cluster_names_, exemplars_ : (n_clusters_,) arrays
         Each cluster's name from `answer`, or None; and the index of its most typical image.
     duplicate_of_ : (n,) array
-        Each image's first near-copy, or its own index.
+        The index of each image's keeper: the best file among its near-copies, which may be itself.
+    image_names_ : (n,) array or None
+        The images' names, if they came from files. `answer` takes these too.
     plausible_counts_ : list of int
         With n_clusters="auto", the likeliest numbers of clusters, the best first.
     separation_ : float

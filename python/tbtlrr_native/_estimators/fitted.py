@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._images import Scaling, Stack
 from .._pipeline import BLANK_SCORE, Assignment, Predictor, Sorting
 from .._support import Array, Progress, at_most_threads, check_number, thread_count
-from .answering import AnswerMixin
+from .answering import AnswerMixin, typical_first
 from .inputs import new_input
 
 _T = TypeVar("_T")
@@ -67,9 +67,8 @@ class PredictMixin(AnswerMixin):
 
 def by_typicality(model: Any, cluster: int) -> Array:
     """The cluster's images, from the most typical to the least."""
-    members = np.flatnonzero(model.labels_ == cluster)
-    doubt = model.outlier_score_[members] - model.confidence_[members]
-    return members[np.argsort(doubt, kind="stable")]
+    order = typical_first(model)
+    return np.asarray(order[model.labels_[order] == cluster])
 
 
 def by_outlier_score(model: Any) -> Array:

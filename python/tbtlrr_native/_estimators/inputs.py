@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
-from sklearn.utils.validation import validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._files import LEFT_OUT, ImageSet, matched_columns
+from .._files import LEFT_OUT, ImageSet, NameFinder, matched_columns
 from .._files import opened as open_given
 from .._images import (
     InputWarning,
@@ -36,6 +36,7 @@ class Input:
     given_shape: tuple[int, ...]
     notes: list[str]
     columns: list[str] | None = None  # A table's headings.
+    data: ImageSet | None = None  # What was read, if it came from files.
 
 
 def open_input(
@@ -46,13 +47,13 @@ def open_input(
     columns: list[str] | None = None,
 ) -> Input:
     """Samples of the shape `as_it_is` are not rearranged. A table is matched to `columns`."""
-    stack, notes, headings = open_given(X, threads, verbose, columns)
+    stack, notes, headings, data = open_given(X, threads, verbose, columns)
     for note in notes:  # Whoever has an ImageSet has been given its notes.
         if note.startswith(LEFT_OUT) and not isinstance(X, ImageSet):
             warnings.warn(note, InputWarning, stacklevel=3)
     images = checked_stack(stack)
     if isinstance(images, Pictures):
-        return Input(images, X, images.shape, [*notes])
+        return Input(images, X, images.shape, [*notes], data=data)
     shape, note = images.shape, ""
     if shape[1:] != as_it_is:
         images, note = arranged(images)
@@ -60,7 +61,8 @@ def open_input(
         warnings.warn(note, InputWarning, stacklevel=3)
     if _is_frame_of(X, images):
         headings = list(map(str, X.columns))
-    return Input(without_failures(images), X, shape, [*notes, *filter(None, [note])], headings)
+    notes = [*notes, *filter(None, [note])]
+    return Input(without_failures(images), X, shape, notes, headings, data)
 
 
 def record_input(estimator: Any, opened: Input, doubts: Sequence[str] = ()) -> None:
@@ -77,6 +79,7 @@ def record_input(estimator: Any, opened: Input, doubts: Sequence[str] = ()) -> N
         listed = ", ".join(names) + (", ..." if len(blank) > 5 else "")
         doubts = [*doubts, f"{len(blank):,} blank or failed item(s) rank as outliers: {listed}."]
     estimator.column_names_ = opened.columns
+    estimator.image_names_ = None if opened.data is None else np.array(opened.data.names, object)
     estimator.notes_ = [*opened.notes, *doubts]
     for doubt in doubts:
         warnings.warn(doubt, InputWarning, stacklevel=3)
@@ -89,6 +92,27 @@ def _with_columns(opened: Input) -> Any:
 
 def _is_frame_of(given: Any, images: Stack) -> bool:
     return hasattr(given, "columns") and getattr(given, "shape", None) == images.shape
+
+
+def fitted_images(model: Any, X: Any) -> ImageSet:
+    """The images that the model was fitted on, opened again. Files are matched by their names."""
+    check_is_fitted(model)
+    opened = open_input(X, thread_count(model.n_jobs), model.verbose, model.image_shape_)
+    images, count = cast(Array, opened.images), len(model.labels_)
+    own = None if model.image_names_ is None else model.image_names_.tolist()
+    if opened.data is None or own in (None, opened.data.names):
+        if len(images) != count:
+            raise ValueError(f"there are {len(images):,} images, but {count:,} were fitted")
+        names = own or [str(index) for index in range(count)]
+        return replace(opened.data or ImageSet(images, None, names), images=images)
+    data, order = opened.data, NameFinder(opened.data.names).indices(own, "the input")
+    if extra := len(images) - len(set(order)):
+        message = f"{extra:,} image(s) that the model was not fitted on are left out"
+        warnings.warn(message, InputWarning, stacklevel=3)
+    labels, names = None if data.labels is None else data.labels[order], data.names
+    return replace(
+        data, images=images[np.array(order)], labels=labels, names=[names[i] for i in order]
+    )
 
 
 def new_input(estimator: Any, X: Any, predictor: Predictor) -> Stack:

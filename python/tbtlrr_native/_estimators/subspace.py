@@ -137,7 +137,7 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
                 affinity, embedding = found.affinity, found.embedding
             preparation = Preparation("plain", job.scaling, has_no_data=bool(doubts))
             landmarks = all_as_landmarks(images, preparation, job.threads)
-            labelled = label_all(images, landmarks, [voter], clustering, cutter, progress)
+            labelled = label_all(opened.images, landmarks, [voter], clustering, cutter, progress)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
         self.basis_, self.ranks_ = to_basis(result.transform), np.array(result.ranks)

@@ -68,7 +68,7 @@ class TBTLRR(SubspaceClustering):
     labels_ : (n,) array
     confidence_, outlier_score_ : (n,) arrays
         As `assign` gives them for new images.
-    groups_, tree_, cluster_names_, exemplars_, duplicate_of_, separation_, notes_
+    groups_, tree_, cluster_names_, exemplars_, duplicate_of_, image_names_, separation_, notes_
         As for `AutoTBTLRR`, from the neighbours that `assign` uses.
     affinity_matrix_ : (n, n) array, sparse under power="auto"
     embedding_ : (n, n_clusters) array

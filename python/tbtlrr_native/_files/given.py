@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from PIL import Image
 
+from .._support import Array
 from .image_set import ImageSet, Request, stack_of
 from .loading import expand, matched_columns, open_images
 from .pictures import listed_pictures
@@ -16,6 +17,7 @@ class Opened(NamedTuple):
     images: Any
     notes: Sequence[str] = ()
     columns: list[str] | None = None  # The headings of a table's features.
+    data: ImageSet | None = None  # With the images' names, if they came from files.
 
 
 def opened(
@@ -29,11 +31,17 @@ def opened(
         given = open_images(Request(expand(given), verbose=verbose, threads=threads))
     if isinstance(given, ImageSet):
         data = matched_columns(given, columns, "the input", "the model")
-        return Opened(stack_of(data), data.notes, data.columns)
+        return Opened(stack_of(data), data.notes, data.columns, data)
     items = _items(given)
     is_list = isinstance(items, list | tuple) or getattr(items, "ndim", None) == 1
     if is_list and len(items) and all(map(_is_picture, items)):
-        return Opened(*listed_pictures(list(items), threads, verbose))
+        pictures, notes = listed_pictures(list(items), threads, verbose)
+        names = [item.name for item in pictures.items]
+        are_files = not any(
+            isinstance(i, Image.Image) and not hasattr(i, "filename") for i in items
+        )
+        data = ImageSet(cast(Array, pictures), None, names, notes)
+        return Opened(pictures, notes, None, data if are_files else None)
     return Opened(items)
 
 

@@ -1,9 +1,10 @@
 """File names as text: their encoding, and their order."""
 
 import codecs
+import posixpath
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
 
@@ -66,3 +67,50 @@ def distinct_names(names: Sequence[str]) -> list[str]:
 
 def plain_name(name: str) -> str:
     return unicodedata.normalize("NFC", " ".join(name.split()))
+
+
+def path_parts(name: str) -> list[str]:
+    parts = plain_name(name).casefold().replace("\\", "/").split("/")
+    return [part for part in parts if part not in ("", ".", "..")] or parts
+
+
+class NameFinder:
+    """Finds an image by its name, or failing that by a looser and looser form of it."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names = names
+        self._exact: dict[str, list[int]] = defaultdict(list)
+        self._loose: dict[str, list[int]] = defaultdict(list)
+        self._ends: dict[str, list[int]] = defaultdict(list)
+        for index, name in enumerate(names):
+            self._exact[plain_name(name)].append(index)
+            endings = self._endings(name)
+            self._loose[endings[0]].append(index)
+            for form in {*endings, *(posixpath.splitext(ending)[0] for ending in endings)}:
+                self._ends[form].append(index)
+
+    @staticmethod
+    def _endings(name: str) -> list[str]:
+        parts = path_parts(name)
+        return ["/".join(parts[start:]) for start in range(len(parts))]
+
+    def indices(self, wanted: Sequence[str], where: str) -> list[int]:
+        """Each name must fit exactly one image."""
+        found = [self.find(name) for name in wanted]
+        for name, images in zip(wanted, found, strict=True):
+            if not images:
+                raise ValueError(f"there is no image named {name!r} in {where}")
+            if len(images) > 1:
+                first, second = (self._names[image] for image in images[:2])
+                raise ValueError(f"{name!r} could be {first!r} or {second!r}")
+        return [images[0] for images in found]
+
+    def find(self, name: str) -> list[int]:
+        endings = self._endings(name)
+        within = (self._loose[ending] for ending in endings if ending in self._loose)
+        return (
+            self._exact.get(plain_name(name))
+            or self._loose.get(endings[0])
+            or self._ends.get(endings[0])
+            or next(within, [])
+        )

@@ -1,10 +1,8 @@
 """A CSV file that gives some images a label each: true labels, or a user's answers."""
 
 import os
-import posixpath
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -16,7 +14,7 @@ from .._support import Array
 from .delimited import read_text, split_rows, to_labels
 from .headings import LABEL_NAMES, NAME_HEADINGS
 from .image_set import Request
-from .names import plain_name
+from .names import NameFinder, path_parts
 
 _GIVEN_TO = ("image", "group", "cluster", "model")
 
@@ -29,13 +27,18 @@ class Sheet:
     # From a report's file: what a label was given to, where that was not the image itself.
     given_to: dict[int, str] = field(default_factory=dict)
 
+    def unknown_names(self, path: object) -> str:
+        """A sentence about them, if there are any."""
+        listed = ", ".join(map(repr, self.unknown[:20])) + (", ..." if self.unknown[20:] else "")
+        return listed and f"{len(self.unknown)} name(s) in {path} are not in the input: {listed}"
+
 
 def read_sheet(
     path: Path, names: Sequence[str], encoding: str | None = None, root: Path = Path()
 ) -> Sheet:
     """The names are in the column that matches most of `names`, which are within `root`."""
     request, notes = Request((path,), encoding=encoding), list[str]()
-    text, finder = read_text(request, notes), _Finder(names)
+    text, finder = read_text(request, notes), NameFinder(names)
 
     def fit(delimiter: str) -> int:
         """Names and labels may hold any of the marks, so they cannot just be counted."""
@@ -78,11 +81,11 @@ def read_sheet(
                 f"line {number}: {name!r} could be {names[found[0]]!r} or {names[found[1]]!r}"
             )
         if found:
-            above = tuple(_parts(name)[: -len(_parts(names[found[0]]))])
+            above = tuple(path_parts(name)[: -len(path_parts(names[found[0]]))])
             lines.append(_Line(number, name, found[0], above, label, source or "image"))
         elif label:
             unknown.append(name)
-    own = _own_lines(lines, _parts(root.absolute().as_posix()), request)
+    own = _own_lines(lines, path_parts(root.absolute().as_posix()), request)
     unknown += [line.name for line in sorted(set(lines) - set(own))]
     last = {line.image: line for line in own}.values()
     given_to = {line.image: line.given_to for line in last if line.given_to != "image"}
@@ -121,11 +124,6 @@ def _own_lines(lines: list[_Line], root: list[str], request: Request) -> list[_L
     return own
 
 
-def _parts(name: str) -> list[str]:
-    parts = plain_name(name).casefold().replace("\\", "/").split("/")
-    return [part for part in parts if part not in ("", ".", "..")] or parts
-
-
 def sheet_named(request: Request) -> Path | None:
     """The file that the labels option names, if it is one: here, or in or beside the input."""
     if request.labels in (None, "none", "first", "last"):
@@ -156,44 +154,14 @@ def _text(cell: str) -> str:
     return re.sub(r"^'(?=\s*'*[=+\-@])", "", unicodedata.normalize("NFC", cell.strip()))
 
 
-class _Finder:
-    """Finds an image by its name, or failing that by a looser and looser form of it."""
-
-    def __init__(self, names: Sequence[str]) -> None:
-        self._exact: dict[str, list[int]] = defaultdict(list)
-        self._loose: dict[str, list[int]] = defaultdict(list)
-        self._ends: dict[str, list[int]] = defaultdict(list)
-        for index, name in enumerate(names):
-            self._exact[plain_name(name)].append(index)
-            endings = self._endings(name)
-            self._loose[endings[0]].append(index)
-            for form in {*endings, *(posixpath.splitext(ending)[0] for ending in endings)}:
-                self._ends[form].append(index)
-
-    @staticmethod
-    def _endings(name: str) -> list[str]:
-        parts = _parts(name)
-        return ["/".join(parts[start:]) for start in range(len(parts))]
-
-    def find(self, name: str) -> list[int]:
-        endings = self._endings(name)
-        within = (self._loose[ending] for ending in endings if ending in self._loose)
-        return (
-            self._exact.get(plain_name(name))
-            or self._loose.get(endings[0])
-            or self._ends.get(endings[0])
-            or next(within, [])
-        )
-
-
-def _is_header(cells: list[str], finder: _Finder) -> bool:
+def _is_header(cells: list[str], finder: NameFinder) -> bool:
     headings = [cell.lower() for cell in cells if cell]
     known = any(NAME_HEADINGS.fullmatch(h) or h in LABEL_NAMES for h in headings)
     return known and len(headings) > 1 and not any(finder.find(cell) for cell in cells if cell)
 
 
 def _columns(
-    header: list[str], rows: list[list[str]], finder: _Finder, request: Request
+    header: list[str], rows: list[list[str]], finder: NameFinder, request: Request
 ) -> tuple[int, int]:
     used = [c for c, heading in enumerate(header) if heading or any(row[c] for row in rows)]
     used = [column for column in used if header[column] != "given_to"]

@@ -1,4 +1,4 @@
-"""Finds resized, recompressed and burst copies by the images' sketches."""
+"""Finds images that look the same from afar, as resized and recompressed copies do."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -22,21 +22,21 @@ def exact_copies(sketches: Array) -> Array:
     return first_of_each(np.ascontiguousarray(sketches).view(f"V{sketches[0].nbytes}").ravel())
 
 
-def find_copies(sketches: Array, threads: int) -> Array:
+def find_copies(sketches: Array, threads: int, crowd: int = _CROWD) -> Array:
     """Each image's first near-copy, or its own index."""
     exact = exact_copies(sketches)
     distinct, originals = np.unique(exact), np.arange(len(sketches))
     if sketches.dtype.kind == "f" and len(distinct) > 1:
-        originals[distinct] = distinct[_near_copies(sketches[distinct], threads)]
+        originals[distinct] = distinct[_near_copies(sketches[distinct], threads, crowd)]
     return np.asarray(originals[exact])
 
 
-def _near_copies(sketches: Array, threads: int) -> Array:
+def _near_copies(sketches: Array, threads: int, crowd: int) -> Array:
     n, points = len(sketches), unit_vectors(sketches.astype(np.float32))
     sample = points[np.random.default_rng(0).permutation(n)[:200]]
     sure = _SURE * min(1, np.quantile(1 - sample @ sample.T, 0.9))
     index = SearchIndex(points, Cells.over(points, threads))
-    others, cosines = index.nearest(points, min(_CROWD + 1, n), threads)  # Itself among them.
+    others, cosines = index.nearest(points, min(crowd + 1, n), threads)  # Itself among them.
     distances = 1 - cosines
     gaps = (distances[:, :-1] < _FARTHEST) & (distances[:, :-1] < _GAP * distances[:, 1:])
     reach = np.maximum((distances[:, :-1] * gaps).max(axis=1), sure) + 1e-6

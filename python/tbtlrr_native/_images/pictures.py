@@ -1,5 +1,6 @@
 """Images that stay in their files, each at its own size, until they are asked for."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from typing import Any, TypeAlias
 
@@ -42,6 +43,14 @@ class Pictures(ABC):
         """A hash of one's file, if that stands for it; and it alone, held in those very bytes."""
 
     @abstractmethod
+    def digest(self, index: int) -> bytes | None:
+        """`snapshot`'s hash, without reading the file if it is known."""
+
+    @abstractmethod
+    def extent(self, index: int) -> tuple[int, int, int]:
+        """One's own height and width, and the bytes of its file, or 0."""
+
+    @abstractmethod
     def name(self, index: int) -> str: ...
 
     @property
@@ -62,3 +71,11 @@ def pixels_of(images: Stack, threads: int = 1) -> Array:
 
 def frame_of(images: Stack, index: int, side: int) -> Frame:
     return images.frame(index, side) if isinstance(images, Pictures) else images[index]
+
+
+def digest_of(images: Stack, index: int) -> bytes:
+    """What one image is known by: the SHA-256 of its file, or else of its pixels."""
+    if isinstance(images, Pictures) and (digest := images.digest(index)) is not None:
+        return digest
+    pixels = np.ascontiguousarray(frame_of(images, index, 2**16))
+    return hashlib.sha256(f"{pixels.shape} {pixels.dtype}".encode() + pixels.tobytes()).digest()

@@ -14,6 +14,12 @@ _SIDE = 64
 # Spatial frequencies along each side. More tell look-alikes apart, and lose shifted copies.
 _BRIGHTNESS, _COLOUR = 10, 4
 _LEAST_COARSE = 0.1  # With less of its contrast at those frequencies, only exact copies match.
+_LEVELS = [0, _BRIGHTNESS**2, _BRIGHTNESS**2 + _COLOUR**2]  # Where each block begins with its mean.
+_TURNS = {
+    4: Image.Transpose.TRANSPOSE,
+    2: Image.Transpose.FLIP_TOP_BOTTOM,
+    1: Image.Transpose.FLIP_LEFT_RIGHT,
+}
 
 
 def sketches_of(images: Array, threads: int = 1) -> Array:
@@ -46,8 +52,45 @@ def are_blank(sketches: Array) -> Array:
     """Whether each image is of one flat colour."""
     if sketches.dtype.kind != "f":
         return np.asarray(~sketches.any(axis=1))
-    levels = [0, _BRIGHTNESS**2, _BRIGHTNESS**2 + _COLOUR**2]
-    return np.asarray(np.abs(np.delete(sketches, levels, axis=1)).max(axis=1) < 5e-4)
+    return np.asarray(np.abs(np.delete(sketches, _LEVELS, axis=1)).max(axis=1) < 5e-4)
+
+
+def turned_picture(picture: Image.Image, turn: int) -> Image.Image:
+    """One of the eight ways to mirror and turn it, numbered by the bits of `_TURNS`."""
+    for bit, operation in _TURNS.items():
+        picture = picture.transpose(operation) if turn & bit else picture
+    return picture
+
+
+def turned_sketches(sketch: Array) -> Array:
+    """A row for each of `turned_picture`'s turns. Mirroring negates the odd frequencies."""
+    rows = []
+    for turn in range(8):
+        parts = []
+        for spectrum in _spectra(sketch):
+            signs = (-1) ** np.arange(len(spectrum))
+            turned = spectrum.T if turn & 4 else spectrum
+            turned = turned * signs[:, None] if turn & 2 else turned
+            parts.append((turned * signs if turn & 1 else turned).ravel())
+        rows.append(np.concatenate(parts))
+    return np.array(rows, np.float32)
+
+
+def turn_invariant(sketches: Array) -> Array:
+    """Shorter sketches, which mirroring and turning leave as they are."""
+    parts = []
+    for spectra in _spectra(sketches):
+        down, across = np.triu_indices(spectra.shape[1])
+        parts.append(np.hypot(spectra[:, down, across], spectra[:, across, down]))
+    rows = np.hstack(parts)
+    return rows[:, rows.any(axis=0)]  # Grey images have no tints.
+
+
+def _spectra(sketches: Array) -> list[Array]:
+    """The square blocks of brightness and of the two tints."""
+    parts = np.split(sketches.astype(np.float32), _LEVELS[1:], axis=-1)
+    sides = _BRIGHTNESS, _COLOUR, _COLOUR
+    return [part.reshape(*part.shape[:-1], n, n) for part, n in zip(parts, sides, strict=True)]
 
 
 def sketch_of_picture(picture: Image.Image) -> Array:

@@ -10,6 +10,7 @@ from .._features import PlainTokens
 from .._graph import Clustering, Cutter, find_copies, first_of_each
 from .._images import Stack, are_blank
 from .._support import Array, Progress
+from .keepers import find_keepers
 from .landmarks import Landmarks
 from .outliers import PlainView
 from .predictor import Assignment, Predictor, SearchedView, View, confidence_of
@@ -61,11 +62,12 @@ def label_all(
     order = np.concatenate([landmarks.indices, others])  # Of the images in the runs.
     back = np.argsort(order)
     if len(landmarks.drawn) == n:
-        originals = first_of_each(landmarks.originals[np.argsort(landmarks.drawn)])
+        look_alikes = first_of_each(landmarks.originals[np.argsort(landmarks.drawn)])
     else:
-        originals = find_copies(sketches, threads)
-    # A near-copy that is no landmark goes where the first landmark of its family went.
-    leaders = first_of_each(originals[order])
+        look_alikes = find_copies(sketches, threads)
+    originals = find_keepers(images, sketches, look_alikes, threads)
+    # A look-alike that is no landmark goes where the first landmark of its family went.
+    leaders = first_of_each(look_alikes[order])
     leaders[: len(landmarks.indices)] = np.arange(len(landmarks.indices))
     groups = np.concatenate([run.groups for run in runs])[leaders][back]
     labels = clustering.tree.cut(k)[groups]

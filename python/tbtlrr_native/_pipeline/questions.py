@@ -14,8 +14,13 @@ _LEAST_CHANCE = 0.6
 _MOST_CANDIDATES = 2000
 
 
-def choose_questions(sorting: Sorting, confidence: Array, count: int, threads: int) -> Array:
-    """One image for each cluster that has no answer; then the doubtful images; then the sure."""
+def choose_questions(
+    sorting: Sorting, native: "_core._Collection", confidence: Array, count: int, threads: int
+) -> Array:
+    """One image for each cluster that has no answer; then the doubtful images; then the sure.
+
+    `native` is `sorting.to_native()`, which answers do not change.
+    """
     clusters, answered = sorting.clusters, np.array(sorting.answered, np.int64)
     is_unnamed = ~np.isin(clusters, clusters[answered])
     # In an unnamed cluster, confidence says nothing of a name.
@@ -35,7 +40,7 @@ def choose_questions(sorting: Sorting, confidence: Array, count: int, threads: i
         if len(asked) < count and len(candidates):
             known = [*answered.tolist(), *asked.tolist()]
             given = candidates.tolist(), chance[candidates].tolist(), count - len(asked)
-            chosen = _core.choose_questions(sorting.to_native(), known, *given, threads)
+            chosen = _core.choose_questions(native, known, *given, threads)
             asked = np.concatenate([asked, chosen])
         rest = images[~is_copy[images]]
         asked = np.concatenate([asked, rest[~np.isin(rest, asked)]])

@@ -21,7 +21,7 @@ class Sorting:
     tree: Tree
     n_clusters: int  # Where the tree is cut, before any answer.
     groups: Array
-    originals: Array  # Each image's first near-copy.
+    originals: Array  # Each image's keeper: the best of its near-copies, which may be itself.
     ranks: Array  # Each image's place, from the most central in its group to the least.
     votes: csr_array  # From each image to its nearest clustered ones, by their index in the input.
     landmarks: Array | None  # The predictor's images, by that index. A version 1 file has none.

@@ -1,5 +1,6 @@
 """From a user's answers to every fitted image's label, and to a predictor that agrees."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,16 +33,21 @@ def teach(sorting: Sorting, predictor: Predictor, threads: int) -> Taught:
         predictor = replace(predictor, relabelled=relabelled, classifier=None)
         return Taught(clusters, firmness, [None] * sorting.n_clusters, predictor)
 
-    names = list(dict.fromkeys(sorting.answers))
-    settled = _settled_names(sorting, names)
-    answered = np.array(sorting.answered)
+    aside = set_aside(sorting)
+    names = sorted(dict.fromkeys(sorting.answers), key=aside.__contains__)
+    held, number_of = np.full(len(clusters), -1), {name: i for i, name in enumerate(names)}
+    held[list(sorting.answered)] = [number_of[name] for name in sorting.answers]
+    answered = np.flatnonzero((held >= 0) & (held < len(names) - len(aside)))
+    settled = _settled_names(sorting.originals, answered, held[answered])
     group_names = _cluster_names(clusters, answered, settled)[of_groups]
-    given = answered.tolist(), settled[answered].tolist(), group_names.tolist()
-    terms, (learned, chance) = _core.learn(sorting.to_native(), *given, threads)
-    is_settled = settled >= 0
-    learned, chance = np.where(is_settled, settled, learned), np.where(is_settled, 1, chance)
+    terms, learned, chance = None, np.full(len(clusters), _core.UNNAMED), firmness
+    if len(answered):
+        given = answered.tolist(), settled[answered].tolist(), group_names.tolist()
+        terms, (learned, chance) = _core.learn(sorting.to_native(), *given, threads)
+    learned, is_settled = np.where(settled >= 0, settled, learned), (settled >= 0) | (held >= 0)
     has_votes = sorting.votes.sum(axis=1) > 0  # A blank image has none.
-    confidence = np.where(learned == _core.UNNAMED, firmness, chance * (has_votes | is_settled))
+    confidence = np.where(learned == _core.UNNAMED, firmness, chance * has_votes)
+    confidence[is_settled] = 1
 
     # A class is a name's number, or after the names an unnamed cluster's.
     classes = np.where(learned == _core.UNNAMED, len(names) + clusters, learned)
@@ -49,38 +55,57 @@ def teach(sorting: Sorting, predictor: Predictor, threads: int) -> Taught:
     commonest = np.ravel(counts.argmax(axis=1))  # Older SciPy gives a column.
     is_unnamed = group_names == _core.UNNAMED
     commonest[of_groups[is_unnamed]] = len(names) + of_groups[is_unnamed]
+    # Only the fitted images are set aside: `predict` cannot tell a copy from its keeper.
+    final = np.where(held >= 0, held, classes)
     # In the order of the clusters, so that naming alone keeps their numbers.
-    order = list(dict.fromkeys([*commonest.tolist(), *range(len(names))]))
+    present = set(np.unique(final).tolist())
+    order = [c for c in dict.fromkeys([*commonest.tolist(), *range(len(names))]) if c in present]
     numbers = np.zeros(len(names) + sorting.n_clusters, np.int64)
     numbers[order] = np.arange(len(order))
-    labels, group_labels = numbers[classes], numbers[commonest[of_groups]]
+    labels, predicted, group_labels = (
+        numbers[final],
+        numbers[classes],
+        numbers[commonest[of_groups]],
+    )
     titles = [names[key] if key < len(names) else None for key in order]
 
-    if sorting.landmarks is None:  # Version 1: its clusters can only be named and merged.
+    if sorting.landmarks is None or terms is None:  # Version 1 can only name and merge clusters.
         relabelled = group_labels, group_labels[predictor.groups]
-        return Taught(labels, confidence, titles, replace(predictor, relabelled=relabelled))
-    others = np.setdiff1d(np.flatnonzero(is_settled & sorting.codes.any(axis=1)), sorting.landmarks)
+        predictor = replace(predictor, relabelled=relabelled, classifier=None)
+        return Taught(labels, confidence, titles, predictor)
+    others = np.setdiff1d(
+        np.flatnonzero((settled >= 0) & sorting.codes.any(axis=1)), sorting.landmarks
+    )
     classifier = Classifier(
         *terms,
         group_names,
         numbers[: len(names)],
         confidence[sorting.landmarks],
         sorting.codes[others],
-        labels[others],
+        predicted[others],
     )
-    relabelled = group_labels, labels[sorting.landmarks]
+    relabelled = group_labels, predicted[sorting.landmarks]
     predictor = replace(predictor, relabelled=relabelled, classifier=classifier)
     return Taught(labels, confidence, titles, predictor)
 
 
-def _settled_names(sorting: Sorting, names: list[Name]) -> Array:
+def set_aside(sorting: Sorting) -> set[Name]:
+    """The names that were mostly given to copies and not to their keepers.
+
+    Such a name holds just its own images. If it taught, the keepers would follow their copies.
+    """
+    name_of = dict(zip(sorting.answered, sorting.answers, strict=True))
+    parted = Counter(n for i, n in name_of.items() if name_of.get(sorting.originals[i]) != n)
+    return {name for name, count in Counter(sorting.answers).items() if 2 * parted[name] > count}
+
+
+def _settled_names(originals: Array, answered: Array, given: Array) -> Array:
     """The number of each image's answer, or else of one to a near-copy of it; or -1."""
-    numbers = {name: number for number, name in enumerate(names)}
-    answered, given = np.array(sorting.answered), np.array([numbers[n] for n in sorting.answers])
-    families, first = np.unique(sorting.originals[answered], return_index=True)
-    by_family = np.full(len(sorting.groups), -1)
-    by_family[families] = given[first]
-    settled: Array = by_family[sorting.originals]
+    keepers_first = np.argsort(originals[answered] != answered, kind="stable")
+    families, first = np.unique(originals[answered[keepers_first]], return_index=True)
+    by_family = np.full(len(originals), -1)
+    by_family[families] = given[keepers_first[first]]
+    settled: Array = by_family[originals]
     settled[answered] = given
     return settled
 

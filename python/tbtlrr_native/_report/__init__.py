@@ -1,6 +1,8 @@
-"""The HTML page about a clustering."""
+"""The HTML page about a clustering: one file, or the page that a server keeps live."""
 
-from .document import render
+from .document import Page, write_report
 from .payload import Run
+from .sorted_folder import page_of_collection, standing_payload
+from .thumbnails import thumbnails
 
-__all__ = ["Run", "render"]
+__all__ = ["Page", "Run", "page_of_collection", "standing_payload", "thumbnails", "write_report"]

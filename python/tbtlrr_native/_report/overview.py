@@ -71,7 +71,7 @@ def _clusters(
     for cluster, sheet in enumerate(sheets):
         members = model.labels_ == cluster
         name = model.cluster_names_[cluster]
-        kind = "firmness" if name is None else "chance that the name is right"
+        kind = "fit to the cluster" if name is None else "chance that the name is right"
         about = f"{members.sum():,} images, {kind} {model.confidence_[members].mean():.0%}"
         if data.labels is not None:
             classes, counts = np.unique(data.labels[members], return_counts=True)

@@ -127,7 +127,8 @@ def _restore(manifest: dict[str, Any], archive: Any) -> Model:
         if not name.endswith("_") or name.startswith("_"):
             raise ValueError(f"{name!r} is not a fitted attribute")
         setattr(model, name, value.astype(object) if name == "feature_names_in_" else value)
-    model.column_names_ = getattr(model, "column_names_", None)  # Since version 3.
+    for name in ("column_names_", "image_names_"):  # Since version 3.
+        setattr(model, name, getattr(model, name, None))
     model._predictor = decode(manifest["predictor"], archive)
     check_usable(model)
     if manifest["version"] == 1:

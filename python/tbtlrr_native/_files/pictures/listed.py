@@ -75,3 +75,9 @@ def joined_pictures(parts: Sequence[Any], request: Request) -> Any:
     items = [item for part in parts for item in part.items]
     joined = PictureFiles(items, *common_form(items, request, []), on_workers=parts[0].on_workers)
     return in_grey_if_colourless(joined, request.threads)
+
+
+def with_more_pictures(pictures: PictureFiles, paths: Sequence[Path]) -> PictureFiles:
+    """Those that are added take the others' shape and depth."""
+    added = [replace(_item(i, path), name=path.name) for i, path in enumerate(paths)]
+    return replace(pictures, items=[*pictures.items, *added])

@@ -58,6 +58,7 @@ class PictureFiles(Pictures):
     dtype: np.dtype[Any]
     on_workers: bool = False
     decoded: dict[Item, Array] = field(default_factory=dict, repr=False)  # Shared with subsets.
+    digests: dict[Item, bytes] = field(default_factory=dict, repr=False)  # Those already known.
 
     def __len__(self) -> int:
         return len(self.items)
@@ -66,7 +67,7 @@ class PictureFiles(Pictures):
         return replace(self, items=[self.items[index] for index in indices])
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"decoded": {}}
+        return vars(self) | {"decoded": {}, "digests": {}}
 
     def like(self, image_shape: tuple[int, ...], dtype: DTypeLike) -> "PictureFiles":
         depth = (
@@ -108,6 +109,14 @@ class PictureFiles(Pictures):
         item = self.items[index]
         with reading_picture(item.name, item.source):
             return item.frame(side)
+
+    def extent(self, index: int) -> tuple[int, int, int]:
+        item = self.items[index]
+        with reading_picture(item.name, item.source):
+            return *item.page.size, item.source.size() if isinstance(item.source, File) else 0
+
+    def digest(self, index: int) -> bytes | None:
+        return self.digests.get(self.items[index]) or self.snapshot(index)[0]
 
     def snapshot(self, index: int) -> tuple[bytes | None, "PictureFiles"]:
         item = self.items[index]

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import IO
 
@@ -17,6 +17,7 @@ from ..image_set import LEFT_OUT, Request, reading
 from ..names import decode_names, plain_name
 from .archives import ARCHIVE_SUFFIXES, Archive, Stamp, open_archive, stamp_of
 
+STATE_FOLDER = ".tbtlrr"  # It marks a folder that `tbtlrr sort` keeps.
 # Recycle bins, snapshots and thumbnails, as operating systems and file servers name them.
 _SYSTEM_FOLDERS = {
     "$recycle.bin", "recycler", "#recycle", "@recycle", "#snapshot", "@recently-snapshot", "@eadir",
@@ -41,6 +42,14 @@ class File:
         if not self.path.is_file():  # Opening a pipe would wait for ever.
             raise ValueError("it is gone, a broken link, or not a regular file")
         return self.path.open("rb")
+
+    def size(self) -> int:
+        with self.open() as stream:
+            return stream.seek(0, os.SEEK_END)
+
+    def modified(self) -> int:
+        """In nanoseconds. A member of an archive has the archive's time."""
+        return self.path.stat().st_mtime_ns
 
 
 @lru_cache(maxsize=1)  # The pages of one TIFF ask for it again and again.
@@ -104,7 +113,7 @@ def _contents(
         for index, stored in enumerate(archive.names):
             # In some Asian encodings a backslash's byte can be the second half of a letter.
             name = re.sub(rb"(?<![\x80-\xff])\\", b"/", stored).removeprefix(b"./")
-            hiding = list(filter(_is_hidden, name.decode("latin-1").split("/")))
+            hiding = list(filter(is_hidden, name.decode("latin-1").split("/")))
             hidden += hiding[:1]
             if not hiding:
                 yield name, File(place, index, stamp)
@@ -112,19 +121,30 @@ def _contents(
         yield b"", File(place)
 
 
-def _is_hidden(part: str) -> bool:
+def is_hidden(part: str) -> bool:
     return (part.startswith(".") and part not in (".", "..")) or part.lower() in _SYSTEM_FOLDERS
 
 
 def _walk(root: Path, seen: set[Path], hidden: list[str], notes: list[str]) -> Iterator[Path]:
     """Links to folders are followed last, so that a folder is met under its own name if at all."""
     above = set(root.resolve().parents)
-    folders = deque([root])
+    folders, start = deque([root]), root.resolve()
+
+    @cache
+    def is_sorted_output(real: Path) -> bool:
+        """Unless the user asked for that very folder, or for one inside it."""
+        if real == start or real in above or real == real.parent:
+            return False
+        return os.path.isdir(real / STATE_FOLDER) or is_sorted_output(real.parent)
+
     while folders:
         folder = folders.popleft()
         real = folder.resolve()
         if real in seen or real in above:
             notes.append(f"Passed over {folder.name!r}: it leads to a folder that counts already.")
+            continue
+        if is_sorted_output(real):
+            notes.append(f"Passed over {folder.name!r}: it holds what `tbtlrr sort` wrote.")
             continue
         seen.add(real)
         try:
@@ -136,8 +156,10 @@ def _walk(root: Path, seen: set[Path], hidden: list[str], notes: list[str]) -> I
             notes.append(f"{LEFT_OUT} the folder {folder.relative_to(root)}: {error.strerror}.")
             continue
         for entry in entries:
-            if _is_hidden(entry.name):
+            if is_hidden(entry.name):
                 hidden.append(entry.name)
+            elif entry.is_symlink() and is_sorted_output(Path(os.path.realpath(entry)).parent):
+                notes.append(f"Passed over {entry.name!r}: it leads to what `tbtlrr sort` wrote.")
             elif not os.path.isdir(entry):  # Unlike the entry's own test, this never raises.
                 yield folder / entry.name
             elif entry.is_symlink():

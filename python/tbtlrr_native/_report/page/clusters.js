@@ -1,43 +1,96 @@
-// From a count and the names on the page to its clusters. Nothing here learns: a name stays on the
-// images that it was typed on.
+// From the work to the clusters on the page. Nothing here learns.
 import { data } from "./data.js";
-
-/** @typedef {{labels: Int32Array, names: (string | null)[]}} Labelling */
 
 export const groupCount = data.pairs.length + 1;
 
 /**
- * Each group's cluster when `count` are left, numbered in the order of their first groups.
+ * Each group's part of the tree when `count` are left.
  * @param {number} count
  */
-function cutTree(count) {
+export function cutTree(count) {
   const top = Array.from({ length: 2 * groupCount - count }, (_, part) => part);
   for (let part = top.length - 1; part >= groupCount; part--) {
     for (const child of data.pairs[part - groupCount]) top[child] = top[part];
   }
-  const roots = [...new Set(top.slice(0, groupCount))];
-  return top.slice(0, groupCount).map((root) => roots.indexOf(root));
+  return top.slice(0, groupCount);
+}
+
+/** @template T @param {Iterable<T>} values @returns {[T, number][]} The commonest first. */
+export function tally(values) {
+  const counts = new Map();
+  for (const value of values) counts.set(value, (counts.get(value) || 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1]);
 }
 
 /**
- * Images with one name are a cluster, and the others stay in the tree's.
- * @param {number} count @param {(string | null)[]} nameOf @returns {Labelling}
+ * The parts that the slider has split off from named clusters. Each keeps its name, on a card of
+ * its own. The largest piece of what was one part is not among them, nor are a few strays.
+ * @param {import("./work.js").Work} work @param {number[]} partOf
  */
-export function labelling(count, nameOf) {
-  const clusterOf = cutTree(count);
-  const keys = nameOf.map((name, image) => (name === null ? clusterOf[data.groups[image]] : name));
-  /** @type {Map<string | number, number>[]} */
-  const tallies = Array.from({ length: count }, () => new Map());
-  keys.forEach((key, image) => {
-    const tally = tallies[clusterOf[data.groups[image]]];
-    tally.set(key, (tally.get(key) || 0) + 1);
+function splitOff({ count, nameOf, namedAt }, partOf) {
+  /** @type {Map<number, (string | null)[]>} */
+  const namesIn = new Map(partOf.map((part) => [part, []]));
+  nameOf.forEach((name, image) => namesIn.get(partOf[data.groups[image]])?.push(name));
+  /** @type {Map<number, string>} */
+  const pieces = new Map();
+  const seen = new Set();
+  for (const [part, names] of [...namesIn].sort((a, b) => b[1].length - a[1].length)) {
+    const [[name]] = tally(names);
+    const before = name === null ? count : namedAt.get(name) || data.standing.count;
+    if (name === null || before >= count) continue;
+    const whole = `${cutTree(before)[partOf.indexOf(part)]} ${name}`;
+    if (seen.has(whole)) pieces.set(part, name);
+    seen.add(whole);
+  }
+  return pieces;
+}
+
+/**
+ * For each image, a key that its whole cluster shares.
+ * @param {import("./work.js").Work} work @param {import("./data.js").Standing} standing
+ */
+export function clusterKeys(work, standing) {
+  const partOf = cutTree(work.count), pieces = splitOff(work, partOf);
+  const givenKeys = standing.names.map((_, label) => `given ${standing.titles?.[label] || label}`);
+  const partKeys = partOf.map((part) => `part ${part}`);
+  const nameKeys = new Map([...new Set(work.nameOf)].map((name) => [name, `name ${name}`]));
+  const asGiven = data.live || work.count === standing.count;
+  return work.nameOf.map((name, image) => {
+    const group = data.groups[image];
+    if (name === null) return asGiven ? givenKeys[standing.labels[image]] : partKeys[group];
+    return pieces.get(partOf[group]) === name ? partKeys[group] : nameKeys.get(name) || "";
   });
-  // A cluster's commonest name takes its place, so that naming alone keeps the numbers.
-  const commonest = tallies.map((tally) => [...tally].reduce((a, b) => (b[1] > a[1] ? b : a))[0]);
-  const order = [...new Set([...commonest, ...keys])];
-  const numbers = new Map(order.map((key, number) => [key, number]));
-  return {
-    labels: Int32Array.from(keys, (key) => numbers.get(key) || 0),
-    names: order.map((key) => (typeof key === "string" ? key : null)),
+}
+
+/** @type {Map<string, number>} The number that each key had last. */
+const lastNumbers = new Map();
+
+/**
+ * Numbers the clusters. A number is also a card's place and colour, so a cluster keeps its own
+ * through naming, merging and splitting, and there may be gaps.
+ * @param {string[]} keys
+ * @param {{labels: Int32Array, numbers: Map<string, number>}} before
+ * @param {boolean} fillsGaps
+ */
+export function numbered(keys, before, fillsGaps) {
+  /** @type {Map<string, number[]>} The numbers that each cluster's images had. */
+  const earlier = new Map([...new Set(keys)].map((key) => [key, []]));
+  keys.forEach((key, image) => earlier.get(key)?.push(before.labels[image]));
+  /** @type {Map<string, number>} */
+  const numbers = new Map();
+  const taken = new Set();
+  /** @param {string} key @param {number | undefined} number */
+  const offer = (key, number) => {
+    if (number === undefined || numbers.has(key) || taken.has(number)) return;
+    numbers.set(key, number);
+    lastNumbers.set(key, number);
+    taken.add(number);
   };
+  const overlaps = [...earlier].flatMap(([key, labels]) => tally(labels).map(([was, size]) => ({ key, was, size })));
+  for (const key of earlier.keys()) offer(key, before.numbers.get(key));
+  for (const { key, was } of overlaps.sort((a, b) => b.size - a.size)) offer(key, was);
+  for (const key of earlier.keys()) offer(key, lastNumbers.get(key));
+  let next = fillsGaps ? 0 : Math.max(...lastNumbers.values()) + 1;
+  for (const key of earlier.keys()) while (!numbers.has(key)) offer(key, next++);
+  return { numbers, labels: Int32Array.from(keys, (key) => numbers.get(key) || 0) };
 }

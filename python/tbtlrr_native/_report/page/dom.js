@@ -36,6 +36,33 @@ export const percent = (share) => `${Math.round(100 * share)}%`;
 export const colourOf = (cluster) =>
   `hsl(${(215 + 137.508 * cluster) % 360} 68% ${[50, 62, 42][cluster % 3]}%)`;
 
+/**
+ * Equal for texts that differ only in case.
+ * @param {string} text
+ */
+export const folded = (text) => text.normalize("NFC").toLowerCase();
+
+/** @param {string} text @param {() => void} action @param {Record<string, string>} attributes */
+export function makeButton(text, action, attributes = {}) {
+  const button = make("button", { type: "button", ...attributes }, text);
+  button.addEventListener("click", action);
+  return button;
+}
+
+/** @param {number} cluster */
+export function makeDot(cluster) {
+  const dot = make("span", { class: "dot" });
+  dot.style.background = colourOf(cluster);
+  return dot;
+}
+
+/** @param {HTMLElement} form @param {() => void} action */
+export const onSubmit = (form, action) =>
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    action();
+  });
+
 let statusTimer = 0;
 
 /**

@@ -1,30 +1,22 @@
-// A grid of any length, of which only the rows in sight exist; and moving the images ticked in it.
+// A grid of any length, of which only the rows in sight exist.
 import { data } from "./data.js";
-import { announce, byId, counted, inputById, make } from "./dom.js";
-import { cleanName, move } from "./state.js";
+import { byId, make, makeDot } from "./dom.js";
+import { onSelection, select, selected } from "./selection.js";
+import { now, titleOf } from "./state.js";
 import { pictureButton } from "./viewer.js";
 
-const CAPTION_HEIGHT = 20, SPARE_ROWS = 3;
+const CAPTION_HEIGHT = 38, SPARE_ROWS = 3;
 /** @type {number[]} */
 let listed = [];
 /** @type {(image: number) => string} */
 let captionOf = () => "";
-/** @type {Set<number>} */
-const selected = new Set();
 let firstShown = 0, lastTicked = 0, shownWidth = 0;
 
-function showSelection() {
-  byId("move").hidden = selected.size === 0;
+function showTicks() {
   byId("grid").classList.toggle("selecting", selected.size > 0);
-  byId("move-count").textContent = `Move ${counted(selected.size, "image")} to`;
   [...byId("grid").getElementsByTagName("input")].forEach((box, i) => {
     box.checked = selected.has(listed[firstShown + i]);
   });
-}
-
-export function clearSelection() {
-  selected.clear();
-  showSelection();
 }
 
 /** @param {number} place @param {number} columns @param {number} side */
@@ -34,15 +26,12 @@ function newTile(place, columns, side) {
   box.checked = selected.has(image);
   box.addEventListener("click", ({ shiftKey }) => {
     const from = shiftKey && selected.size ? lastTicked : place;
-    for (const other of listed.slice(Math.min(from, place), Math.max(from, place) + 1)) {
-      if (box.checked) selected.add(other);
-      else selected.delete(other);
-    }
+    select(listed.slice(Math.min(from, place), Math.max(from, place) + 1), box.checked);
     lastTicked = place;
-    showSelection();
   });
   const caption = make("small", { title: captionOf(image) }, captionOf(image));
-  const tile = make("div", { class: "tile" }, pictureButton(image, listed), box, caption);
+  const cluster = make("small", { class: "whose" }, makeDot(now.labels[image]), titleOf(now.labels[image]));
+  const tile = make("div", { class: "tile" }, pictureButton(image, listed), box, cluster, caption);
   tile.style.left = `${(place % columns) * side}px`;
   tile.style.top = `${Math.floor(place / columns) * (side + CAPTION_HEIGHT)}px`;
   tile.style.width = `${side}px`;
@@ -78,14 +67,5 @@ export function showGrid(images, caption) {
 export function startGrid() {
   addEventListener("scroll", fillRowsInSight, { passive: true });
   addEventListener("resize", fillRowsInSight);
-  byId("move-clear").addEventListener("click", clearSelection);
-  byId("move").addEventListener("submit", (event) => {
-    event.preventDefault();
-    const images = [...selected], title = cleanName(inputById("move-name").value);
-    if (!title) return;
-    clearSelection();
-    inputById("move-name").value = "";
-    announce(`Moved ${counted(images.length, "image")} to ${move(images, title)}.`);
-    byId("list-title").focus({ preventScroll: true });
-  });
+  onSelection(showTicks);
 }

@@ -1,87 +1,123 @@
 // Switches between the views, and redraws the open one after every change.
-import { showCards, showCount, startSlider } from "./cards.js";
+import { closeGaps, showCards, showCount, startSlider } from "./cards.js";
+import { showCheck, startCheck } from "./check.js";
+import { showCopies, startCopies } from "./copies.js";
 import { data } from "./data.js";
-import { byId, inputById, make } from "./dom.js";
-import { clearSelection, startGrid } from "./grid.js";
-import { clusterList, copiesList, foundList, outliersList, showList } from "./lists.js";
+import { byId, dialogById, inputById, make } from "./dom.js";
+import { startGrid } from "./grid.js";
+import { arrivalsList, clusterList, doubtfulList, foundList, outliersList, showList } from "./lists.js";
+import { liveEditor, startLive } from "./live.js";
+import { localEditor, startLocal } from "./local.js";
 import { showMap, startMap } from "./map.js";
 import { showQuestion, startQuestions } from "./questions.js";
 import { startSaving } from "./saving.js";
-import { canUndo, now, onChange, titleOf, undo } from "./state.js";
+import { clearSelection, startSelection } from "./selection.js";
+import { editor, now, onChange, titleOf, useEditor } from "./state.js";
 import { startViewer } from "./viewer.js";
 
-/** @typedef {{section: string, show: () => void}} View */
+/** @typedef {{view: string, cluster?: number, text?: string}} Place An entry of the browser's history. */
 
-/** @param {() => import("./lists.js").List} list @returns {View} */
-const listView = (list) => ({ section: "list", show: () => showList(list()) });
+/** @type {Place} */
+let here = { view: "clusters" };
+let cardsScroll = 0;
 
-/** @type {Record<string, View>} */
+/** @type {Record<string, {section: string, show: () => void}>} */
 const views = {
-  clusters: { section: "clusters", show: () => showCards(openCluster) },
+  clusters: { section: "clusters", show: () => showCards((cluster) => go({ view: "cluster", cluster })) },
+  cluster: { section: "list", show: () => showList(clusterList(here.cluster || 0)) },
+  found: { section: "list", show: () => showList(foundList()) },
   map: { section: "map", show: showMap },
   questions: { section: "questions", show: showQuestion },
-  copies: listView(copiesList),
-  outliers: listView(outliersList),
+  arrivals: { section: "list", show: () => showList(arrivalsList()) },
+  doubtful: { section: "list", show: () => showList(doubtfulList()) },
+  check: { section: "check", show: showCheck },
+  copies: { section: "copies", show: showCopies },
+  outliers: { section: "list", show: () => showList(outliersList()) },
   details: { section: "details", show: () => undefined },
 };
 const tabs = [...document.querySelectorAll("nav button")];
-let openView = views.clusters;
-let cardsScroll = 0;
 
 function redraw() {
   /** @param {string} id @param {(string | null)[]} values */
   const offer = (id, values) =>
-    byId(id).replaceChildren(...values.flatMap((value) => (value ? [make("option", { value })] : [])));
+    byId(id).replaceChildren(...[...new Set(values)].flatMap((value) => (value ? [make("option", { value })] : [])));
   offer("names", now.names);
-  offer("targets", now.names.map((_, cluster) => titleOf(cluster)));
-  inputById("undo").disabled = !canUndo();
+  offer("targets", now.shown.map(titleOf));
+  inputById("undo").disabled = !editor.canUndo();
   showCount();
-  openView.show();
+  views[here.view].show();
 }
 
-/** @param {string} tab @param {View} view */
-function go(tab, view = views[tab]) {
-  if (openView === views.clusters) cardsScroll = scrollY;
-  openView = view;
+/** @param {Place} place */
+function show(place) {
+  if (here.view === "clusters") cardsScroll = scrollY;
+  here = place;
+  const { view } = place, tab = view === "cluster" ? "clusters" : view;
   clearSelection();
+  closeGaps();
   for (const section of document.querySelectorAll("#app main > section")) {
-    section.toggleAttribute("hidden", section.id !== `view-${view.section}`);
+    section.toggleAttribute("hidden", section.id !== `view-${views[view].section}`);
   }
   for (const button of tabs) {
     if (button.getAttribute("data-view") === tab) button.setAttribute("aria-current", "page");
     else button.removeAttribute("aria-current");
   }
-  byId("count-bar").hidden = view !== views.clusters && view !== views.map;
-  byId("list-back").hidden = view === views.copies || view === views.outliers;
-  if (tab) inputById("find").value = "";
+  byId("count-bar").hidden = view !== "clusters" && view !== "map";
+  byId("list-back").hidden = view !== "cluster" && view !== "found";
+  if (inputById("find").value !== (place.text || "")) inputById("find").value = place.text || "";
   redraw();
-  scrollTo(0, view === views.clusters ? cardsScroll : 0);
-  if (view === views.questions) byId("question-name").focus();
+  scrollTo(0, view === "clusters" ? cardsScroll : 0);
+  if (view === "questions") byId("question-name").focus();
+  if (view === "cluster") byId("list-title").focus({ preventScroll: true });
 }
 
-/** @param {number} cluster */
-function openCluster(cluster) {
-  go("clusters", listView(clusterList(cluster)));
-  byId("list-title").focus({ preventScroll: true });
+/**
+ * The viewer has an entry too, so that Back closes it. Once it is closed, that entry is used again.
+ * @param {Place & {isViewer?: boolean}} place
+ */
+function record(place) {
+  const replaces = history.state?.isViewer || (!place.isViewer && place.view === "found" && here.view === "found");
+  history[replaces ? "replaceState" : "pushState"](place, "");
 }
 
-for (const start of [startViewer, startSlider, startGrid, startMap, startQuestions, startSaving]) start();
+/** @param {Place} place */
+function go(place) {
+  record(place);
+  show(place);
+}
+
+function followHistory() {
+  history.scrollRestoration = "manual";
+  history.replaceState(here, "");
+  addEventListener("popstate", ({ state }) => {
+    dialogById("viewer").close();
+    const { view, cluster, text } = state || { view: "clusters" };
+    if (view !== here.view || cluster !== here.cluster) show({ view, cluster, text });
+  });
+}
+
+useEditor(data.live ? liveEditor : localEditor);
+(data.live ? startLive : startLocal)();
+startViewer(() => record({ ...here, isViewer: true }));
+for (const start of [startSlider, startSelection, startGrid, startMap, startQuestions]) start();
+for (const start of [startCheck, startCopies, startSaving, followHistory]) start();
 for (const button of tabs) {
-  const tab = button.getAttribute("data-view") || "";
-  button.addEventListener("click", () => go(tab));
-  button.toggleAttribute("hidden", tab === "questions" && data.questions.length === 0);
+  const view = button.getAttribute("data-view") || "";
+  button.addEventListener("click", () => go({ view }));
+  button.toggleAttribute("hidden", view === "arrivals" && data.arrivals.length === 0);
 }
-byId("list-back").addEventListener("click", () => go("clusters"));
-byId("find").addEventListener("input", () =>
-  inputById("find").value.trim() ? go("", listView(foundList)) : go("clusters")
-);
-byId("undo").addEventListener("click", undo);
+byId("list-back").addEventListener("click", () => go({ view: "clusters" }));
+byId("find").addEventListener("input", () => {
+  const text = inputById("find").value;
+  go(text.trim() ? { view: "found", text } : { view: "clusters" });
+});
+byId("undo").addEventListener("click", () => editor.undo());
 addEventListener("keydown", ({ key, ctrlKey, metaKey, shiftKey, target }) => {
-  const typing = target instanceof HTMLInputElement && ["text", "search"].includes(target.type);
-  if (key === "z" && (ctrlKey || metaKey) && !shiftKey && !typing) undo();
+  const typing = target instanceof HTMLInputElement && ["text", "search"].includes(target.type) && target.value;
+  if (key === "z" && (ctrlKey || metaKey) && !shiftKey && !typing && editor.canUndo()) editor.undo();
 });
 onChange(redraw);
 byId("view-details").append(byId("details"));
 byId("overview").remove();
 byId("app").hidden = false;
-go("clusters");
+show(here);

@@ -1,6 +1,7 @@
 // The map: dots from afar, and thumbnails when close.
 import { data } from "./data.js";
 import { byId, colourOf } from "./dom.js";
+import { onSelection, select, selected } from "./selection.js";
 import { now, titleOf } from "./state.js";
 import { spriteOf } from "./thumbnails.js";
 import { openViewer } from "./viewer.js";
@@ -11,6 +12,9 @@ const camera = { x: 0.5, y: 0.5, zoom: 1 };
 /** @type {{image: number, x: number, y: number}[]} */
 let tilesDrawn = [];
 let drawPending = false;
+/** @type {{x: number, y: number, width: number, height: number} | null} What a drag has covered. */
+let marquee = null;
+const isSelecting = () => byId("map-select").getAttribute("aria-pressed") === "true";
 
 // The layout has no unit, so it may be stretched to the frame.
 const scaleX = () => (canvas.clientWidth - 2 * MARGIN) * camera.zoom;
@@ -48,15 +52,27 @@ function drawTitles(context, at) {
   Object.assign(context, { font: "600 13px system-ui", textAlign: "center", lineWidth: 4, lineJoin: "round" });
   [context.fillStyle, context.strokeStyle] = [style.color, style.backgroundColor];
   const largest = [...now.members.keys()].sort((a, b) => now.members[b].length - now.members[a].length);
-  for (const cluster of largest.slice(0, MOST_TITLES)) {
+  for (const cluster of largest.slice(0, Math.min(MOST_TITLES, now.shown.length))) {
     const [x, y] = [0, 1].map((axis) => {
       const values = Float32Array.from(now.members[cluster], (image) => at[2 * image + axis]).sort();
       return values[values.length >> 1];
     });
-    const title = now.names[cluster] ? titleOf(cluster) : String(cluster);
+    const title = titleOf(cluster).replace(/^Cluster (?=\d+$)/, "");
     context.strokeText(title, x, y, 160);
     context.fillText(title, x, y, 160);
   }
+}
+
+/** @param {CanvasRenderingContext2D} context @param {Float32Array} at @param {number} dot */
+function drawSelection(context, at, dot) {
+  Object.assign(context, { strokeStyle: getComputedStyle(canvas).color, lineWidth: 1.5 });
+  const tiled = new Set(tilesDrawn.map(({ image }) => image));
+  for (const image of selected) {
+    const side = (tiled.has(image) ? TILE : dot) + 4;
+    context.strokeRect(at[2 * image] - side / 2, at[2 * image + 1] - side / 2, side, side);
+  }
+  context.setLineDash([5, 4]);
+  if (marquee) context.strokeRect(marquee.x, marquee.y, marquee.width, marquee.height);
 }
 
 function draw() {
@@ -88,6 +104,7 @@ function draw() {
   tilesDrawn = [];
   if (camera.zoom > 1.5 || data.names.length < 100) drawTiles(context, inSight.slice(0, 5000), at);
   else drawTitles(context, at);
+  drawSelection(context, at, dot);
   canvas.dataset.thumbnails = String(tilesDrawn.length);
 }
 
@@ -124,6 +141,15 @@ function openAt(x, y) {
   if (tile || distance(image) < 12) openViewer(image, now.members[now.labels[image]]);
 }
 
+function selectInMarquee() {
+  if (!marquee) return;
+  const { x, y, width, height } = marquee, at = projected();
+  /** @param {number} offset @param {number} length */
+  const within = (offset, length) => offset * (length - offset) > 0;
+  marquee = null;
+  select([...data.typical].filter((i) => within(at[2 * i] - x, width) && within(at[2 * i + 1] - y, height)), true);
+}
+
 function followPointers() {
   /** @type {Map<number, PointerEvent>} */
   const down = new Map();
@@ -133,6 +159,8 @@ function followPointers() {
   canvas.addEventListener("pointerdown", (event) => {
     canvas.setPointerCapture(event.pointerId);
     if (down.size === 0) travelled = 0;
+    const marks = down.size === 0 && (event.shiftKey || isSelecting());
+    marquee = marks ? { x: event.offsetX, y: event.offsetY, width: 0, height: 0 } : null;
     down.set(event.pointerId, event);
   });
   canvas.addEventListener("pointermove", (event) => {
@@ -140,17 +168,26 @@ function followPointers() {
     if (!last) return;
     const other = [...down.values()].find(({ pointerId }) => pointerId !== event.pointerId);
     if (other) zoom(gap(event, other) / (gap(last, other) || 1), other.offsetX, other.offsetY);
-    else pan(event.clientX - last.clientX, event.clientY - last.clientY);
+    else if (!marquee) pan(event.clientX - last.clientX, event.clientY - last.clientY);
+    else [marquee.width, marquee.height] = [event.offsetX - marquee.x, event.offsetY - marquee.y];
+    showMap();
     travelled += gap(event, last);
     down.set(event.pointerId, event);
   });
-  canvas.addEventListener("pointerup", ({ pointerId }) => down.delete(pointerId));
+  canvas.addEventListener("pointerup", ({ pointerId }) => {
+    down.delete(pointerId);
+    selectInMarquee();
+  });
   canvas.addEventListener("pointercancel", ({ pointerId }) => down.delete(pointerId));
   canvas.addEventListener("click", ({ offsetX, offsetY }) => travelled < 5 && openAt(offsetX, offsetY));
 }
 
 export function startMap() {
   followPointers();
+  onSelection(showMap);
+  byId("map-select").addEventListener("click", () =>
+    byId("map-select").setAttribute("aria-pressed", String(!isSelecting()))
+  );
   addEventListener("resize", showMap);
   canvas.addEventListener("wheel", (event) => {
     event.preventDefault();

@@ -1,13 +1,14 @@
 // answers.csv, and the command that applies it.
 import { data } from "./data.js";
 import { byId, dialogById, downloadCsv, make } from "./dom.js";
-import { now, SOURCES } from "./state.js";
+import { now } from "./state.js";
+import { SOURCES } from "./work.js";
 
 function save() {
   const { count, nameOf, sourceOf } = now.work;
   const rows = nameOf.flatMap((name, image) => (name ? [[data.names[image], name, SOURCES[sourceOf[image]]]] : []));
   downloadCsv("answers.csv", [["name", "label", "given_to"], ...rows]);
-  const command = data.command + (count === data.fittedCount ? "" : ` --recut ${count}`);
+  const command = count === data.fittedCount ? data.command : data.recutCommand.join(String(count));
   // A line must not break at the hyphen of a flag.
   byId("command").replaceChildren(
     ...command.split(/( )/).map((word) => (word[0] === "-" ? make("span", {}, word) : word))

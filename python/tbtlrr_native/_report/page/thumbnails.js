@@ -1,4 +1,5 @@
-// An image's picture: from the embedded atlases, else from the user's own file, else its name.
+// An image's picture: from the embedded atlases, else from the server or the user's own file,
+// else its name.
 import { data, decoded } from "./data.js";
 import { byId, make } from "./dom.js";
 
@@ -10,7 +11,11 @@ const sources = new Map();
 const MOST_SOURCES_KEPT = atlasTexts.length + 300;
 
 /** @param {number} image */
-function urlOf(image) {
+const isEmbedded = (image) => data.cells[image] >= 0;
+
+/** @param {number} image */
+function urlOf(image, size = "small") {
+  if (data.live) return `pictures/${data.live}/${image}/${size}`;
   const file = data.files[image];
   if (file !== 1) return String(file || "");
   return data.folder + data.names[image].split("/").map(encodeURIComponent).join("/");
@@ -41,7 +46,7 @@ function placeOf(cell) {
  * @returns {{source: HTMLImageElement, box: [number, number, number, number]} | null}
  */
 export function spriteOf(image) {
-  const place = data.cells[image] < 0 ? null : placeOf(data.cells[image]);
+  const place = isEmbedded(image) ? placeOf(data.cells[image]) : null;
   const src = place ? place.url : urlOf(image);
   if (!src) return null;
   const source = sources.get(src) || make("img", { src });
@@ -53,7 +58,7 @@ export function spriteOf(image) {
 
 /** @param {number} image @returns {HTMLElement} */
 export function thumbnail(image) {
-  if (data.cells[image] < 0) {
+  if (!isEmbedded(image)) {
     const missing = make("span", { class: "missing" }, data.names[image]);
     if (!urlOf(image)) return missing;
     const own = make("img", { src: urlOf(image), alt: "", decoding: "async" });
@@ -78,7 +83,7 @@ export function thumbnail(image) {
 export function showLarge(stage, image) {
   const small = thumbnail(image);
   stage.replaceChildren(small);
-  if (data.cells[image] < 0 || !urlOf(image)) return;
-  const large = make("img", { src: urlOf(image), alt: data.names[image] });
+  if (!data.live && !(isEmbedded(image) && urlOf(image))) return;
+  const large = make("img", { src: urlOf(image, "large"), alt: data.names[image] });
   large.addEventListener("load", () => small.replaceWith(large));
 }

@@ -1,12 +1,13 @@
 // One image, larger, with what is known about it.
 import { data, neighboursOf } from "./data.js";
-import { byId, dialogById, inputById, make, percent } from "./dom.js";
-import { figureOf, now, titleOf } from "./state.js";
+import { byId, dialogById, inputById, make, onSubmit, percent } from "./dom.js";
+import { cleanName, editor, figureOf, now, titleOf } from "./state.js";
 import { showLarge, thumbnail } from "./thumbnails.js";
 
 /** @type {number[]} */
 let sequence = [];
 let position = 0;
+let whenOpened = () => {};
 
 /**
  * A button that opens the image.
@@ -46,11 +47,18 @@ export function openViewer(image, among) {
   inputById("viewer-previous").disabled = position === 0;
   inputById("viewer-next").disabled = position === among.length - 1;
   const dialog = dialogById("viewer");
-  if (!dialog.open) dialog.showModal();
-  if (!dialog.querySelector(":focus:enabled")) byId("viewer-close").focus();
+  if (!dialog.open) {
+    dialog.showModal();
+    whenOpened();
+  }
+  inputById("viewer-target").value = "";
+  // On a phone, focusing the box would cover the image with a keyboard.
+  byId(matchMedia("(hover: none)").matches ? "viewer-close" : "viewer-target").focus();
 }
 
-export function startViewer() {
+/** @param {() => void} onOpen */
+export function startViewer(onOpen) {
+  whenOpened = onOpen;
   /** @param {number} by */
   const step = (by) => position + by in sequence && openViewer(sequence[position + by], sequence);
   const dialog = dialogById("viewer");
@@ -58,6 +66,13 @@ export function startViewer() {
   byId("viewer-next").addEventListener("click", () => step(1));
   byId("viewer-close").addEventListener("click", () => dialog.close());
   dialog.addEventListener("keydown", ({ key }) => {
+    if (inputById("viewer-target").value) return;
     if (key === "ArrowLeft" || key === "ArrowRight") step(key === "ArrowLeft" ? -1 : 1);
+  });
+  onSubmit(byId("viewer-form"), () => {
+    const title = cleanName(inputById("viewer-target").value);
+    if (title) editor.move([sequence[position]], title);
+    if (position + 1 < sequence.length) step(1);
+    else dialog.close();
   });
 }

@@ -1,0 +1,47 @@
+"""The rows of a sorted folder's database. Their fields are its format: see docs/sort.md."""
+
+from dataclasses import dataclass
+
+
+@dataclass(slots=True)
+class Folder:
+    """A class. Its directory is made when a picture first needs it."""
+
+    id: int
+    path: str  # Within the sorted folder, with slashes.
+    name: str | None = None  # What the user calls it.
+    inode: str | None = None  # Of its directory, while there is one.
+    needs_renaming: bool = False  # Its name has changed, and its directory's not yet.
+
+    @property
+    def title(self) -> str:
+        return self.name or self.path
+
+
+@dataclass(slots=True)
+class Picture:
+    """One content, however many originals have it. It is never forgotten."""
+
+    key: str  # The SHA-256 of the original.
+    batch: int  # Counts the runs that found new pictures, from 0.
+    belongs_in: int | None = None
+    is_placed: bool = False  # By the user, so that no model moves it.
+    is_left_out: bool = False  # The user deleted its copy.
+    sheet_label: str | None = None  # The last that an answers file gave it.
+
+    # Its copy or link in the sorted folder, as it was last seen.
+    lies_in: int | None = None
+    file_name: str | None = None
+    stamp: str | None = None
+    content: str | None = None  # The SHA-256 of the copy.
+    is_users: bool = False  # The user made or edited that file, so it is never moved.
+    came_from: str | None = None  # A move that is yet to be listed.
+
+
+@dataclass(slots=True)
+class Original:
+    """Saves hashing a file that has not changed."""
+
+    name: str
+    stamp: str
+    key: str

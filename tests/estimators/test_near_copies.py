@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw, ImageFont
+
+import tbtlrr_native as tb
+from samples import save_picture, smooth_images
+
+PICTURES = [
+    Image.fromarray(image).resize((96, 72), Image.Resampling.BICUBIC)
+    for image in smooth_images(40, (12, 16, 3))
+]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for index, picture in enumerate(PICTURES):
+        save_picture(tmp_path / f"in/img {index}.png", picture)
+    return tmp_path / "in"
+
+
+def keepers(folder, kind=tb.AutoTBTLRR, **options):
+    model = kind(2, random_state=0, **options).fit(folder)
+    pairs = zip(model.image_names_, model.image_names_[model.duplicate_of_], strict=True)
+    return {name: keeper for name, keeper in pairs if name != keeper}
+
+
+@pytest.mark.parametrize("options", [{"backbone": None}, {"kind": tb.LLRR}])
+def test_the_keeper_has_the_most_pixels_and_then_bytes(folder, options):
+    PICTURES[0].reduce(2).save(folder / "a small.png")
+    PICTURES[1].save(folder / "a lossy.jpg", quality=60)
+    assert keepers(folder, **options) == {"a small.png": "img 0.png", "a lossy.jpg": "img 1.png"}
+
+
+def test_mirrored_and_turned_copies_are_found(folder):
+    for turn in Image.Transpose:
+        PICTURES[turn].transpose(turn).save(folder / f"{turn.name}.jpg", quality=80)
+    assert keepers(folder, backbone=None) == {
+        f"{t.name}.jpg": f"img {t.value}.png" for t in Image.Transpose
+    }
+
+
+def test_screenshots_that_differ_in_one_digit_are_not_copies(folder):
+    for digit in range(6):
+        shot = Image.new("RGB", (300, 600), "white")
+        draw = ImageDraw.Draw(shot)
+        draw.rectangle((0, 0, 300, 90), fill="teal")
+        draw.text((40, 200), f"Paid: 1{digit}.50", "black", ImageFont.load_default(18))
+        shot.save(folder / f"shot {digit}.png")
+    shot.reduce(2).save(folder / "sent.jpg")
+    assert keepers(folder, backbone=None) == {"sent.jpg": "shot 5.png"}
+
+
+def test_a_name_for_copies_alone_takes_no_keeper():
+    images = np.array([np.asarray(picture) for picture in [*PICTURES, *PICTURES[:3]]])
+    model = tb.AutoTBTLRR(2, backbone=None, random_state=0).fit(images)
+    for answers in ({}, {5: "a", 6: "b", 7: "c"}):
+        model.answer([40, 41, *answers], ["spare", "spare", *answers.values()])
+        assert np.flatnonzero(model.names_of(model.labels_) == "spare").tolist() == [40, 41]
+        assert "spare" not in model.names_of(model.predict(images))
+    assert model.answer([2], ["d"]).names_of(model.labels_)[42] == "d"
