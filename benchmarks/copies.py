@@ -10,7 +10,7 @@ from PIL import Image, ImageEnhance
 import tbtlrr_native as tb
 from common import PHOTOS, parser, table, unpacked
 
-PLANTED = 150
+PLANTED = 120
 
 
 def _plant(source: Path, target: Path, kind: int, random: np.random.Generator) -> None:
@@ -22,6 +22,8 @@ def _plant(source: Path, target: Path, kind: int, random: np.random.Generator) -
         )
     elif kind == 1:
         quality = int(random.integers(25, 60))
+    elif kind == 3:
+        picture, quality = picture.transpose(Image.Transpose(random.integers(7))), 70
     else:  # Up to 3% off each edge, and up to 8% brighter or darker.
         start, end = random.uniform(0, 0.03, (2, 2)) * size
         picture = picture.resize(picture.size, box=(*start, *(size - end)))
@@ -35,18 +37,23 @@ def found_copies(folder: Path, name: str) -> list[float]:
         sources = random.permutation(n)[:PLANTED]
         planted = [Path(scratch, f"{number}.jpg") for number in range(PLANTED)]
         for number, (source, target) in enumerate(zip(sources, planted, strict=True)):
-            _plant(paths[source], target, number % 3, random)
-        found = tb.AutoTBTLRR(k, random_state=0).fit([*paths, *planted]).duplicate_of_
+            _plant(paths[source], target, number % 4, random)
+        found = (
+            tb.AutoTBTLRR(k, backbone="dinov2", random_state=0)
+            .fit([*paths, *planted])
+            .duplicate_of_
+        )
     right = found[n:] == found[sources]
     # A set's own near-copies count against precision.
     precision = right.sum() / np.sum(found != np.arange(len(found)))
-    return [100 * precision, *100 * right.reshape(-1, 3).mean(axis=0)]
+    kept_original = np.mean(found[sources][right] < n)
+    return [100 * precision, 100 * kept_original, *100 * right.reshape(-1, 4).mean(axis=0)]
 
 
 def main() -> None:
     args = parser(__doc__, PHOTOS[:6]).parse_args()
     warnings.simplefilter("ignore", tb.SeparationWarning)
-    columns = "precision", "recall: resized", "recompressed", "burst"
+    columns = "precision", "original kept", "recall: resized", "recompressed", "reframed", "turned"
     table(columns, ((name, found_copies(args.data, name)) for name in args.sets))
 
 

@@ -40,10 +40,11 @@ def coming_path(folder: Folder) -> str:
 def changes_of(state: State, present: Container[str]) -> Changes:
     """`present` has the keys of the originals."""
     new, moves, filled = Counter[int](), [], set()
+    coming = {number: coming_path(folder) for number, folder in state.folders.items()}
     for picture in state.pictures.values():
         if picture.is_left_out or picture.belongs_in is None:
             continue
-        if picture.key not in present and (picture.content != picture.key or picture.is_users):
+        if (picture.content != picture.key or picture.is_users) and picture.key not in present:
             continue  # There is nothing to file it from.
         if picture.lies_in is None:
             new[picture.belongs_in] += 1
@@ -51,17 +52,16 @@ def changes_of(state: State, present: Container[str]) -> Changes:
         filled.add(picture.belongs_in)
         if picture.came_from or picture.lies_in != picture.belongs_in:
             source = picture.came_from or state.folders[picture.lies_in].path
-            target = coming_path(state.folders[picture.belongs_in])
-            moves.append(Move(picture.file_name or "", source, target))
+            moves.append(Move(picture.file_name or "", source, coming[picture.belongs_in]))
     groups = [n for n in new if n not in filled and state.folders[n].name is None]
     return Changes(
-        {coming_path(state.folders[number]): count for number, count in sorted(new.items())},
+        {coming[number]: count for number, count in sorted(new.items())},
         sum(new[number] for number in groups),
         len(groups),
         sorted(moves, key=lambda move: (move.target, move.source, move.file)),
         [
-            (f.path, coming_path(f))
+            (f.path, coming[f.id])
             for f in state.folders.values()
-            if f.inode and f.path != coming_path(f)
+            if f.inode and f.path != coming[f.id]
         ],
     )

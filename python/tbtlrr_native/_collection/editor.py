@@ -78,7 +78,10 @@ class Editor:
         state.settings["listing"] = None  # So that the next run files what is waiting.
         try:
             yield
-            state.save()
+            rows = zip(pictures, before.classes, before.placed, strict=True)
+            state.save(
+                [p.key for p, n, placed in rows if p.belongs_in != n or p.is_placed != placed]
+            )
         except BaseException:
             self._restore(before)
             raise

@@ -4,12 +4,12 @@ import json
 import os
 import shutil
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import fields
 from operator import attrgetter
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 from .._export import folded, free_name
 from .._files import STATE_FOLDER, is_hidden
@@ -17,39 +17,41 @@ from .records import Folder, Original, Picture
 
 FORMAT_VERSION = 1
 _WAIT_SECONDS = 2
-_Record = TypeVar("_Record", Folder, Picture, Original)
+_Row: TypeAlias = tuple[Any, ...]
+_Record = TypeVar("_Record", bound=Folder | Picture | Original)
 
 
 class _Table(Generic[_Record]):
     """Records in memory, by their first field. Saving writes those that have changed."""
 
     def __init__(self, database: sqlite3.Connection, name: str, kind: type[_Record]) -> None:
-        self._database: sqlite3.Connection = database
-        self._name: str = name
-        self._columns: list[str] = [field.name for field in fields(kind)]
+        self._database = database
+        self._name = name
+        self._columns = [field.name for field in fields(kind)]
         key, *others = self._columns
         database.execute(
             f"CREATE TABLE IF NOT EXISTS {name} ({key} PRIMARY KEY, {', '.join(others)})"
         )
         rows = database.execute(f"SELECT {', '.join(self._columns)} FROM {name} ORDER BY rowid")
-        self._stored = {row[0]: row for row in (tuple(map(_loaded, row)) for row in rows)}
-        self.records: dict[Any, _Record] = {key: kind(*row) for key, row in self._stored.items()}
+        loaded = {row[0]: row for row in (tuple(map(_loaded, row)) for row in rows)}
+        self._stored: dict[Any, _Row | None] = dict(loaded)
+        self.records: dict[Any, _Record] = {key: kind(*row) for key, row in loaded.items()}
 
-    def write(self) -> dict[Any, tuple[Any, ...]]:
-        rows: dict[Any, tuple[Any, ...]] = dict(
-            zip(self.records, map(attrgetter(*self._columns), self.records.values()), strict=True)
-        )
-        changed = [[*map(_storable, r)] for key, r in rows.items() if self._stored.get(key) != r]
-        places = ", ".join("?" * len(self._columns))
-        self._database.executemany(f"REPLACE INTO {self._name} VALUES ({places})", changed)
-        self._database.executemany(
-            f"DELETE FROM {self._name} WHERE {self._columns[0]} = ?",
-            ([_storable(key)] for key in self._stored.keys() - rows.keys()),
-        )
-        return rows
+    def write(self, keys: Iterable[Any] | None = None) -> dict[Any, _Row | None]:
+        """Looks only at `keys`, if they are given. Returns what changed; None for what has gone."""
+        row_of, name, changed = attrgetter(*self._columns), self._name, dict[Any, _Row | None]()
+        for key in (self.records | self._stored) if keys is None else keys:
+            row = row_of(self.records[key]) if key in self.records else None
+            if row != self._stored.get(key):
+                changed[key] = row
+        replace = f"REPLACE INTO {name} VALUES ({', '.join('?' * len(self._columns))})"
+        delete = f"DELETE FROM {name} WHERE {self._columns[0]} = ?"
+        for key, row in changed.items():
+            self._database.execute(replace if row else delete, [*map(_storable, row or [key])])
+        return changed
 
-    def mark_stored(self, rows: dict[Any, tuple[Any, ...]]) -> None:
-        self._stored = rows
+    def mark_stored(self, changed: dict[Any, _Row | None]) -> None:
+        self._stored |= changed
 
 
 def _storable(value: Any) -> Any:
@@ -82,12 +84,17 @@ class State:
         self.originals: dict[str, Original] = originals.records
         database.commit()
 
-    def save(self) -> None:
-        """All of it or none."""
+    def save(self, keys: Iterable[str] | None = None) -> None:
+        """All of it or none. Naming the only pictures that have changed saves time."""
+        folders, pictures, originals = self._tables
         with _as_os_error(self.home), self._database:
             settings = ((name, json.dumps(value)) for name, value in self.settings.items())
             self._database.executemany("REPLACE INTO settings VALUES (?, ?)", settings)
-            written = [table.write() for table in self._tables]
+            written = (
+                folders.write(),
+                pictures.write(keys),
+                originals.write(None if keys is None else ()),
+            )
         for table, rows in zip(self._tables, written, strict=True):
             table.mark_stored(rows)
 

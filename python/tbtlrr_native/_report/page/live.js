@@ -77,7 +77,7 @@ async function updateFolders() {
 
 function showWaiting() {
   const { waiting } = now.standing;
-  byId("update").textContent = `Update folders${waiting ? ` (${counted(waiting, "change")})` : ""}`;
+  byId("update").textContent = `Update folders${waiting ? ` (${waiting.toLocaleString("en")})` : ""}`;
 }
 
 export function startLive() {

@@ -1,0 +1,143 @@
+"""`tbtlrr sort`: how it learns and places new pictures, and how quick it is. Seed 0.
+
+`learning` and `unchanged` take the folder of photographs; `latency` takes Fashion-MNIST's.
+"""
+
+import contextlib
+import io
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from common import PHOTOS, Array, header, parser, read_fashion, row, table, timed, unpacked
+from tbtlrr_native._cli import main as tbtlrr
+
+COMMAND = sys.executable, "-m", "tbtlrr_native", "sort"
+FIRST, KNOWN, STRANGE, ROUNDS = 240, 22, 12, 3
+
+
+class Trial:
+    """A sorted folder of some of the pictures, each of which is named by its index."""
+
+    def __init__(self, root: Path, paths: Array) -> None:
+        self.root, self.paths = root, paths
+        (root / "in").mkdir()
+
+    def sort(self, added: Any, *options: str) -> None:
+        for index in added:
+            shutil.copy(self.paths[index], self.root / f"in/{index}.jpg")
+        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+            assert tbtlrr(["sort", f"{self.root}/in", "--into", f"{self.root}/out", *options]) == 0
+
+    def places(self) -> dict[int, Path]:
+        return {int(path.stem): path.parent for path in self.root.glob("out/[!.]*/*.jpg")}
+
+
+def learning(folder: Path, name: str) -> list[float]:
+    """Of at most 12 classes, one is held back. The user corrects by the true labels."""
+    with unpacked(folder, name) as (paths, truth, _), tempfile.TemporaryDirectory() as scratch:
+        random, trial = np.random.default_rng(0), Trial(Path(scratch), paths)
+        *classes, held = random.permutation(np.argsort(-np.bincount(truth), kind="stable")[:12])
+        order = random.permutation(len(paths))
+        known, strange = (
+            order[np.isin(truth[order], classes)],
+            order[truth[order] == held][:STRANGE],
+        )
+        trial.sort(known[:FIRST], "-k", str(len(classes)), "--backbone", "dinov2")
+
+        def home(image: int) -> Path:
+            return trial.root / f"out/class {truth[image]}"
+
+        def share_right(images: Array) -> float:
+            places = trial.places()
+            return 100 * np.mean([places[i] == home(i) for i in images if i in places])
+
+        for place in sorted(set(trial.places().values())):  # Named after its commonest class.
+            members = [int(path.stem) for path in place.iterdir()]
+            commonest = np.bincount(truth[members]).argmax()
+            if not (target := trial.root / f"out/class {commonest}").exists():
+                place.rename(target)
+        scores = [share_right(known)]
+        for _ in range(ROUNDS):
+            wrong = [(i, place) for i, place in sorted(trial.places().items()) if place != home(i)]
+            for turn in random.permutation(len(wrong))[: len(classes)]:
+                image, place = wrong[turn]
+                home(image).mkdir(exist_ok=True)
+                (place / f"{image}.jpg").rename(home(image) / f"{image}.jpg")
+            trial.sort([])
+        scores.append(share_right(known))
+        before, added = set(trial.places().values()), known[FIRST : FIRST + KNOWN]
+        trial.sort([*added, *strange])
+        apart = [image for image, place in trial.places().items() if place not in before]
+        return [
+            *scores,
+            share_right(added),
+            *(100 * np.isin(i, apart).mean() for i in (strange, added)),
+        ]
+
+
+def unchanged(folder: Path, names: list[str]) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in names:
+            shutil.unpack_archive(folder / f"{name}.zip", f"{scratch}/in/{name}")
+        command = [*COMMAND, f"{scratch}/in", "--into", f"{scratch}/out", "-k", "100", "--json"]
+        first = json.loads(subprocess.check_output(command))
+        header("photographs", "unchanged, s", "three times")
+        times = [timed(subprocess.check_output, command)[1] for _ in range(3)]
+        row([first["n_images"], np.median(times), ", ".join(f"{t:.1f}" for t in times)])
+
+
+def latency(folder: Path) -> None:
+    """From Enter to the page's showing the model's new state, and to the next question."""
+    images, truth = read_fashion(folder)
+    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        np.save(f"{scratch}/in.npy", images)
+        command = [*COMMAND, f"{scratch}/in.npy", "--into", f"{scratch}/out", "-k", "10", "--open"]
+        quiet = os.environ | {"BROWSER": "true"}
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=quiet) as server:
+            assert server.stdout is not None
+            url = next(found[0] for line in server.stdout if (found := re.search(r"http\S+", line)))
+            page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+            page.goto(url)
+            page.get_by_role("button", name="Questions").click()
+            page.get_by_text("Question 1,").wait_for()
+            effects, questions = [], []
+            for number in range(2, 42):
+                name = f"class {truth[int(page.text_content('#question-file'))]}"
+                page.fill("#question-name", name)
+                page.evaluate("document.getElementById('status').textContent = ''")
+                start = time.perf_counter()
+                page.keyboard.press("Enter")
+                for times, text in ((effects, "stored"), (questions, f"Question {number},")):
+                    page.wait_for_function("t => app.textContent.includes(t)", arg=text)
+                    times.append(time.perf_counter() - start)
+            server.kill()
+    header("effect, median s", "slowest", "next question, median s", "slowest")
+    row(f"{summary(times):.2f}" for times in (effects, questions) for summary in (np.median, max))
+
+
+def main() -> None:
+    options = parser(__doc__, PHOTOS)
+    options.add_argument("--part", choices=("learning", "unchanged", "latency"), default="learning")
+    args = options.parse_args()
+    if args.part == "learning":
+        columns = "folders named", "corrected", "new pictures", "new kind set apart", "others too"
+        table(columns, ((name, learning(args.data, name)) for name in args.sets))
+    elif args.part == "unchanged":
+        unchanged(args.data, args.sets)
+    else:
+        latency(args.data)
+
+
+if __name__ == "__main__":
+    main()
