@@ -1,6 +1,7 @@
 add_library(tbtlrr
   src/clustering/cluster.cpp
   src/clustering/cluster_vectors.cpp
+  src/clustering/likely_links.cpp
   src/clustering/noise_estimate.cpp
   src/features/gradient_features.cpp
   src/features/resample.cpp
@@ -32,6 +33,7 @@ add_library(tbtlrr
   src/solver/robust_pca.cpp
   src/solver/row_space.cpp
   src/solver/solver.cpp
+  src/solver/trpca.cpp
   src/support/checks.cpp
   src/support/config.cpp
   src/support/memory.cpp

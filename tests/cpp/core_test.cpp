@@ -193,6 +193,27 @@ TEST(Fusion, WeighsTheSlicesOfTheWholeProduct) {
   EXPECT_LT(distance(fuse(z, diagonal_ratio_weights(z)), expected), 1e-12);
 }
 
+TEST(Fusion, LinksAmongCandidatesAreMostlyTheStrongest) {
+  const Index n = 3300;
+  auto left = random_tensor(n, 3, 2);
+  for (Index i = 0; i < left.size(); ++i) left.data()[i] = std::abs(left.data()[i]);
+  for (const auto kind : {TransformKind::identity, TransformKind::fourier}) {
+    const auto right = t_transpose(left.view(), {kind});
+    const CoefficientView<double> z{left.view(), right.view(), {kind}};
+    CutOptions options;
+    options.max_neighbours = options.neighbours;
+    const auto found = fused_links(z, false, options).neighbours;
+    const auto exact = strongest_links(symmetrised(z).view(), {0.5, 0.5}, found.indices.rows());
+    Index same = 0;
+    for (Index j = 0; j < n; ++j) {
+      EXPECT_NE(found.indices(0, j, 0), j);
+      EXPECT_LE(found.similarities(0, j, 0), exact.similarities(0, j, 0) + 1e-6);
+      same += found.indices(0, j, 0) == exact.indices(0, j, 0);
+    }
+    EXPECT_GT(same, 0.9 * n);
+  }
+}
+
 TEST(Fusion, StrongestLinksAreThoseOfTheDenseMatrix) {
   const auto left = random_tensor(131, 3, 4), right = random_tensor(3, 131, 4);
   for (const auto kind : {TransformKind::dct, TransformKind::fourier}) {

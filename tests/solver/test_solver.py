@@ -43,6 +43,17 @@ def test_admm_follows_algorithm_1(basis, lam, beta, each, height):
     assert_follows_the_paper(model, images)
 
 
+@pytest.mark.parametrize("basis", ["learned", "fourier"])
+@pytest.mark.parametrize("lam", [0.02, 0.2, 20])  # The sparse part appears at once, late and never.
+def test_trpca_follows_its_definition_through_the_opening_iterations(basis, lam):
+    images, _ = grouped_images(each=20, shape=(9, 6))
+    model = tb.TRPCA(lam=lam, basis=basis)
+    found = as_tensor(model.fit_transform(images))
+    x = as_tensor(images)
+    expected = reference.trpca(x, reference.transform_matrix(model.basis_, 6), lam)[0]
+    assert relative_error(found, expected) < 1e-10
+
+
 def test_exact_fit_without_noise_terms():
     images, _ = grouped_images(shape=(7, 5), noise=1)
     model = tb.TBTLRR(3, lam=None, beta=None, denoise=False).fit(images)

@@ -66,7 +66,8 @@ struct FusedLinks {
 };
 
 /// `strongest_links` of the `symmetrised` Z, as many as `cut` takes. The slices are weighted by the
-/// diagonal ratios of a sample, or else equally.
+/// diagonal ratios of a sample, or else equally. Among over 3,200 images of more than one slice,
+/// an image's links are sought among candidates from an index, so time grows as n^1.5.
 template <class T>
 TBTLRR_API FusedLinks fused_links(const CoefficientView<T>& z, bool by_diagonal_ratio = true,
                                   const CutOptions& options = {}, const Execution& execution = {});

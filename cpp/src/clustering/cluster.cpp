@@ -1,5 +1,6 @@
 #include "tbtlrr/cluster.hpp"
 
+#include "clustering/likely_links.hpp"
 #include "graph/cut_options.hpp"
 #include "linalg/columns.hpp"
 #include "support/checks.hpp"
@@ -60,7 +61,7 @@ FusedLinks fused_links(const CoefficientView<T>& z, bool by_diagonal_ratio,
   const Index count =
       std::min(std::max(options.max_neighbours, options.fixed_neighbours) + 1, n - 1);
   if (count > 0) {
-    result.neighbours = strongest_links(root.view(), result.slice_weights, count, execution);
+    result.neighbours = likely_links(root.view(), result.slice_weights, count, execution);
   }
   return result;
 }

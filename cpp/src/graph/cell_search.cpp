@@ -11,11 +11,12 @@
 namespace tbtlrr {
 namespace {
 
-using Members = std::vector<std::vector<std::int32_t>>;
+using Members = std::vector<std::vector<Index>>;
 constexpr Index kBatch = 4096, kRun = 64;  // Queries whose scores are kept, and those of one task.
 
-struct Visit {
-  Index query, place;  ///< Where the cell's scores for that query go.
+/// The queries that visit one cell, and where its scores for each go.
+struct Visits {
+  std::vector<Index> queries, places;
 };
 
 Members members_of(CellsView cells, Index points) {
@@ -26,7 +27,7 @@ Members members_of(CellsView cells, Index points) {
     const Index cell = cells.of_points[i];
     if (cell < 0 || cell >= cells.centres.cols)
       require(false, "a cell", double(cell), "have a centre");
-    members[cell].push_back(std::int32_t(i));
+    members[cell].push_back(i);
   }
   return members;
 }
@@ -40,12 +41,11 @@ Index most_cells(const Members& members, Index points) {
   return std::lower_bound(sizes.begin(), sizes.end(), points) - sizes.begin() + 1;
 }
 
-void score_cell(TensorView<float> points, const std::vector<std::int32_t>& members,
-                TensorView<float> queries, const std::vector<Visit>& visits, float* scores,
-                std::int32_t* names) {
-  const Index size = Index(members.size()), length = points.rows;
-  if (size == 0 || visits.empty()) return;
-  Matrix<float> cell(size, length), gathered(length, kRun), products(size, kRun);
+/// Members x queries: their inner products.
+Matrix<float> inner_products(TensorView<float> points, const std::vector<Index>& members,
+                             TensorView<float> queries, const std::vector<Index>& asking) {
+  const Index size = Index(members.size()), length = points.rows, total = Index(asking.size());
+  Matrix<float> cell(size, length), gathered(length, kRun), products(size, total);
   for (Index first = 0; first < length; first += kRun) {  // In pieces that stay in the cache.
     const Index count = std::min(kRun, length - first);
     for (Index i = 0; i < size; ++i) {
@@ -55,17 +55,15 @@ void score_cell(TensorView<float> points, const std::vector<std::int32_t>& membe
   }
   // Only here, so that a few queries do not pay for a pass over all the points.
   require_solvable("points", TensorView<float>{cell.data(), size, length, 1});
-  for (Index first = 0; first < Index(visits.size()); first += kRun) {
-    const Index count = std::min(kRun, Index(visits.size()) - first);
+  for (Index first = 0; first < total; first += kRun) {
+    const Index count = std::min(kRun, total - first);
     for (Index j = 0; j < count; ++j) {
-      std::copy_n(&queries(0, visits[first + j].query, 0), length, &gathered(0, j));
+      std::copy_n(&queries(0, asking[first + j], 0), length, &gathered(0, j));
     }
-    Dense<float>::assign(products, cell, Operand<float>(gathered).block(0, 0, length, count));
-    for (Index j = 0; j < count; ++j) {
-      std::copy_n(&products(0, j), size, scores + visits[first + j].place);
-      std::copy_n(members.data(), size, names + visits[first + j].place);
-    }
+    Dense<float>::assign(products.middleCols(first, count), cell,
+                         Operand<float>(gathered).block(0, 0, length, count));
   }
+  return products;
 }
 
 }  // namespace
@@ -75,22 +73,30 @@ Neighbours nearest_in_cells(TensorView<float> points, CellsView cells, TensorVie
   require_valid("queries", queries);
   require_searchable(points, queries, count);
   require_valid("cells.centres", cells.centres);
-  const Members members = members_of(cells, points.cols);
-  const Index wanted = std::clamp(candidates, count, points.cols),
-              reach = most_cells(members, wanted);
+  const auto score = [&](const std::vector<Index>& members, const std::vector<Index>& asking) {
+    return inner_products(points, members, queries, asking);
+  };
+  return best_in_cells(points.cols, cells, queries, count, candidates, score, execution);
+}
+
+Neighbours best_in_cells(Index points, CellsView cells, TensorView<float> queries, Index count,
+                         Index candidates, const CellScore& score, const Execution& execution) {
+  const Members members = members_of(cells, points);
+  const Index wanted = std::clamp(candidates, count, points), reach = most_cells(members, wanted);
 
   Neighbours result{{count, queries.cols, 1}, {count, queries.cols, 1}};
   for (Index first = 0; first < queries.cols; first += kBatch) {
     const Index size = std::min(kBatch, queries.cols - first);
     const TensorView<float> batch{&queries(0, first, 0), queries.rows, size, 1};
     const Neighbours closest = nearest(cells.centres, batch, reach, execution);
-    std::vector<std::vector<Visit>> visits(members.size());
+    std::vector<Visits> visits(members.size());
     std::vector<Index> starts(size + 1);
     for (Index j = 0; j < size; ++j) {
       Index place = starts[j];
       for (Index i = 0; place < starts[j] + wanted; ++i) {
         const Index cell = closest.indices(i, j, 0);
-        visits[cell].push_back({j, place});
+        visits[cell].queries.push_back(first + j);
+        visits[cell].places.push_back(place);
         place += Index(members[cell].size());
       }
       starts[j + 1] = place;
@@ -99,7 +105,14 @@ Neighbours nearest_in_cells(TensorView<float> points, CellsView cells, TensorVie
     Tensor<float> scores(starts[size], 1, 1);
     Tensor<std::int32_t> names(starts[size], 1, 1);
     parallel_for(Index(members.size()), [&](Index cell, int) {
-      score_cell(points, members[cell], batch, visits[cell], scores.data(), names.data());
+      const auto& [asking, places] = visits[cell];
+      if (members[cell].empty() || asking.empty()) return;
+      const Matrix<float> found = score(members[cell], asking);
+      for (Index j = 0; j < found.cols(); ++j) {
+        std::copy_n(found.col(j).data(), found.rows(), scores.data() + places[j]);
+        std::transform(members[cell].begin(), members[cell].end(), names.data() + places[j],
+                       [](Index member) { return std::int32_t(member); });
+      }
     });
     parallel_for(ceil_div(size, kRun), [&](Index task, int) {
       Selector selector;

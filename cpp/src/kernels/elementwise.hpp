@@ -69,13 +69,13 @@ void add_abs(const T* x, Index count, T weight, T* total) {
   for (Index i = 0; i < count; ++i) total[i] += weight * magnitude(x[i]);
 }
 
-/// With e = y s^2, the stationarity condition is the cubic s^3 - s + c = 0. Newton's method from
-/// s = 1 vectorises, unlike the arccos formula, and is slowest at the cutoff, where five steps
-/// reach double precision.
+/// With e = y s^2, the stationarity condition is the cubic s^3 - s + c = 0. Newton's method
+/// vectorises, unlike the arccos formula. It starts from a polynomial that is within 3e-5 of the
+/// root, so one step reaches single precision and two reach double.
 template <class T>
 double half_threshold(T* y, Index count, T cutoff, T* kept) {
   constexpr T c_at_cutoff = T(0.27216552697590868);  // (2/3)^(3/2) / 2
-  constexpr int steps = sizeof(T) == 4 ? 4 : 5;
+  constexpr int steps = sizeof(T) == 4 ? 1 : 2;
   T penalty = 0;
 #pragma omp simd reduction(+ : penalty)
   for (Index i = 0; i < count; ++i) {
@@ -83,7 +83,8 @@ double half_threshold(T* y, Index count, T cutoff, T* kept) {
     const T size = magnitude(value);
     const T ratio = size > cutoff ? cutoff / size : T(1);
     const T c = c_at_cutoff * ratio * root(ratio);
-    T s = 1 - c / 2;
+    T s = T(-1.57236) + c * (T(5.23897) - c * T(14.81994));
+    s = T(1.0000165) + c * (T(-0.50244) + c * (T(-0.292423) + c * s));
     TBTLRR_UNROLL
     for (int step = 0; step < steps; ++step) s = (2 * s * s * s - c) / (3 * s * s - 1);
     const T rest = size > cutoff ? value * c / s : value;
@@ -106,6 +107,7 @@ double soft_threshold(T* y, Index count, T cutoff, T* kept) {
   return sum_abs(kept, count);
 }
 
+/// solver/robust_pca.cpp derives it.
 template <class T>
 void trpca_step(const TrpcaStep<T>& step, const T* x, const T* observed, T* state, T* work,
                 Index count, TrpcaTotals& totals) {
@@ -119,7 +121,7 @@ void trpca_step(const TrpcaStep<T>& step, const T* x, const T* observed, T* stat
     const V old_limit = seen * step.old_limit, limit = seen * step.limit;
     const V data = S::load(x_at), old_state = S::load(state_at);
     const V old_clipped = clip(old_state, old_limit);
-    const V dual = old_clipped * old_ratio;  // -Y / mu
+    const V dual = old_clipped * old_ratio;  // D
     const V next = data + dual - S::load(work_at);
     const V clipped = clip(next, limit);
     const V sparse = next - clipped;
@@ -133,8 +135,6 @@ void trpca_step(const TrpcaStep<T>& step, const T* x, const T* observed, T* stat
   };
   Index i = 0;
   for (; i + S::lanes <= count; i += S::lanes) {
-    TBTLRR_PREFETCH(address(x, i + step.x_stride));
-    TBTLRR_PREFETCH(address(state, i + count));
     advance(x + i, observed ? observed + i : nullptr, state + i, work + i);
   }
   T padded[4][S::lanes] = {};

@@ -22,6 +22,14 @@ struct Strided {
   Index row_stride, col_stride;
 };
 
+/// Column-major arrays shaped like a product's result, which its caller will read next. Fetching
+/// them during the arithmetic hides the wait for memory.
+template <class T>
+struct Upcoming {
+  const T* data[2] = {};
+  Index stride[2] = {};
+};
+
 /// c = alpha * a * b, with c column-major.
 template <class T>
 struct Product {
@@ -33,6 +41,7 @@ struct Product {
   bool accumulate;
   /// Entries more than this far right of the diagonal may be left unwritten.
   Index upper_band;
+  Upcoming<T> upcoming = {};
 };
 
 /// TRPCA's sparse and dual variables are the two parts of one clipped array, `state`.
@@ -40,7 +49,6 @@ template <class T>
 struct TrpcaStep {
   T old_limit, limit;  ///< lambda / mu, in the last iteration and this one.
   T old_ratio, ratio;  ///< mu over the next mu, likewise.
-  Index x_stride;      ///< To the part of x that comes next.
 };
 
 struct TrpcaTotals {

@@ -9,7 +9,10 @@ namespace {
 
 // A tile's sums stay in registers: 24 of the 32 that AVX-512 and NEON have, otherwise 12 of 16.
 constexpr int kTileVectors = 3;
-constexpr int kTileCols = kVectorRegisters / 4;
+template <int Vectors>
+constexpr int kTileCols = kVectorRegisters == 32 ? 8
+                          : Vectors == 3         ? 4
+                                                 : 6;
 constexpr Index kDepthBlock = 128;  // A packed panel stays in the first-level cache.
 constexpr Index kColBlock = 320;    // A block of b stays in the second.
 
@@ -34,22 +37,31 @@ template <class T, int Vectors>
 TBTLRR_NOINLINE void multiply_tile(const Product<T>& block, const T* panel, Index first_col) {
   using S = Simd<T>;
   constexpr Index height = Vectors * S::lanes;
-  const Index cols = smaller<Index>(kTileCols, block.cols - first_col);
+  constexpr int width = kTileCols<Vectors>;
+  const Index cols = smaller<Index>(width, block.cols - first_col);
 
   // Columns past the edge repeat the last one and are not stored.
-  const T* b[kTileCols];
+  const T* b[width];
   TBTLRR_UNROLL
-  for (int j = 0; j < kTileCols; ++j) {
+  for (int j = 0; j < width; ++j) {
     b[j] = block.b.data + (first_col + smaller<Index>(j, cols - 1)) * block.b.col_stride;
   }
   // Each tile fetches one more cache line of every column of `a`, for the panels to come.
-  const Index line = smaller<Index>(first_col / kTileCols, 5) * Index(64 / sizeof(T));
+  const Index line = smaller<Index>(first_col / width, 5) * Index(64 / sizeof(T));
   std::intptr_t ahead = address(block.a.data, height + line);
   const Index ahead_step = block.a.col_stride * Index(sizeof(T)), step = block.b.row_stride;
 
-  typename S::Vector sums[kTileCols][Vectors];
+  for (int u = 0; u < 2 && block.upcoming.data[u]; ++u) {
+    for (Index j = first_col; j < first_col + cols; ++j) {
+      for (Index i = 0; i < height; i += 64 / Index(sizeof(T))) {
+        TBTLRR_PREFETCH(address(block.upcoming.data[u], i + j * block.upcoming.stride[u]));
+      }
+    }
+  }
+
+  typename S::Vector sums[width][Vectors];
   TBTLRR_UNROLL
-  for (int j = 0; j < kTileCols; ++j) {
+  for (int j = 0; j < width; ++j) {
     TBTLRR_UNROLL
     for (int v = 0; v < Vectors; ++v) sums[j][v] = typename S::Vector{};
   }
@@ -61,7 +73,7 @@ TBTLRR_NOINLINE void multiply_tile(const Product<T>& block, const T* panel, Inde
     TBTLRR_UNROLL
     for (int v = 0; v < Vectors; ++v) a[v] = S::load(panel + v * S::lanes);
     TBTLRR_UNROLL
-    for (int j = 0; j < kTileCols; ++j) {
+    for (int j = 0; j < width; ++j) {
       TBTLRR_UNROLL
       for (int v = 0; v < Vectors; ++v) sums[j][v] += a[v] * b[j][at];
     }
@@ -73,10 +85,10 @@ TBTLRR_NOINLINE void multiply_tile(const Product<T>& block, const T* panel, Inde
   const T alpha = block.alpha;
   const Index stride = block.c_stride;
   T* c = block.c + first_col * stride;
-  if (block.rows == height && cols == kTileCols) {
+  if (block.rows == height && cols == width) {
     const bool accumulate = block.accumulate;
     TBTLRR_UNROLL
-    for (int j = 0; j < kTileCols; ++j) {
+    for (int j = 0; j < width; ++j) {
       TBTLRR_UNROLL
       for (int v = 0; v < Vectors; ++v) {
         T* target = c + j * stride + v * S::lanes;
@@ -86,9 +98,9 @@ TBTLRR_NOINLINE void multiply_tile(const Product<T>& block, const T* panel, Inde
     }
     return;
   }
-  T tile[kTileCols][height];
+  T tile[width][height];
   TBTLRR_UNROLL
-  for (int j = 0; j < kTileCols; ++j) {
+  for (int j = 0; j < width; ++j) {
     TBTLRR_UNROLL
     for (int v = 0; v < Vectors; ++v) S::store(tile[j] + v * S::lanes, sums[j][v]);
   }
@@ -105,7 +117,8 @@ template <class T, int Vectors>
 void multiply_panel(const Product<T>& block) {
   alignas(64) T panel[kDepthBlock * Vectors * Simd<T>::lanes];
   pack_panel<T, Vectors>(block.a, block.rows, block.depth, panel);
-  for (Index j = 0; j < block.cols; j += kTileCols) multiply_tile<T, Vectors>(block, panel, j);
+  for (Index j = 0; j < block.cols; j += kTileCols<Vectors>)
+    multiply_tile<T, Vectors>(block, panel, j);
 }
 
 template <class T>
@@ -127,6 +140,9 @@ void multiply(const Product<T>& whole) {
         if (block.cols <= 0) continue;
         block.a.data = whole.a.data + i * whole.a.row_stride + p * whole.a.col_stride;
         block.c = whole.c + i + j * whole.c_stride;
+        for (int u = 0; u < 2 && whole.upcoming.data[u]; ++u) {
+          block.upcoming.data[u] = whole.upcoming.data[u] + i + j * whole.upcoming.stride[u];
+        }
         if (vectors == 3) multiply_panel<T, 3>(block);
         if (vectors == 2) multiply_panel<T, 2>(block);
         if (vectors == 1) multiply_panel<T, 1>(block);

@@ -18,12 +18,14 @@ void run(const kernels::Product<T>& whole) {
     part.b.data += first * whole.b.col_stride;
     part.c += first * whole.c_stride;
     part.upper_band -= first;
+    part.upcoming = {};  // It would not stay in the cache.
     multiply(part);
   });
 }
 
 template <class S>
-void multiply_band(Operand<S> a, Operand<S> b, S* c, Index c_stride, Update update, Index band) {
+void multiply_band(Operand<S> a, Operand<S> b, S* c, Index c_stride, Update update, Index band,
+                   kernels::Upcoming<RealOf<S>> upcoming = {}) {
   using T = RealOf<S>;
   if (a.rows == 0 || b.cols == 0) return;
   const bool accumulate = update != Update::assign;
@@ -50,7 +52,7 @@ void multiply_band(Operand<S> a, Operand<S> b, S* c, Index c_stride, Update upda
             reinterpret_cast<T*>(c),
             2 * c_stride,
             accumulate,
-            b.cols});
+            band});
   } else {
     run<T>({a.rows,
             b.cols,
@@ -61,7 +63,8 @@ void multiply_band(Operand<S> a, Operand<S> b, S* c, Index c_stride, Update upda
             c,
             c_stride,
             accumulate,
-            band});
+            band,
+            upcoming});
   }
 }
 
@@ -80,8 +83,9 @@ Matrix<S> Operand<S>::copy() const {
 }
 
 template <class S>
-void Dense<S>::multiply(Operand<S> a, Operand<S> b, S* c, Index c_stride, Update update) {
-  multiply_band(a, b, c, c_stride, update, b.cols);
+void Dense<S>::multiply(Operand<S> a, Operand<S> b, S* c, Index c_stride, Update update,
+                        kernels::Upcoming<RealOf<S>> upcoming) {
+  multiply_band(a, b, c, c_stride, update, b.cols, upcoming);
 }
 
 template <class S>

@@ -76,7 +76,7 @@ template <class S>
 struct Dense {
   /// Updates the column-major matrix at `c` with a * b.
   static void multiply(Operand<S> a, Operand<S> b, S* c, Index c_stride,
-                       Update update = Update::assign);
+                       Update update = Update::assign, kernels::Upcoming<RealOf<S>> upcoming = {});
   static Matrix<S> product(Operand<S> a, Operand<S> b);
   /// a * adjoint(a).
   static Matrix<S> gram(Operand<S> a);

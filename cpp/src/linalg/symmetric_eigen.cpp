@@ -142,6 +142,26 @@ std::optional<Matrix<double>> inverse_iteration(const kernels::Tridiagonal& t,
   return vectors;
 }
 
+/// The leading eigenpairs of a tridiagonal matrix of norm 1, unless a vector fails its check.
+std::optional<Eigenpairs<double>> leading(const kernels::Tridiagonal& t, double floor,
+                                          double relative_floor) {
+  const auto& kernel = kernels::active();
+  Index count = count_above(t, floor);
+  if (count == 0) return Eigenpairs<double>{Vector<double>(0), Matrix<double>(t.size, 0)};
+  Vector<double> values(ceil_div(count, kPanel) * kPanel);
+  kernel.bisect(t, 0, floor, 1.001, values.data());
+  const double limit = std::max(floor, relative_floor * values[0]);
+  if (limit > floor) count = std::max<Index>(count_above(t, limit), 1);
+  parallel_for(ceil_div(count, kPanel) - 1, [&](Index p, int) {
+    kernel.bisect(t, (p + 1) * kPanel, floor, 1.001, values.data() + (p + 1) * kPanel);
+  });
+  values.conservativeResize(count);
+  auto vectors = inverse_iteration(t, values);
+  if (!vectors) return std::nullopt;
+  return Eigenpairs<double>{std::move(values), std::move(*vectors),
+                            limit > floor && count < t.size};
+}
+
 /// `gram` has norm 1.
 Eigenpairs<double> leading(const Matrix<double>& gram, double floor, double relative_floor) {
   const auto& kernel = kernels::active();
@@ -155,33 +175,36 @@ Eigenpairs<double> leading(const Matrix<double>& gram, double floor, double rela
     kernel.tridiagonalise(column(0), t, column(2 * n + 2), first, std::min(first + 32, n));
   }
 
-  Index count = count_above(t, floor);
-  if (count == 0) return {Vector<double>(0), Matrix<double>(n, 0)};
-  Vector<double> values(ceil_div(count, kPanel) * kPanel);
-  kernel.bisect(t, 0, floor, 1.001, values.data());
-  const double limit = std::max(floor, relative_floor * values[0]);
-  if (limit > floor) count = std::max<Index>(count_above(t, limit), 1);
-  const Index panels = ceil_div(count, kPanel);
-  parallel_for(panels - 1, [&](Index p, int) {
-    kernel.bisect(t, (p + 1) * kPanel, floor, 1.001, values.data() + (p + 1) * kPanel);
-  });
-  values.conservativeResize(count);
-
-  auto vectors = inverse_iteration(t, values);
-  if (!vectors) return above(by_qr_algorithm(gram), floor, relative_floor);
-  parallel_for(panels, [&](Index p, int) {
-    auto columns = vectors->middleCols(p * kPanel, std::min(kPanel, count - p * kPanel));
+  auto pairs = leading(t, floor, relative_floor);
+  if (!pairs) return above(by_qr_algorithm(gram), floor, relative_floor);
+  const Index count = pairs->values.size();
+  parallel_for(ceil_div(count, kPanel), [&](Index p, int) {
+    auto columns = pairs->vectors.middleCols(p * kPanel, std::min(kPanel, count - p * kPanel));
     Matrix<double> panel = Matrix<double>::Zero(kPanel, n);
     panel.topRows(columns.cols()) = columns.transpose();
     kernel.reflect_back(t, panel.data());
     columns = panel.topRows(columns.cols()).transpose();
   });
-  return {std::move(values), std::move(*vectors), limit > floor && count < n};
+  return std::move(*pairs);
 }
 
+/// A Hermitian matrix has a real tridiagonal form too.
 Eigenpairs<std::complex<double>> leading(const Matrix<std::complex<double>>& gram, double floor,
                                          double relative_floor) {
-  return above(by_qr_algorithm(gram), floor, relative_floor);
+  using Complex = std::complex<double>;
+  const Index n = gram.rows();
+  const Eigen::Tridiagonalization<Matrix<Complex>> form(gram);
+  Vector<double> diagonal = form.diagonal(), below = form.subDiagonal();
+  auto pairs = leading({n, n, diagonal.data(), below.data(), nullptr}, floor, relative_floor);
+  if (!pairs) return above(by_qr_algorithm(gram), floor, relative_floor);
+  Matrix<Complex> vectors = pairs->vectors.cast<Complex>();
+  Vector<Complex> scratch(vectors.cols());
+  const Vector<Complex> taus = form.householderCoefficients().conjugate();
+  for (Index k = n - 2; k >= 0 && vectors.cols() > 0; --k) {
+    vectors.bottomRows(n - k - 1).applyHouseholderOnTheLeft(
+        form.packedMatrix().col(k).tail(n - k - 2), taus[k], scratch.data());
+  }
+  return {std::move(pairs->values), std::move(vectors), pairs->hit_relative_floor};
 }
 
 }  // namespace
@@ -189,7 +212,8 @@ Eigenpairs<std::complex<double>> leading(const Matrix<std::complex<double>>& gra
 template <class S>
 Eigenpairs<S> leading_eigenpairs(const Matrix<S>& gram, double floor, double relative_floor) {
   using Wide = std::conditional_t<kIsComplex<S>, std::complex<double>, double>;
-  Matrix<Wide> scaled = gram.template cast<Wide>();
+  Matrix<Wide> scaled(gram.rows(), gram.cols());
+  std::copy_n(gram.data(), gram.size(), scaled.data());  // Eigen's cast is far slower.
   const double norm = std::sqrt(sum_squares(scaled));
   if (!(norm > floor)) return {Vector<double>(0), Matrix<S>(gram.rows(), 0)};
   if (gram.rows() == 1) return {Vector<double>::Constant(1, norm), Matrix<S>::Ones(1, 1)};

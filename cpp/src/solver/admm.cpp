@@ -1,8 +1,12 @@
-// The one ADMM. Letters follow the paper: x = a z + l b + e + n, where a = u s and b = s v' come
-// from the dictionary; j and t are the copies of z and l that carry the penalties; p, g and w are
-// the multipliers. Everything lives in the transform domain, and only the step for e leaves it.
+// The one ADMM: the paper's Algorithm 1, in its letters. The constraint is x = a z + l b + e + n,
+// where a = u s and b = s v' come from the dictionary. j and t are the copies of z and l that carry
+// the penalties, and p, g and w are the multipliers. Everything lives in the transform domain, and
+// only the step for e leaves it.
+//
+// The noise terms are updated in place: a step leaves the next one's argument in its variable.
 #include "solver/admm.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <cmath>
 #include <numeric>
@@ -20,12 +24,14 @@ class Admm {
   using T = RealOf<S>;
   using D = Dense<S>;
 
-  /// What belongs to one slice and has the size of its rank.
-  struct Thin {
+  /// What belongs to one slice, apart from the tensors of the data's size.
+  struct SliceState {
     Matrix<S> a, b, z, g, l, w;
+    Vector<T> sigma;         ///< In the row space b is this diagonal, and is not stored.
+    Vector<T> inverse_gram;  ///< The diagonal of (I + a' a)^-1, which is also (I + b b')^-1.
     Matrix<S> z_gap, l_gap;  ///< z - j and l - t.
-    Vector<T> damping;       ///< The diagonal of the inverse of I + s^2.
-    double objective = 0, x_gap_squares = 0, z_gap_squares = 0, l_gap_squares = 0;
+    Matrix<S> x_gap;         ///< The first constraint's residual, while e is zero.
+    double objective = 0, z_gap_squares = 0;
   };
 
  public:
@@ -37,7 +43,8 @@ class Admm {
         rows_(x.rows()),
         cols_(x.cols()),
         slices_(x.tubes()),
-        thin_(slices_),
+        states_(slices_),
+        targets_(worker_count()),
         x_(std::move(x)) {
     // Norms of single images change with the coordinates.
     if (cols_ > rows_ && options.penalty.kind != PenaltyKind::group &&
@@ -45,15 +52,14 @@ class Admm {
       row_space_.emplace(x_.view(), dictionary, domain);
       full_x_ = std::exchange(x_, row_space_->release_coordinates());
     }
-    for (Tensor<S>* state : {&e_, &n_, &p_, &gap_}) *state = Tensor<S>(rows_, x_.cols(), slices_);
+    for (Tensor<S>* state : {&e_, &n_, &p_}) *state = Tensor<S>(rows_, x_.cols(), slices_);
     for (Index k = 0; k < slices_; ++k) {
       const Svd<S>& svd = dictionary[k];
-      const Vector<T> sigma = svd.sigma.template cast<T>();
-      Thin& s = thin_[k];
-      s.a = svd.u * sigma.asDiagonal();
-      s.b = row_space_ ? Matrix<S>::Identity(svd.rank(), width(k)) : svd.vh;
-      s.b = sigma.asDiagonal() * s.b;
-      s.damping = (1 + sigma.array().square()).inverse();
+      SliceState& s = states_[k];
+      s.sigma = svd.sigma.template cast<T>();
+      s.a = svd.u * s.sigma.asDiagonal();
+      if (!row_space_) s.b = s.sigma.asDiagonal() * svd.vh;
+      s.inverse_gram = (1 + s.sigma.array().square()).inverse();
       s.z = s.g = s.z_gap = Matrix<S>::Zero(svd.rank(), width(k));
       s.l = s.w = s.l_gap = Matrix<S>::Zero(rows_, svd.rank());
     }
@@ -61,40 +67,50 @@ class Admm {
 
   Progress iterate(int count, double mu) {
     const CoefficientProx prox(options_.penalty, 1 / mu, rows_ * cols_);
-    parallel_for(slices_, [&](Index k, int) {
-      update_coefficients(k, prox, mu);
-      if (options_.dense_noise == DenseNoise::frobenius) update_gaussian_noise(k, mu);
+    parallel_for(slices_, [&](Index k, int worker) {
+      // x - e - n + p / mu, from which the steps take a z and l b.
+      Matrix<S>& target = targets_[worker];
+      target = part(x_, k) - part(e_, k) - part(n_, k) + T(1 / mu) * part(p_, k);
+      states_[k].objective = 0;
+      update_j_and_z(states_[k], prox, mu, target);
+      if (options_.latent) update_t_and_l(states_[k], prox, mu, target);
+      update_n(k, mu, target);
     });
     double objective = 0;
-    if (options_.dense_noise == DenseNoise::per_image) objective += update_image_noise(mu);
-    if (options_.sparse_noise != SparseNoise::none) objective += update_sparse_noise(mu);
-    parallel_for(slices_, [&](Index k, int) { update_multipliers(k, mu); });
-
-    for (Index k = 0; k < slices_; ++k) objective += domain_.weight(k) * thin_[k].objective;
+    if (options_.dense_noise == DenseNoise::per_image) objective += update_n_per_image(mu);
+    if (is_e_zero(mu)) {
+      update_p(mu);
+    } else {
+      objective += update_e_and_p(mu);
+    }
+    for (Index k = 0; k < slices_; ++k) objective += domain_.weight(k) * states_[k].objective;
     return {Stage::representation, count, mu, root_mean_square_gap(), objective};
   }
 
-  /// The paper's rule: no entry of any constraint's residual reaches the tolerance.
+  /// Step 8: no entry of any constraint's residual exceeds the tolerance. The paper looks at the
+  /// entries in the original domain, and this at those in the transform domain.
   bool feasible(double tolerance) {
-    for (const Thin& s : thin_) {
+    if (x_gap_peak_ > tolerance) return false;
+    for (const SliceState& s : states_) {
       if (max_abs(s.l_gap) > tolerance) return false;
     }
     std::atomic<bool> all{true};
     parallel_for(slices_, [&](Index k, int) {
       if (!all) return;
-      if (!within(k, thin_[k].z_gap, tolerance) || !within(k, part(gap_, k), tolerance))
+      if (!within(k, states_[k].z_gap, tolerance) || !within(k, states_[k].x_gap, tolerance))
         all = false;
     });
     return all;
   }
 
   void release_into(Solution<S>& solution) {
-    for (Tensor<S>* spent : {&x_, &full_x_, &e_, &p_, &gap_}) *spent = Tensor<S>();
+    for (Tensor<S>* spent : {&x_, &full_x_, &e_, &p_}) *spent = Tensor<S>();
+    targets_.clear();
     solution.z.resize(slices_);
     solution.l.resize(slices_);
     parallel_for(slices_, [&](Index k, int) {
-      solution.z[k] = expanded(k, thin_[k].z);
-      solution.l[k] = std::move(thin_[k].l);
+      solution.z[k] = expanded(k, states_[k].z);
+      solution.l[k] = std::move(states_[k].l);
     });
     solution.dense_noise = row_space_ ? expanded(n_) : std::move(n_);
     solution.sparse_noise = std::move(sparse_);
@@ -120,143 +136,183 @@ class Admm {
     return max_abs(expanded(k, m)) <= tolerance;
   }
 
-  /// Updates j, z, t and l, and leaves x - a z - l b - e + p / mu in the gap.
-  void update_coefficients(Index k, const CoefficientProx& prox, double mu) {
-    Thin& s = thin_[k];
-    const T step = T(1 / mu);
-    s.objective = 0;
-    auto target = part(gap_, k);
-    auto n = part(n_, k);
-    target = part(x_, k) - part(e_, k) - n + step * part(p_, k);
-
-    const Matrix<S> j = prox.apply<S>(s.z + step * s.g, Groups::columns, s.objective);
-    s.z = j - step * s.g;
-    if (options_.latent) D::subtract(s.z, D::product(adjoint(s.a), s.l), s.b);
-    D::add(s.z, adjoint(s.a), target);
-    s.z = s.damping.asDiagonal() * s.z;
-    s.z_gap = s.z - j;
-    D::subtract(target, s.a, s.z);
-
-    if (options_.latent) {
-      const Matrix<S> t = prox.apply<S>(s.l + step * s.w, Groups::rows, s.objective);
-      s.l = t - step * s.w;
-      D::add(s.l, target, adjoint(s.b));
-      s.l = s.l * s.damping.asDiagonal();
-      s.l_gap = s.l - t;
-      D::subtract(target, s.l, s.b);
+  /// target -= left * b.
+  void subtract_times_b(Matrix<S>& target, const Matrix<S>& left, const SliceState& s) const {
+    if (row_space_) {
+      target.leftCols(s.sigma.size()) -= left * s.sigma.asDiagonal();
+    } else {
+      D::subtract(target, left, s.b);
     }
-    target += n;
   }
 
-  /// Moves n's share out of the gap.
-  void update_gaussian_noise(Index k, double mu) {
-    auto gap = part(gap_, k);
-    auto n = part(n_, k);
-    n = gap * T(1 / (1 + 2 * options_.beta / mu));
-    gap *= T(1 / (1 + mu / options_.beta / 2));
-    thin_[k].objective += options_.beta * sum_squares(n);
+  /// Steps 1 and 2, and step 7 for g. Takes a z from the target.
+  void update_j_and_z(SliceState& s, const CoefficientProx& prox, double mu, Matrix<S>& target) {
+    // j = prox(z + g / mu)
+    const Matrix<S> j = prox.apply<S>(s.z + T(1 / mu) * s.g, Groups::columns, s.objective);
+    // z = (I + a' a)^-1 (a' (target - l b) + j - g / mu)
+    s.z = j - T(1 / mu) * s.g;
+    if (options_.latent) subtract_times_b(s.z, D::product(adjoint(s.a), s.l), s);
+    D::add(s.z, adjoint(s.a), target);
+    s.z = s.inverse_gram.asDiagonal() * s.z;
+    s.z_gap = s.z - j;
+    s.z_gap_squares = sum_squares(s.z_gap);
+    s.g += T(mu) * s.z_gap;
+    D::subtract(target, s.a, s.z);
   }
 
-  /// The same when whole images shrink, which ties the slices together. Returns the penalty.
-  double update_image_noise(double mu) {
+  /// Steps 3 and 4, and step 7 for w. Takes l b from the target.
+  void update_t_and_l(SliceState& s, const CoefficientProx& prox, double mu, Matrix<S>& target) {
+    // t = prox(l + w / mu)
+    const Matrix<S> t = prox.apply<S>(s.l + T(1 / mu) * s.w, Groups::rows, s.objective);
+    // l = (target b' + t - w / mu) (I + b b')^-1
+    s.l = t - T(1 / mu) * s.w;
+    if (row_space_) {
+      s.l += target.leftCols(s.sigma.size()) * s.sigma.asDiagonal();
+    } else {
+      D::add(s.l, target, adjoint(s.b));
+    }
+    s.l = s.l * s.inverse_gram.asDiagonal();
+    s.l_gap = s.l - t;
+    s.w += T(mu) * s.l_gap;
+    subtract_times_b(target, s.l, s);
+  }
+
+  /// Step 5: n = (target + n) mu / (2 beta + mu). What n does not take is added to e, which makes
+  /// the argument of step 6.
+  void update_n(Index k, double mu, Matrix<S>& target) {
+    auto n = part(n_, k), e = part(e_, k);
+    if (options_.dense_noise == DenseNoise::none) {
+      e += target;
+    } else if (options_.dense_noise == DenseNoise::per_image) {
+      n += target;
+    } else {
+      const T taken = T(1 / (1 + 2 * options_.beta / mu)),
+              left = T(1 / (1 + mu / options_.beta / 2));
+      for (Index j = 0; j < n.cols(); ++j) {  // By columns, so that n and e are read only once.
+        e.col(j) += (target.col(j) + n.col(j)) * left;
+        n.col(j) = (target.col(j) + n.col(j)) * taken;
+      }
+      states_[k].objective += options_.beta * sum_squares(n);
+    }
+  }
+
+  /// Step 5 where whole images shrink, which ties the slices together. Returns the penalty.
+  double update_n_per_image(double mu) {
     std::vector<double> norms(cols_);
     parallel_for(cols_, [&](Index j, int) {
       double squares = 0;
       for (Index k = 0; k < slices_; ++k)
-        squares += domain_.weight(k) * sum_squares(slice(gap_, k).col(j));
+        squares += domain_.weight(k) * sum_squares(slice(n_, k).col(j));
       const double share = group_share(std::sqrt(squares), options_.beta / mu);
       for (Index k = 0; k < slices_; ++k) {
-        slice(n_, k).col(j) = slice(gap_, k).col(j) * T(share);
-        slice(gap_, k).col(j) *= T(1 - share);
+        slice(e_, k).col(j) += slice(n_, k).col(j) * T(1 - share);
+        slice(n_, k).col(j) *= T(share);
       }
       norms[j] = share * std::sqrt(squares);
     });
     return options_.beta * std::accumulate(norms.begin(), norms.end(), 0.0);
   }
 
-  /// Thresholds gap + e in the original domain, and leaves the rest in the gap. Returns the
-  /// penalty.
-  double update_sparse_noise(double mu) {
-    const SparseProx<T> prox(options_.sparse_noise, options_.lambda / mu);
-    if (row_space_) {
-      if (row_space_->stays_within(gap_.view(), mu, prox.cutoff())) return 0;
-      leave_row_space();
-    }
-    if (sparse_.size() == 0) sparse_ = Tensor<T>(rows_, cols_, domain_.tubes());
+  SparseProx<T> sparse_prox(double mu) const {
+    return {options_.sparse_noise, options_.lambda / mu};
+  }
 
+  /// Whether step 6 is known to give zero. If not, the row space is left for good.
+  bool is_e_zero(double mu) {
+    if (options_.sparse_noise == SparseNoise::none) return true;
+    if (!row_space_) return false;
+    if (row_space_->stays_within(e_.view(), sparse_prox(mu).cutoff())) return true;
+    leave_row_space();
+    return false;
+  }
+
+  /// Step 7 for p, when step 6 leaves all of its argument: that is the new p / mu.
+  void update_p(double mu) {
+    std::vector<double> squares(slices_);
+    parallel_for(slices_, [&](Index k, int) {
+      auto rest = part(e_, k), p = part(p_, k);
+      states_[k].x_gap = rest - T(1 / mu) * p;
+      p += T(mu) * states_[k].x_gap;
+      rest.setZero();
+      squares[k] = sum_squares(states_[k].x_gap);
+    });
+    x_gap_squares_ = std::accumulate(squares.begin(), squares.end(), 0.0);
+  }
+
+  /// Step 6, which thresholds in the original domain, and step 7 for p. Returns the penalty.
+  double update_e_and_p(double mu) {
+    const SparseProx<T> prox = sparse_prox(mu);
+    if (sparse_.size() == 0) sparse_ = Tensor<T>(rows_, cols_, domain_.tubes());
     const Index positions = rows_ * cols_, chunk = domain_.chunk_size(), tubes = domain_.tubes();
-    std::vector<double> penalties(ceil_div(positions, chunk));
+    const Index tasks = ceil_div(positions, chunk);
+    std::vector<double> penalties(tasks), squares(tasks), peaks(tasks);
     std::vector<Matrix<T>> buffers(worker_count(), Matrix<T>(chunk, tubes));
-    parallel_for(Index(penalties.size()), [&](Index task, int worker) {
+    std::vector<Matrix<S>> rests(worker_count());
+    parallel_for(tasks, [&](Index task, int worker) {
       const Index first = task * chunk, count = std::min(chunk, positions - first);
-      auto gap = MatrixMap<S>(gap_.data(), positions, slices_).middleRows(first, count);
       auto e = MatrixMap<S>(e_.data(), positions, slices_).middleRows(first, count);
+      auto p = MatrixMap<S>(p_.data(), positions, slices_).middleRows(first, count);
       T* buffer = buffers[worker].data();
-      e += gap;
-      domain_.inverse(e.data(), positions, count, slices_, buffer, chunk);
+      domain_.inverse(e.data(), positions, count, slices_, buffer, chunk,
+                      {{sparse_.data() + first}, {positions}});
       double penalty = 0;
       for (Index k = 0; k < tubes; ++k) {
         penalty += prox.split(buffer + k * chunk, count, sparse_.data() + first + k * positions);
       }
+      Matrix<S>& rest = rests[worker];
       if (penalty == 0) {  // All of it is the rest, which needs no transform.
-        gap = e;
-        e.setZero();
-        return;
+        rest = e;
+      } else {
+        // The rest is transformed, not e: it is the smaller, and mu magnifies its rounding error.
+        rest.resize(count, slices_);
+        domain_.forward(buffer, chunk, count, rest.data(), count);
       }
-      // The rest is transformed, not e: it is the smaller, and mu magnifies its rounding error.
-      domain_.forward(buffer, chunk, count, gap.data(), positions);
-      e -= gap;
+      e -= rest;
+      Matrix<S>& gap = rest -= T(1 / mu) * p;
+      p += T(mu) * gap;
       penalties[task] = penalty;
+      squares[task] = sum_squares(gap);
+      peaks[task] = max_abs(gap);
     });
+    x_gap_squares_ = std::accumulate(squares.begin(), squares.end(), 0.0);
+    x_gap_peak_ = *std::max_element(peaks.begin(), peaks.end());
     return options_.lambda * std::accumulate(penalties.begin(), penalties.end(), 0.0);
   }
 
-  /// The gap holds the residual plus p / mu, and is left holding the residual.
-  void update_multipliers(Index k, double mu) {
-    Thin& s = thin_[k];
-    auto gap = part(gap_, k);
-    auto p = part(p_, k);
-    gap -= T(1 / mu) * p;
-    p += T(mu) * gap;
-    s.g += T(mu) * s.z_gap;
-    s.w += T(mu) * s.l_gap;
-    s.x_gap_squares = sum_squares(gap);
-    s.z_gap_squares = sum_squares(s.z_gap);
-    s.l_gap_squares = sum_squares(s.l_gap);
-  }
-
   void leave_row_space() {
-    for (Tensor<S>* state : {&n_, &p_, &gap_}) *state = expanded(*state);
+    for (Tensor<S>* state : {&e_, &n_, &p_}) *state = expanded(*state);
     parallel_for(slices_, [&](Index k, int) {
-      Thin& s = thin_[k];
-      for (Matrix<S>* m : {&s.b, &s.z, &s.g, &s.z_gap}) *m = expanded(k, *m);
+      SliceState& s = states_[k];
+      for (Matrix<S>* m : {&s.z, &s.g, &s.z_gap}) *m = expanded(k, *m);
+      s.b = s.sigma.asDiagonal() * dictionary_[k].vh;
+      s.x_gap = Matrix<S>();
     });
-    e_ = Tensor<S>(rows_, cols_, slices_);
     x_ = std::exchange(full_x_, {});
     row_space_.reset();
   }
 
   double root_mean_square_gap() const {
-    double x_squares = 0, z_squares = 0, l_squares = 0, ranks = 0;
-    for (const Thin& s : thin_) {
-      x_squares += s.x_gap_squares;
+    double z_squares = 0, l_squares = 0, ranks = 0;
+    for (const SliceState& s : states_) {
       z_squares += s.z_gap_squares;
-      l_squares += s.l_gap_squares;
+      l_squares += sum_squares(s.l_gap);
       ranks += double(s.z.rows());
     }
     ranks = std::max(ranks, 1.0);
     return std::sqrt(
-        std::max({x_squares / double(rows_ * cols_ * slices_), z_squares / (ranks * double(cols_)),
-                  l_squares / (ranks * double(rows_))}));
+        std::max({x_gap_squares_ / double(rows_ * cols_ * slices_),
+                  z_squares / (ranks * double(cols_)), l_squares / (ranks * double(rows_))}));
   }
 
   const std::vector<Svd<S>>& dictionary_;
   const Domain<S>& domain_;
   const Options& options_;
   Index rows_, cols_, slices_;
-  std::vector<Thin> thin_;
+  std::vector<SliceState> states_;
+  std::vector<Matrix<S>> targets_;        ///< One for each worker.
   std::optional<RowSpace<S>> row_space_;  ///< While it is set, the state is in its coordinates.
-  Tensor<S> x_, full_x_, e_, n_, p_, gap_;
+  Tensor<S> x_, full_x_, e_, n_, p_;
+  double x_gap_squares_ = 0, x_gap_peak_ = 0;
   Tensor<T> sparse_;  ///< e in the original domain, where its zeros are exact.
 };
 

@@ -1,26 +1,33 @@
-// TRPCA by ADMM. Each iteration passes over memory twice: by slices for the low-rank step, and by
-// chunks of tubes for the inverse transform, the sparse and dual steps and the forward transform.
+// TRPCA by ADMM (Lu et al., 2020). With D = Y / mu for the multiplier Y, an iteration is
+//
+//   L = shrink_singular_values(X - S + D, 1 / mu)
+//   S = soft_threshold(X - L + D, lambda / mu)
+//   D = (D + X - L - S) * ratio,  where ratio = mu / next mu.
+//
+// Call the argument of the second line the state, and let C be the state clipped to +-lambda / mu.
+// Soft thresholding leaves S = state - C, and then the third line is D = C * ratio. So the state
+// alone holds both S and D, the residual X - L - S is C - D, and the next tensor to shrink is
+// X - S + C * ratio. `trpca_step` does all of that in one pass.
+//
+// An iteration passes over memory twice: by slices for L, and by chunks of tubes for the inverse
+// transform, that step and the forward transform.
 #include "solver/robust_pca.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
+#include <optional>
+#include <utility>
 
-#include "linalg/svd.hpp"
+#include "solver/opening.hpp"
 #include "support/checks.hpp"
 
 namespace tbtlrr {
 namespace {
 
-/// The textbook's weight, or five times that, as the paper's authors have it.
-template <class T>
-double default_lambda(TensorView<T> x, bool textbook) {
-  return (textbook ? 1 : 5) / std::sqrt(double(std::max(x.rows, x.cols) * x.tubes));
-}
-
 template <class S>
 class Iteration {
   using T = RealOf<S>;
+  using Run = Eigen::Map<Vector<T>>;
 
  public:
   Iteration(TensorView<T> x, const T* observed, const Domain<S>& domain)
@@ -46,27 +53,26 @@ class Iteration {
     return std::sqrt(squares);
   }
 
-  /// Sets what opening iterations leave if both parts stay zero in them: a multiple of x.
-  void skip_zero_iterations(double multiple, double ratio) {
-    parallel_for(ceil_div(positions_, chunk_), [&](Index task, int) {
-      const Index first = task * chunk_, count = std::min(chunk_, positions_ - first);
-      for (Index k = 0; k < x_.tubes; ++k) {
-        const T* data = x_.data + first + k * positions_;
-        std::transform(data, data + count, state(first, count, k),
-                       [=](T value) { return value * T(multiple); });
-      }
+  /// Sets what the first iterations leave if both parts stay zero in them: a multiple of x.
+  void skip_zero_iterations(double multiple) {
+    for_each_chunk([&](Index first, Index count, T*) {
+      for (Index k = 0; k < x_.tubes; ++k)
+        state(first, count, k) = data(first, count, k) * T(multiple);
     });
-    parallel_for(domain_.slices(),
-                 [&](Index k, int) { slice(work_, k) *= T(1 + multiple * ratio); });
+  }
+
+  /// Only before the first step.
+  Opening<S> opening(double gain, double threshold) const {
+    return {work_.view(), gain, threshold};
   }
 
   /// Returns the TTNN of the new low-rank part.
-  double update_low_rank(double threshold) {
+  double update_low_rank(double threshold, const std::optional<Opening<S>>& opening) {
     std::swap(low_rank_, previous_);
+    const auto shrunk = [=](double sigma) { return std::max(sigma - threshold, 0.0); };
     parallel_for(domain_.slices(), [&](Index k, int) {
-      low_rank_[k] = map_singular_values<S>(slice(work_, k), threshold, [=](double sigma) {
-        return std::max(sigma - threshold, 0.0);
-      });
+      low_rank_[k] = opening ? opening->low_rank(k, threshold)
+                             : map_singular_values<S>(slice(work_, k), threshold, shrunk);
       if (rank(k) > 0) expand(k);
     });
     // The learned transform puts the slices that vanish last, where they need not be read.
@@ -80,21 +86,21 @@ class Iteration {
     return norm;
   }
 
-  kernels::TrpcaTotals update_sparse_and_dual(const kernels::TrpcaStep<T>& step) {
+  /// If `feeds`, also transforms the next tensor to shrink.
+  kernels::TrpcaTotals update_sparse_and_dual(const kernels::TrpcaStep<T>& step, bool feeds) {
     const auto advance = kernels::real<T>().trpca_step;
     std::vector<kernels::TrpcaTotals> parts(ceil_div(positions_, chunk_));
-    parallel_for(Index(parts.size()), [&](Index task, int worker) {
-      const Index first = task * chunk_, count = std::min(chunk_, positions_ - first);
-      T* buffer = buffers_[worker].data();
+    for_each_chunk([&](Index first, Index count, T* buffer) {
       kernels::TrpcaTotals totals;
-      domain_.inverse(work_.data() + first, positions_, count, live_, buffer, chunk_);
+      domain_.inverse(work_.data() + first, positions_, count, live_, buffer, chunk_,
+                      {{x_.data + first, state(first, count, 0).data()}, {positions_, count}});
       for (Index k = 0; k < x_.tubes; ++k) {
         const Index start = first + k * positions_;
         advance(step, x_.data + start, observed_ ? observed_ + start : nullptr,
-                state(first, count, k), buffer + k * chunk_, count, totals);
+                state(first, count, k).data(), buffer + k * chunk_, count, totals);
       }
-      domain_.forward(buffer, chunk_, count, work_.data() + first, positions_);
-      parts[task] = totals;
+      if (feeds) domain_.forward(buffer, chunk_, count, work_.data() + first, positions_);
+      parts[first / chunk_] = totals;
     });
     kernels::TrpcaTotals totals;
     for (const auto& part : parts) {
@@ -103,6 +109,19 @@ class Iteration {
       totals.sparse_sum += part.sparse_sum;
     }
     return totals;
+  }
+
+  /// Transforms the next tensor to shrink, after a step that did not.
+  void feed(const kernels::TrpcaStep<T>& step) {
+    for_each_chunk([&](Index first, Index count, T* buffer) {
+      for (Index k = 0; k < x_.tubes; ++k) {
+        const auto whole = state(first, count, k);
+        const auto clipped = whole.cwiseMax(-step.limit).cwiseMin(step.limit);
+        Run(buffer + k * chunk_, count) =
+            data(first, count, k) - (whole - clipped) + clipped * step.ratio;
+      }
+      domain_.forward(buffer, chunk_, count, work_.data() + first, positions_);
+    });
   }
 
   /// From the factors, so that no copy of the low-rank part has to be carried along.
@@ -131,10 +150,9 @@ class Iteration {
 
   Tensor<T> sparse(T limit) {
     Tensor<T> result(x_.rows, x_.cols, x_.tubes);
-    parallel_for(ceil_div(positions_, chunk_), [&](Index task, int) {
-      const Index first = task * chunk_, count = std::min(chunk_, positions_ - first);
+    for_each_chunk([&](Index first, Index count, T*) {
       for (Index k = 0; k < x_.tubes; ++k) {
-        kernels::real<T>().soft_threshold(state(first, count, k), count, limit,
+        kernels::real<T>().soft_threshold(state(first, count, k).data(), count, limit,
                                           result.data() + first + k * positions_);
       }
     });
@@ -146,15 +164,26 @@ class Iteration {
   Index rank(Index k) const { return low_rank_[k].left.cols(); }
   void expand(Index k) { Dense<S>::assign(slice(work_, k), low_rank_[k].left, low_rank_[k].right); }
   /// The state is stored chunk by chunk, so that it is read in order.
-  T* state(Index first, Index count, Index k) {
-    return state_.data() + first * x_.tubes + k * count;
+  Run state(Index first, Index count, Index k) {
+    return {state_.data() + first * x_.tubes + k * count, count};
+  }
+  Eigen::Map<const Vector<T>> data(Index first, Index count, Index k) const {
+    return {x_.data + first + k * positions_, count};
+  }
+  /// Calls body(first position, count, a buffer for that many tubes).
+  template <class Body>
+  void for_each_chunk(Body&& body) {
+    parallel_for(ceil_div(positions_, chunk_), [&](Index task, int worker) {
+      const Index first = task * chunk_;
+      body(first, std::min(chunk_, positions_ - first), buffers_[worker].data());
+    });
   }
 
   TensorView<T> x_;
   const T* observed_;  ///< Null if every entry is.
   const Domain<S>& domain_;
   Index positions_, chunk_, live_ = 0;
-  Tensor<S> work_;
+  Tensor<S> work_;  ///< The slices to shrink, which the shrinking replaces by L's.
   Tensor<T> state_;
   std::vector<Tensor<T>> buffers_;
   std::vector<LowRank<S>> low_rank_, previous_;
@@ -187,20 +216,28 @@ RobustPca<S> robust_pca(TensorView<RealOf<S>> x, const Domain<S>& domain,
   const double idle_sum =
       observed || peak <= tolerance ? 0 : std::min(1 / iteration.spectral_bound(), lambda / peak);
   const double idle_residual = std::sqrt(sum_squares(x.data, x.size()) / double(x.size()));
+  std::optional<Opening<S>> opening;
+  bool has_begun = false;
   double mu = schedule.mu, mu_sum = 0;
   for (int count = 1; count <= schedule.max_iterations; ++count) {
-    const double next_mu = std::min(mu * schedule.rho, schedule.mu_max);
-    step = {step.limit, T(std::min(lambda / mu, 1e30)), step.ratio, T(mu / next_mu),
-            x.rows * x.cols};
+    const double next_mu = std::min(mu * schedule.rho, schedule.mu_max), ratio = mu / next_mu;
+    step = {step.limit, T(std::min(lambda / mu, 1e30)), step.ratio, T(ratio)};
     mu_sum += mu;
     if (mu_sum < idle_sum) {
       if (!scope.report({Stage::denoising, count, mu, idle_residual, 0}, result.summary)) break;
-      if (mu_sum + next_mu >= idle_sum) iteration.skip_zero_iterations(mu_sum / mu, mu / next_mu);
+      if (mu_sum + next_mu >= idle_sum) iteration.skip_zero_iterations(mu_sum / mu);
       mu = next_mu;
       continue;
     }
-    const double norm = iteration.update_low_rank(1 / mu);
-    const auto totals = iteration.update_sparse_and_dual(step);
+    if (!std::exchange(has_begun, true) && !observed)
+      opening = iteration.opening(mu_sum / mu, 1 / mu);
+    const double norm = iteration.update_low_rank(1 / mu, opening);
+    const auto totals = iteration.update_sparse_and_dual(step, !opening);
+    if (opening) opening->advance(1 / mu, ratio);
+    if (opening && (totals.sparse_sum > 0 || !opening->covers(1 / next_mu))) {
+      opening.reset();
+      iteration.feed(step);
+    }
     const Progress progress{Stage::denoising, count, mu,
                             std::sqrt(totals.residual_squares / double(x.size())),
                             norm + lambda * totals.sparse_sum};
@@ -216,82 +253,9 @@ RobustPca<S> robust_pca(TensorView<RealOf<S>> x, const Domain<S>& domain,
   return result;
 }
 
-namespace {
-
-template <class T>
-TrpcaResult<T> split(TensorView<T> x, const T* observed, double share_observed,
-                     const Transform& transform, TrpcaOptions options, const Execution& execution) {
-  require_valid("options", options);
-  const ExecutionScope scope(execution);
-  const Transform resolved = resolve(transform, x);
-  const bool textbook = x.tubes == 1 || resolved.kind == TransformKind::fourier;
-  if (!options.lambda) options.lambda = default_lambda(x, textbook) / std::sqrt(share_observed);
-  return in_domain<T>(resolved, x.tubes, [&](const auto& domain) {
-    auto parts = robust_pca(x, domain, options, scope, true, observed);
-    return TrpcaResult<T>{domain.inverse(parts.low_rank.view()), std::move(parts.sparse), resolved,
-                          std::move(parts.summary)};
-  });
-}
-
-}  // namespace
-
-template <class T>
-TrpcaResult<T> trpca(TensorView<T> x, const Transform& transform, const TrpcaOptions& options,
-                     const Execution& execution) {
-  require_solvable("x", x);
-  return split<T>(x, nullptr, 1, transform, options, execution);
-}
-
-template <class T>
-TrpcaResult<T> denoise_dictionary(TensorView<T> x, const Transform& transform,
-                                  const TrpcaOptions& options, const Execution& execution) {
-  require_solvable("x", x);
-  TrpcaOptions chosen = options;
-  if (!chosen.lambda) chosen.lambda = default_lambda(x, transform.kind == TransformKind::fourier);
-  return split<T>(x, nullptr, 1, transform, chosen, execution);
-}
-
-template <class T>
-Schedule quick_schedule(TensorView<T> x) {
-  require_solvable("x", x);
-  Schedule schedule = TrpcaOptions().schedule;
-  schedule.mu = std::max(2 / std::max(std::sqrt(sum_squares(x.data, x.size())), 1e-9), 1e-12);
-  schedule.rho = 1.5;
-  schedule.tolerance = 0.01;
-  return schedule;
-}
-
-template <class T>
-TrpcaResult<T> masked_trpca(TensorView<T> x, TensorView<T> observed, const Transform& transform,
-                            const TrpcaOptions& options, const Execution& execution) {
-  require_solvable("x", x);
-  require_valid("observed", observed);
-  const auto count = [&](T value) {
-    return std::count(observed.data, observed.data + observed.size(), value);
-  };
-  const Index seen = count(1);
-  if (shape_text(observed) != shape_text(x) || seen == 0 || seen + count(0) != x.size()) {
-    throw std::invalid_argument("observed must be shaped like x, " + shape_text(x) +
-                                ", and hold only 0 and at least one 1");
-  }
-  const T* mask = seen < x.size() ? observed.data : nullptr;
-  return split(x, mask, double(seen) / double(x.size()), transform, options, execution);
-}
-
 #define TBTLRR_INSTANTIATE(S)                                                                    \
   template RobustPca<S> robust_pca(TensorView<RealOf<S>>, const Domain<S>&, const TrpcaOptions&, \
                                    const ExecutionScope&, bool, const RealOf<S>*);
 TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE)
-
-#define TBTLRR_INSTANTIATE_PUBLIC(T)                                                               \
-  template TrpcaResult<T> trpca(TensorView<T>, const Transform&, const TrpcaOptions&,              \
-                                const Execution&);                                                 \
-  template TrpcaResult<T> denoise_dictionary(TensorView<T>, const Transform&, const TrpcaOptions&, \
-                                             const Execution&);                                    \
-  template Schedule quick_schedule(TensorView<T>);                                                 \
-  template TrpcaResult<T> masked_trpca(TensorView<T>, TensorView<T>, const Transform&,             \
-                                       const TrpcaOptions&, const Execution&);
-TBTLRR_INSTANTIATE_PUBLIC(float)
-TBTLRR_INSTANTIATE_PUBLIC(double)
 
 }  // namespace tbtlrr

@@ -1,10 +1,19 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+
 #include "support/parallel.hpp"
 #include "tbtlrr/trpca.hpp"
 #include "tensor/domain.hpp"
 
 namespace tbtlrr {
+
+/// The textbook's weight, or five times that, as the paper's authors have it.
+template <class T>
+double default_lambda(TensorView<T> x, bool textbook) {
+  return (textbook ? 1 : 5) / std::sqrt(double(std::max(x.rows, x.cols) * x.tubes));
+}
 
 void require_valid(const std::string& name, const TrpcaOptions& options);
 

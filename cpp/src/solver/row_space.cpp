@@ -9,7 +9,7 @@ namespace tbtlrr {
 template <class S>
 RowSpace<S>::RowSpace(TensorView<S> x, const std::vector<Svd<S>>& dictionary,
                       const Domain<S>& domain)
-    : domain_(domain), bases_(x.tubes), leverage_(x.tubes) {
+    : domain_(domain), bases_(x.tubes), leverage_(x.tubes, x.cols) {
   using D = Dense<S>;
   std::vector<Matrix<S>> coordinates(x.tubes);
   parallel_for(x.tubes, [&](Index k, int) {
@@ -34,7 +34,7 @@ RowSpace<S>::RowSpace(TensorView<S> x, const std::vector<Svd<S>>& dictionary,
       coordinates[k].col(vh.rows() + i) = rest.u.col(i) * RealOf<S>(rest.sigma[i]);
     }
     for (Index j = 0; j < x.cols; ++j) {
-      leverage_[k] = std::max(leverage_[k], sum_squares(bases_[k].col(j)));
+      leverage_(k, j) = RealOf<S>(domain.weight(k) * sum_squares(bases_[k].col(j)));
     }
   });
   Index widest = 0;
@@ -45,35 +45,38 @@ RowSpace<S>::RowSpace(TensorView<S> x, const std::vector<Svd<S>>& dictionary,
                [&](Index k, int) { slice(coordinates_, k).leftCols(width(k)) = coordinates[k]; });
 }
 
+/// y is a multiple of the checked coordinates, whose peak is known, plus a rest. An entry of the
+/// rest is at most its tube's length, which Cauchy-Schwarz bounds.
 template <class S>
-bool RowSpace<S>::stays_within(TensorView<S> y, double scale, double limit) {
+double RowSpace<S>::bound(TensorView<S> y) const {
   using T = RealOf<S>;
-  const auto coordinates = [&](Index k) {
-    return Eigen::Map<const Matrix<S>>(slice(y, k).data, y.rows, width(k));
+  const auto map = [](TensorView<S> tensor, Index k) {
+    return Eigen::Map<const Matrix<S>>(slice(tensor, k).data, tensor.rows, tensor.cols);
   };
-  // An entry is at most its tube's length, which Cauchy-Schwarz bounds row by row.
-  Matrix<T> squares = Matrix<T>::Zero(y.rows, y.tubes);
+  const double checked_squares = sum_squares(checked_);
+  const T multiple =
+      checked_squares > 0 ? T(std::sqrt(sum_squares(y.data, y.size()) / checked_squares)) : 0;
+  Matrix<T> squares(y.rows, y.tubes);
   parallel_for(y.tubes, [&](Index k, int) {
+    squares.col(k).setZero();
     for (Index j = 0; j < width(k); ++j) {
-      squares.col(k) +=
-          (coordinates(k).col(j) - slice(checked_, k).col(j) * T(1 / scale)).cwiseAbs2();
+      squares.col(k) += (map(y, k).col(j) - multiple * map(checked_.view(), k).col(j)).cwiseAbs2();
     }
-    squares.col(k) *= T(domain_.weight(k) * leverage_[k]);
   });
-  const double drift = std::sqrt(double(squares.rowwise().sum().maxCoeff()));
-  if (checked_peak_ / scale + drift <= limit) return true;
+  return multiple * checked_peak_ + std::sqrt(max_abs(Dense<T>::product(squares, leverage_)));
+}
 
+template <class S>
+bool RowSpace<S>::stays_within(TensorView<S> y, double limit) {
+  if (bound(y) <= limit) return true;
   SliceProducts<S> product;
   for (Index k = 0; k < y.tubes; ++k) {
     product.left.push_back(slice(y, k).block(0, 0, y.rows, width(k)));
     product.right.push_back(bases_[k]);
   }
-  parallel_for(y.tubes, [&](Index k, int) {
-    slice(checked_, k).leftCols(width(k)) = coordinates(k) * T(scale);
-  });
-  const double peak = domain_.peak(product);
-  checked_peak_ = peak * scale;
-  return peak <= limit;
+  std::copy_n(y.data, y.size(), checked_.data());
+  checked_peak_ = domain_.peak(product);
+  return checked_peak_ <= limit;
 }
 
 #define TBTLRR_INSTANTIATE(S) template class RowSpace<S>;

@@ -20,16 +20,18 @@ class RowSpace {
   /// The data's coordinates, padded with zero columns to one width.
   Tensor<S> release_coordinates() { return std::move(coordinates_); }
 
-  /// Whether no entry of y * Q, in the original domain, exceeds `limit`. Successive calls are
-  /// cheap when scale * y changes little.
-  bool stays_within(TensorView<S> y, double scale, double limit);
+  /// Whether no entry of y * Q, in the original domain, exceeds `limit`. That is cheap to tell
+  /// when y is near a multiple of the last one that had to be expanded.
+  bool stays_within(TensorView<S> y, double limit);
 
  private:
+  double bound(TensorView<S> y) const;
+
   const Domain<S>& domain_;
   std::vector<Matrix<S>> bases_;
-  std::vector<double> leverage_;  ///< The largest squared norm of a column of Q.
+  Matrix<RealOf<S>> leverage_;  ///< Slices x images: the squared norms of Q's columns, weighted.
   Tensor<S> coordinates_;
-  Tensor<S> checked_;  ///< scale * y at the last exact check.
+  Tensor<S> checked_;  ///< The last y that was expanded.
   double checked_peak_ = 0;
 };
 

@@ -74,7 +74,7 @@ double Domain<S>::weight(Index k) const {
 
 template <class S>
 Index Domain<S>::chunk_size() const {
-  const Index fitting = (128 << 10) / (tubes() * Index(sizeof(T)));
+  const Index fitting = (160 << 10) / (tubes() * Index(sizeof(T)));
   return std::clamp<Index>(fitting / kPanelRows, 2, 40) * kPanelRows;
 }
 
@@ -94,7 +94,7 @@ void Domain<S>::forward(const T* x, Index x_stride, Index count, S* out, Index o
 
 template <class S>
 void Domain<S>::inverse(const S* x, Index x_stride, Index count, Index live, T* out,
-                        Index out_stride) const {
+                        Index out_stride, kernels::Upcoming<T> upcoming) const {
   const Operand<T> used = Operand<T>(inverse_).block(0, 0, live * kParts, tubes());
   if constexpr (kIsComplex<S>) {
     Matrix<T> parts(count, 2 * live);
@@ -104,9 +104,9 @@ void Domain<S>::inverse(const S* x, Index x_stride, Index count, Index live, T* 
         parts(i, 2 * k + 1) = x[i + k * x_stride].imag();
       }
     }
-    Dense<T>::multiply(parts, used, out, out_stride);
+    Dense<T>::multiply(parts, used, out, out_stride, Update::assign, upcoming);
   } else {
-    Dense<T>::multiply({x, count, live, x_stride}, used, out, out_stride);
+    Dense<T>::multiply({x, count, live, x_stride}, used, out, out_stride, Update::assign, upcoming);
   }
 }
 

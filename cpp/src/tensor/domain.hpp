@@ -51,7 +51,8 @@ class Domain {
   /// Transforms `count` tubes. The strides are the distances between slices.
   void forward(const T* x, Index x_stride, Index count, S* out, Index out_stride) const;
   /// The inverse, reading the first `live` slices and taking the others for zero.
-  void inverse(const S* x, Index x_stride, Index count, Index live, T* out, Index out_stride) const;
+  void inverse(const S* x, Index x_stride, Index count, Index live, T* out, Index out_stride,
+               kernels::Upcoming<T> upcoming = {}) const;
 
   Tensor<S> forward(TensorView<T> x) const;
   Tensor<T> inverse(TensorView<S> x) const;

@@ -1,0 +1,97 @@
+#include "clustering/likely_links.hpp"
+
+#include "graph/search.hpp"
+#include "linalg/columns.hpp"
+#include "solver/fused_tiles.hpp"
+#include "tbtlrr/index.hpp"
+
+namespace tbtlrr {
+namespace {
+
+// An image is compared with this many times the root of their number. More miss fewer links.
+constexpr double kCandidatesPerRoot = 12;
+
+/// Each image's factors in all the slices, one after another.
+template <class S>
+Matrix<S> stacked_factors(const std::vector<Operand<S>>& factors) {
+  Index length = 0;
+  for (const auto& factor : factors) length += factor.rows;
+  Matrix<S> stacked(length, factors[0].cols);
+  Index start = 0;
+  for (const auto& factor : factors) {
+    stacked.middleRows(start, factor.rows) = factor.copy();
+    start += factor.rows;
+  }
+  return stacked;
+}
+
+/// Their inner product is the sum of Z's transformed slices, which is large where F is.
+template <class S>
+Tensor<float> unit_vectors(const Matrix<S>& stacked) {
+  const auto* reals = reinterpret_cast<const RealOf<S>*>(stacked.data());
+  Tensor<float> vectors(stacked.rows() * (kIsComplex<S> ? 2 : 1), stacked.cols(), 1);
+  std::transform(reals, reals + vectors.size(), vectors.data(), [](auto x) { return float(x); });
+  for (Index j = 0; j < vectors.cols(); ++j) normalise(&vectors(0, j, 0), vectors.rows());
+  return vectors;
+}
+
+template <class S>
+Neighbours search(const Domain<S>& domain, const SliceProducts<S>& product,
+                  const std::vector<double>& weights, Index count, const Execution& execution) {
+  const Vector<float> scales = cosine_scales(domain, product, weights);
+  const Matrix<S> stacked = stacked_factors(product.right);
+  const auto score = [&](const std::vector<Index>& members, const std::vector<Index>& queries) {
+    const Matrix<S> left = stacked(Eigen::placeholders::all, members).adjoint();
+    const Matrix<S> right = stacked(Eigen::placeholders::all, queries);
+    SliceProducts<S> part;
+    Index start = 0;
+    for (const auto& factor : product.right) {
+      part.left.push_back(Operand<S>(left).block(0, start, left.rows(), factor.rows));
+      part.right.push_back(Operand<S>(right).block(start, 0, factor.rows, right.cols()));
+      start += factor.rows;
+    }
+    Matrix<float> cosines(left.rows(), right.cols());
+    domain.for_each_tile(part, [&](const Tile<RealOf<S>>& tile) {
+      const auto sum = fused_tile(tile, weights);
+      for (Index j = 0; j < tile.cols; ++j) {
+        for (Index i = 0; i < tile.rows; ++i) {
+          const Index member = members[tile.row + i], query = queries[tile.col + j];
+          const float cosine = float(sum[i + j * tile.rows]) * scales[member] * scales[query];
+          cosines(tile.row + i, tile.col + j) = member == query ? -1 : cosine;
+        }
+      }
+    });
+    return cosines;
+  };
+  const Tensor<float> vectors = unit_vectors(stacked);
+  const Cells cells = build_cells(vectors.view(), execution);
+  const Index n = stacked.cols();
+  const Index candidates =
+      std::max<Index>(std::lround(kCandidatesPerRoot * std::sqrt(n)), 4 * count);
+  return best_in_cells(n, cells.view(), vectors.view(), count, candidates, score, execution);
+}
+
+}  // namespace
+
+template <class T>
+Neighbours likely_links(const CoefficientView<T>& z, const std::vector<double>& weights,
+                        Index count, const Execution& execution) {
+  // With one slice F is |Z|, whose strong links may be to opposite vectors, which no cell holds.
+  const bool is_zero = std::all_of(z.ranks.begin(), z.ranks.end(), [](Index r) { return r == 0; });
+  if (z.left.rows <= kExactUpTo || z.left.tubes == 1 || is_zero) {
+    return strongest_links(z, weights, count, execution);
+  }
+  const ExecutionScope scope(execution);
+  Neighbours links;
+  with_factors(z, [&](const auto& domain, const auto& product) {
+    links = search(domain, product, weights, count, execution);
+  });
+  return links;
+}
+
+template Neighbours likely_links(const CoefficientView<float>&, const std::vector<double>&, Index,
+                                 const Execution&);
+template Neighbours likely_links(const CoefficientView<double>&, const std::vector<double>&, Index,
+                                 const Execution&);
+
+}  // namespace tbtlrr
