@@ -2,8 +2,8 @@
 
 import numpy as np
 
-import baselines
 import tbtlrr_native as tb
+from array_baseline import Baseline
 from common import header, load, parser, row
 
 # Set, columns of each image, lam, beta, power.
@@ -18,22 +18,16 @@ CASES = [
 
 
 def main() -> None:
-    options = parser(__doc__)
-    baselines.add_option(options)
-    args = options.parse_args()
-    programs = baselines.load(args.also)
-    header("set", "shape", "lam, beta, power", "non-zero E", *programs)
+    args = parser(__doc__).parse_args()
+    header("set", "shape", "lam, beta, power", "non-zero E", "error")
     for name, columns, lam, beta, power in CASES:
         images, _, k = load(args.data, name)
         images = images[:, :, :columns]
         model = tb.TBTLRR(k, lam=lam, beta=beta, power=power).fit(images)
-        errors = []
-        for program in programs.values():
-            expected = program["affinity"](images, lam, beta, power)
-            error = np.linalg.norm(model.affinity_matrix_ - expected) / np.linalg.norm(expected)
-            errors.append(f"{error:.0e}")
+        expected = Baseline().affinity(images, lam, beta, power)
+        error = np.linalg.norm(model.affinity_matrix_ - expected) / np.linalg.norm(expected)
         active = f"{np.mean(model.sparse_noise_ != 0):.0%}"
-        row([name, images.shape, (lam, beta, power), active, *errors])
+        row([name, images.shape, (lam, beta, power), active, f"{error:.0e}"])
 
 
 if __name__ == "__main__":

@@ -1,20 +1,23 @@
-"""A whole TBTLRR fit against NumPy, two threads against one, and the arithmetic rate."""
+"""A whole fit against NumPy and PyTorch, two threads against one, and the arithmetic rate."""
 
 import statistics
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-import baselines
-import numpy_baseline
 import tbtlrr_native as tb
+from array_baseline import Baseline, spectral_labels
 from common import Array, header, load, parser, row, timed
 from tbtlrr_native import _core
 
-SETTINGS = {"lam": 1.0, "beta": 1.0, "power": 0.1}
+SETTINGS = {
+    "idle": {"lam": 1.0, "beta": 1.0, "power": 0.1},
+    "active": {"lam": 0.1, "beta": 100.0, "power": 0.1},
+}
 
 
 def median_times(jobs: dict[str, Callable[[], Any]], repeats: int) -> dict[str, tuple[Any, float]]:
@@ -27,21 +30,28 @@ def median_times(jobs: dict[str, Callable[[], Any]], repeats: int) -> dict[str, 
     return {name: (results[name], statistics.median(seconds[name])) for name in jobs}
 
 
-def whole_fits(images: Array, truth: Array, k: int, programs: dict[str, Any], repeats: int) -> None:
-    def run(program: dict[str, Any]) -> Array:
-        return program["spectral_labels"](program["affinity"](images, **SETTINGS), k)
+def whole_fits(images: Array, truth: Array, k: int, repeats: int) -> None:
+    import torch
 
-    jobs: dict[str, Callable[[], Any]] = {name: partial(run, p) for name, p in programs.items()}
-    for dtype in ("float64", "float32"):
-        model = tb.TBTLRR(k, dtype=dtype, random_state=0, **SETTINGS)
-        jobs[f"native {dtype}"] = partial(model.fit_predict, images)
-    untuned = tb.TBTLRR(k, beta="auto", power="auto", dtype="float32", random_state=0)
-    jobs["native float32, untuned"] = partial(untuned.fit_predict, images)
-    times = median_times(jobs, repeats)
-    header("whole fit", "seconds", "ACC", *(f"speed over {name}" for name in programs))
-    for name, (labels, seconds) in times.items():
-        ratios = [times[other][1] / seconds for other in programs]
-        row([name, f"{seconds:.2f}", 100 * tb.metrics.accuracy(truth, labels), *ratios])
+    def run(baseline: Baseline, settings: dict[str, float]) -> Array:
+        return spectral_labels(baseline.affinity(images, **settings), k)
+
+    header(
+        "precision",
+        "sparse term",
+        "native, s",
+        "NumPy",
+        "PyTorch",
+        "over the faster",
+        "ACC of each",
+    )
+    for dtype, (term, settings) in product(("float64", "float32"), SETTINGS.items()):
+        model = tb.TBTLRR(k, dtype=dtype, random_state=0, **settings)
+        jobs: dict[str, Callable[[], Any]] = {"native": partial(model.fit_predict, images)}
+        jobs |= {xp.__name__: partial(run, Baseline(xp, dtype), settings) for xp in (np, torch)}
+        labels, seconds = zip(*median_times(jobs, repeats).values(), strict=True)
+        scores = ", ".join(f"{100 * tb.metrics.accuracy(truth, found):.1f}" for found in labels)
+        row([dtype, term, *seconds, min(seconds[1:]) / seconds[0], scores])
 
 
 def denoising_flops(data: Array, basis: Array) -> float:
@@ -54,18 +64,18 @@ def denoising_flops(data: Array, basis: Array) -> float:
         per_entry = 2 * tubes * (tubes + live) + min(rows, cols) * examined.sum() + 4 * ranks.sum()
         counts.append(float(per_entry) * rows * cols)
 
-    numpy_baseline.denoise(data, basis, count)
+    Baseline().denoise(data, basis, count)
     return sum(counts)
 
 
 def solver(images: Array, repeats: int) -> None:
-    data, basis = numpy_baseline.prepare(images)
+    data, basis = Baseline().prepare(images)
     flops = denoising_flops(data, basis)
     options = _core.Options()
     header("solver", "1 thread, s", "2 threads, s", "ratio", "TRPCA GFLOP/s", "matmul GFLOP/s")
     for dtype in ("float64", "float32"):
         tensor = np.asfortranarray(data.transpose(1, 2, 0), dtype)
-        square = np.ones((3000, 3000), dtype)
+        square = np.ones((2500, 2500), dtype)
         jobs: dict[str, Callable[[], Any]] = {
             "one": partial(_core.solve, tensor, None, options, 1, None),
             "two": partial(_core.solve, tensor, None, options, 2, None),
@@ -80,14 +90,13 @@ def solver(images: Array, repeats: int) -> None:
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--set", default="yaleb28")
-    options.add_argument("--repeats", type=int, default=3)
+    options.add_argument("--repeats", type=int, default=1)
     options.add_argument("--only", choices=("fits", "solver"))
-    baselines.add_option(options)
     args = options.parse_args()
     images, truth, k = load(args.data, args.set)
     tb.show_config()
     if args.only != "solver":
-        whole_fits(images, truth, k, baselines.load(args.also), args.repeats)
+        whole_fits(images, truth, k, args.repeats)
     if args.only != "fits":
         solver(images, 3 * args.repeats)  # Shorter jobs vary more.
 

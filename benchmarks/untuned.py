@@ -2,15 +2,13 @@
 
 import warnings
 from argparse import Namespace
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import tbtlrr_native as tb
-from common import SEEDS, header, load, parser, peak_memory_gb, read_fashion, row, timed
+from common import SEEDS, header, load, parser, row
 from tbtlrr_native import _core
 
 METHODS = ("LLRR", "IRFLLRR", "TS1LLRR", "ESCFE", "TLRR", "ETLRR", "BTLRR", "TBTLRR")
@@ -73,23 +71,9 @@ def hopkins(args: Namespace) -> None:
         row([type(model).__name__, np.mean(errors), np.median(errors)])
 
 
-def _fashion_run(folder: Path, size: int) -> tuple[float, float, float]:
-    images, truth = read_fashion(folder)
-    labels, seconds = timed(untuned(10).fit_predict, images[:size])
-    return 100 * tb.metrics.accuracy(truth[:size], labels), seconds, peak_memory_gb()
-
-
-def scale(args: Namespace) -> None:
-    """The folder holds Fashion-MNIST's four IDX files."""
-    header("images", "ACC", "seconds", "peak GB")
-    for size in (7000, 70_000):
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            row([size, *pool.submit(_fashion_run, args.data, size).result()])
-
-
 def main() -> None:
     warnings.simplefilter("ignore", tb.SeparationWarning)
-    parts = {part.__name__: part for part in (accuracy, methods, native, hopkins, scale)}
+    parts = {part.__name__: part for part in (accuracy, methods, native, hopkins)}
     options = parser(__doc__, SETS)
     options.add_argument("part", choices=parts, nargs="?", default="accuracy")
     args = options.parse_args()

@@ -98,7 +98,8 @@ void bind_results(py::module_& m) {
       .def_readonly("low_rank", &Split::low_rank)
       .def_readonly("sparse", &Split::sparse)
       .def_readonly("transform", &Split::transform)
-      .def_readonly("summary", &Split::summary);
+      // A copy, so that keeping it does not keep the tensors.
+      .def_property_readonly("summary", [](const Split& split) { return split.summary; });
   py::class_<Solution>(m, "Solution")
       .def_readonly("z_factors", &Solution::z_factors)
       .def_readonly("l_factors", &Solution::l_factors)

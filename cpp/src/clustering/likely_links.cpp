@@ -8,8 +8,10 @@
 namespace tbtlrr {
 namespace {
 
-// An image is compared with this many times the root of their number. More miss fewer links.
-constexpr double kCandidatesPerRoot = 12;
+// An image is compared with this many times the root of their number, and at least so many for each
+// link. More miss fewer links.
+constexpr double kCandidatesPerRoot = 5;
+constexpr Index kCandidatesPerLink = 9;
 
 /// Each image's factors in all the slices, one after another.
 template <class S>
@@ -67,7 +69,7 @@ Neighbours search(const Domain<S>& domain, const SliceProducts<S>& product,
   const Cells cells = build_cells(vectors.view(), execution);
   const Index n = stacked.cols();
   const Index candidates =
-      std::max<Index>(std::lround(kCandidatesPerRoot * std::sqrt(n)), 4 * count);
+      std::max<Index>(std::lround(kCandidatesPerRoot * std::sqrt(n)), kCandidatesPerLink * count);
   return best_in_cells(n, cells.view(), vectors.view(), count, candidates, score, execution);
 }
 

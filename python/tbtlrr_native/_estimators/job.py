@@ -38,13 +38,16 @@ class Job:
         """In the shape and units of the input. Noise terms take no shift."""
         return self.scaling.undo(self.layout.to_images(tensor), shift=shift)
 
-    def dictionary(self, tensor: Array, progress: Progress) -> _core.Split | None:
+    def dictionary(
+        self, tensor: Array, progress: Progress
+    ) -> tuple[Array | None, _core.Summary | None]:
         """The denoised tensor that `solve` would compute for itself, if it would."""
         options = self.options
         if options.dictionary == _core.DictionarySource.data:
-            return None
+            return None, None
         given = tensor, options.transform, options.denoising
-        return _core.denoise_dictionary(*given, self.threads, progress.solver_callback)
+        split = _core.denoise_dictionary(*given, self.threads, progress.solver_callback)
+        return split.low_rank, split.summary
 
     def solve(self, tensor: Array, dictionary: Array | None, progress: Progress) -> _core.Solution:
         return _core.solve(tensor, dictionary, self.options, self.threads, progress.solver_callback)

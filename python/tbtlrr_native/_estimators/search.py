@@ -14,7 +14,7 @@ from sklearn.model_selection import ParameterGrid
 from sklearn.utils.validation import check_random_state
 
 from .. import _core, metrics
-from .._graph import Cutter, Neighbours, kmeans_labels
+from .._graph import Cutter, Neighbours, absolute_spectrum, kmeans_labels
 from .._images import InputWarning, Layout
 from .._support import Array, Progress, at_most_threads, check_count, is_auto
 from .affinity import LinearModel
@@ -38,6 +38,8 @@ class Trial:
     embedding: Array  # What k-means clustered.
     converged: bool
     solver_seconds: float  # For the ADMM and the fusion, which points may share.
+    n_iter: int = 0  # Of the ADMM.
+    sparse_share: float = 0.0  # Of the entries, those that are not zero in E.
 
 
 def search_parameters(
@@ -92,8 +94,7 @@ def search_parameters(
         shaping = [getattr(model, name, None) for name in _SHAPES_DICTIONARY]
         key = joblib.hash([shaping, job.layout, job.scaling, job.denoising])
         if key not in dictionaries:
-            split = job.dictionary(job.tensor(array), Progress(False))
-            dictionaries[key] = split.low_rank if split else None
+            dictionaries[key] = job.dictionary(job.tensor(array), Progress(False))[0]
         given = array, job.layout, cutter, dictionaries[key]
         tasks.append(joblib.delayed(_run)(points, *given, truth, n_runs))
     trials = {i: trial for part in joblib.Parallel(n_jobs)(tasks) for i, trial in part.items()}
@@ -117,15 +118,26 @@ def _run(
         converged = result.summary.reason == _core.StopReason.converged
         fused = (job.links(result, cutter) if is_auto(first.power) else job.fuse(result))[0]
         seconds = time.perf_counter() - start
+        facts = converged, seconds, len(result.summary.history), _nonzero_share(result.sparse_noise)
         del result
+        factorised = None
         for index, params, model in points:
-            runs, embedding = _cuts(model, model._job(images, layout), tensor, fused, n_runs)
+            own, source = model._job(images, layout), fused
+            if own.sharpening == "exact" and not isinstance(fused, Neighbours):
+                # The factorisation serves every power, and what is left of "exact" is "cosine".
+                factorised = absolute_spectrum(fused) if factorised is None else factorised
+                own, source = replace(own, sharpening="cosine"), factorised
+            runs, embedding = _cuts(model, own, tensor, source, n_runs)
             scores = {}
             if truth is not None:
                 for name, measure in (("ACC", metrics.accuracy), ("NMI", metrics.nmi)):
                     scores[name] = np.array([measure(truth, labels) for labels in runs])
-            trials[index] = Trial(params, np.array(runs), scores, embedding, converged, seconds)
+            trials[index] = Trial(params, np.array(runs), scores, embedding, *facts)
     return trials
+
+
+def _nonzero_share(values: Array) -> float:
+    return np.count_nonzero(values) / values.size
 
 
 def _cuts(

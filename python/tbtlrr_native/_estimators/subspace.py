@@ -106,10 +106,12 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
             cutter = self._cutter()
             job = self._planned(images, cutter)
             tensor = job.tensor(images)
-            split = job.dictionary(tensor, progress) if self._weighs_noise else None
-            result = self._solve(job, tensor, split.low_rank if split else None, cutter, progress)
-            denoising = split.summary if split else result.denoising
-            del split
+            dictionary, denoising = None, None
+            if self._weighs_noise:
+                dictionary, denoising = job.dictionary(tensor, progress)
+            result = self._solve(job, tensor, dictionary, cutter, progress)
+            denoising = denoising or result.denoising
+            del dictionary
             warn_if_unconverged(denoising, "Denoising", "Raise denoise_lam, or set denoise=False.")
             warn_if_unconverged(
                 result.summary,
@@ -225,8 +227,8 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
 
         def modularity_gap(axis: str) -> float:
             job = trial._job(sample, Layout(images.shape[1:], axis))
-            split = job.dictionary(tensor := job.tensor(sample), quiet)
-            result = trial._solve(job, tensor, split.low_rank if split else None, cutter, quiet)
+            tensor = job.tensor(sample)
+            result = trial._solve(job, tensor, job.dictionary(tensor, quiet)[0], cutter, quiet)
             return cutter.modularity_gap(job.links(result, cutter)[0], self.n_clusters)
 
         axis = min(("width", "height"), key=modularity_gap)

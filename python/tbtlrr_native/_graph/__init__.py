@@ -2,7 +2,14 @@
 
 from .copies import exact_copies, find_copies, first_of_each
 from .cut import Clustering, Cutter, Embedded
-from .dense_affinity import SHARPENINGS, choose_sharpening, sharpen, strongest_of, symmetrise
+from .dense_affinity import (
+    SHARPENINGS,
+    absolute_spectrum,
+    choose_sharpening,
+    sharpen,
+    strongest_of,
+    symmetrise,
+)
 from .plane import plane_of
 from .ppca import PpcaMixtureScore
 from .search import (
@@ -20,7 +27,7 @@ from .tree import Tree
 
 __all__ = [
     "SHARPENINGS", "Cells", "Clustering", "Cutter", "Embedded", "Neighbours", "PpcaMixtureScore",
-    "SearchIndex", "Tree", "as_columns", "choose_sharpening", "exact_copies", "find_copies",
-    "first_of_each", "kmeans_labels", "margin_links", "membership", "native_graph", "plane_of",
-    "sharpen", "spectral_embedding", "strongest_of", "subspace_cut", "symmetrise",
+    "SearchIndex", "Tree", "absolute_spectrum", "as_columns", "choose_sharpening", "exact_copies",
+    "find_copies", "first_of_each", "kmeans_labels", "margin_links", "membership", "native_graph",
+    "plane_of", "sharpen", "spectral_embedding", "strongest_of", "subspace_cut", "symmetrise",
 ]  # fmt: skip

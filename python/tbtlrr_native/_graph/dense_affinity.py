@@ -41,17 +41,22 @@ def whole_spectrum(symmetric: Array) -> tuple[Array, Array]:
     return interruptible(lambda: np.linalg.eigh(symmetric))
 
 
+def absolute_spectrum(fused: Array) -> Array:
+    """U |S| U' for the symmetric U S U': the inner products of the rows of U sqrt(|S|)."""
+    values, vectors = whole_spectrum(fused)
+    sizes = np.abs(values)
+    vectors *= np.sqrt(np.where(sizes > 1e-5 * sizes.max(), sizes, 0))
+    vectors[~fused.any(axis=1)] = 0
+    result: Array = vectors @ vectors.T
+    return result
+
+
 def sharpen(fused: Array, sharpening: str | None, power: float) -> Array:
     """Raise the cosines between the images to `power`. Overwrites the symmetric `fused`."""
     if sharpening is None:
         return fused
     if sharpening == "exact":
-        unused = ~fused.any(axis=1)
-        values, vectors = whole_spectrum(fused)
-        sizes = np.abs(values)
-        vectors *= np.sqrt(np.where(sizes > 1e-5 * sizes.max(), sizes, 0))
-        vectors[unused] = 0
-        fused = vectors @ vectors.T
+        fused = absolute_spectrum(fused)
     scale = inverse_root(fused.diagonal())
     for rows in _blocks(len(fused)):
         block = fused[rows]

@@ -50,6 +50,8 @@ class Scaling:
         size = max(abs(self.low), abs(self.high))
         if size > float(limits.max) / 4 or self._half_span < float(limits.tiny):
             values = values.astype(np.float64)
+        if not shift and not values.any():  # Writing zeros would make their memory real.
+            return values
         with np.errstate(over="ignore"):
             values *= self._half_span
             if shift:
