@@ -1,4 +1,4 @@
-"""The paper's experiments. Writes CSV files and figures; run it again to resume."""
+"""The paper's experiments. Writes tables and figures; run it again to resume."""
 
 from itertools import product
 from pathlib import Path
@@ -7,40 +7,40 @@ from typing import Any
 from joblib import Parallel, delayed, parallel_config
 
 from common import parser
-from paper_experiments import figures, plan
+from paper_experiments import figures, plan, tables
 from paper_experiments.runs import NOISES, Experiments
 
-EXPERIMENTS = ("table", "ablation", "noise", "surface", "affinity", "decay", "defaults")
+EXPERIMENTS = (
+    "table", "denoising", "surface", "grid", "ablation", "decay", "convergence", "slices",
+    "affinity", "noise",
+)  # fmt: skip
 
 
 def main() -> None:
-    options = parser(__doc__)
+    options = parser(__doc__, plan.SETS)
     add = options.add_argument
-    add("--quick", action="store_true", help="orl and umist, smaller grids, noise on orl")
-    add("--sets", nargs="+", metavar="NAME")
     add("--methods", nargs="+", choices=plan.SETTINGS, default=list(plan.SETTINGS))
-    add("--only", nargs="+", choices=EXPERIMENTS, default=EXPERIMENTS)
-    add("--settings", type=int, choices=range(1, 5), help="solver settings to try per method")
-    add("--powers", nargs="+", type=float, default=(), help="of the affinity, to try")
-    add("--levels", nargs="+", type=float, help="of noise; default: 0.05 to 0.35, or 0.2 if quick")
-    add("--output", type=Path, help="default: results/quick or results/full")
+    add("--only", nargs="*", choices=EXPERIMENTS, default=EXPERIMENTS)
+    add("--levels", nargs="+", type=float, default=plan.NOISE_LEVELS, help="of noise")
+    add("--output", type=Path, default=Path("results/paper"))
     add("--jobs", type=int, default=-1, help="worker processes, each on one thread")
     args = options.parse_args()
-    output = args.output or Path("results", "quick" if args.quick else "full")
-    grid = plan.QUICK if args.quick else plan.FULL
-    run = Experiments(args.data, output, grid, args.settings, args.powers)
-    sets = args.sets or (plan.SETS[:2] if args.quick else plan.SETS)
-    studied = [name for name in sets if name in plan.STUDY_SETS]
-    noisy = studied[:1] if args.quick else studied
+    run = Experiments(args.data, args.output)
+    studied = [name for name in args.sets if name in plan.STUDY_SETS]
+    pictured = [name for name in args.sets if name == "umist"]
+    compared = [method for method in args.methods if method in plan.METHODS]
 
     cases: dict[str, Any] = {
-        "table": product(sets, [*args.methods, "AutoTBTLRR"]),
+        "table": product(args.sets, args.methods),
+        "denoising": product(args.sets, ("learned", "fourier")),
+        "surface": ((name, lam) for name in args.sets for lam in plan.grid_lams(name)),
+        "grid": product(args.sets),
         "ablation": product(studied, plan.ABLATIONS),
-        "noise": product(noisy, args.methods, NOISES, args.levels or run.plan.noise_levels),
-        "surface": product(sets),
-        "affinity": product({"umist"} & set(sets), args.methods, (0.1, 0.35)),
         "decay": product(studied),
-        "defaults": product(sets, args.methods),
+        "convergence": product(studied),
+        "slices": product(pictured),
+        "affinity": product(pictured, compared),
+        "noise": product(studied, compared, NOISES, args.levels),
     }
     with (
         parallel_config("loky", inner_max_num_threads=1),
@@ -48,8 +48,9 @@ def main() -> None:
     ):
         for name in (name for name in EXPERIMENTS if name in args.only):
             pool(delayed(getattr(run, name))(*case) for case in cases[name])
-    figures.draw_all(output)
-    print(f"Results are in {output}")
+    tables.write_all(args.output)
+    figures.draw_all(args.output)
+    print(f"Results are in {args.output}")
 
 
 if __name__ == "__main__":

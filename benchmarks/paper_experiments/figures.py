@@ -1,117 +1,159 @@
-"""Summary tables and figures of whatever has been run so far."""
+"""The paper's figures, of whatever has been run so far. None shows an image of a data set."""
 
-from collections import defaultdict
-from collections.abc import Callable
+import io
+from collections.abc import Callable, Sequence
+from itertools import product
 from pathlib import Path
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from PIL import Image
 
-from .store import Rows, collect, write
+from common import Array
 
+from . import plan
+from .store import collect, collect_arrays, column, grouped
+from .tables import SCORES, run_times
 
-def _grouped(rows: Rows, *keys: str) -> dict[tuple[str, ...], Rows]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[tuple(row[key] for key in keys)].append(row)
-    return groups
-
-
-def _column(rows: Rows, name: str) -> list[float]:
-    return [float(row[name]) for row in rows]
-
-
-def _summary(rows: Rows, *keys: str) -> Rows:
-    summary = []
-    for group in _grouped(rows, *keys).values():
-        line = {key: group[0][key] for key in (*keys, "settings", "converged")}
-        for score in ("ACC", "NMI"):
-            values = _column(group, score)
-            line |= {score: round(np.mean(values), 2), f"{score} sd": round(np.std(values), 2)}
-        summary.append(line)
-    return summary
+COLOURS = dict(zip(plan.METHODS, ("C0", "C9", "C4", "C7", "C2", "C8", "C1", "C3"), strict=True))
 
 
 def _panels(
-    path: Path, rows: Rows, keys: tuple[str, ...], draw: Callable[[Axes, Rows], None]
+    path: Path,
+    rows: Sequence[str],
+    columns: Sequence[str],
+    draw: Callable[[Axes, str, str], None],
+    height: float = 2.1,
 ) -> None:
-    groups = _grouped(rows, *keys)
-    if not groups:
+    """Calls draw(axes, row, column) for each panel. The first panel's lines make the legend."""
+    if not rows or not columns:
         return
-    width = min(len(groups), 4)
-    height = -(-len(groups) // width)
-    figure = Figure((4.6 * width, 4 * height), layout="constrained")
-    for index, (title, group) in enumerate(groups.items(), 1):
-        draw(figure.add_subplot(height, width, index, title=", ".join(title)), group)
-    figure.savefig(path, dpi=110)
+    figure = Figure((9.6, 0.4 + height * len(rows)), layout="constrained")
+    axes = figure.subplots(len(rows), len(columns), squeeze=False)
+    for (i, row), (j, name) in product(enumerate(rows), enumerate(columns)):
+        axes[i, j].set(title=name if i == 0 else "", ylabel=row if j == 0 else "")
+        draw(axes[i, j], row, name)
+    lines, labels = axes[0, 0].get_legend_handles_labels()
+    if lines:
+        figure.legend(lines, labels, loc="outside lower center", ncols=8, frameon=False)
+    figure.savefig(picture := io.BytesIO(), dpi=100)
+    # A palette makes the file a third of the size.
+    small = Image.open(picture).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+    small.save(path, optimize=True)
 
 
-def _stability(ax: Axes, rows: Rows) -> None:
-    groups = _grouped(rows, "method")
-    ax.boxplot([_column(group, "ACC") for group in groups.values()])
-    ax.set_xticklabels([method for (method,) in groups], rotation=45, ha="right")
-    ax.set_ylabel("ACC")
+def _among(found: set[str] | dict[str, object], order: Sequence[str]) -> list[str]:
+    return [name for name in order if name in found]
 
 
-def _noise(ax: Axes, rows: Rows) -> None:
-    for (method,), group in _grouped(rows, "method").items():
-        points = sorted(zip(_column(group, "level"), _column(group, "ACC"), strict=True))
-        ax.plot(*zip(*points, strict=True), "o-", label=method)
-    ax.set(xlabel="noise level", ylabel="ACC")
-    ax.legend(fontsize=7)
+def _show(ax: Axes, matrix: Array) -> None:
+    ax.imshow(matrix, cmap="Blues", vmin=0, vmax=np.quantile(matrix, 0.98))
+    ax.set(xticks=[], yticks=[])
 
 
-def _surface(ax: Axes, rows: Rows) -> None:
-    lams, betas = (sorted(set(_column(rows, name))) for name in ("lam", "beta"))
-    image = ax.imshow(np.reshape(_column(rows, "ACC"), (len(lams), -1)), origin="lower")
-    ax.set_xticks(range(len(betas)), [f"{beta:g}" for beta in betas], rotation=45)
-    ax.set_yticks(range(len(lams)), [f"{lam:g}" for lam in lams])
-    ax.set(xlabel="beta", ylabel="lam")
-    ax.figure.colorbar(image, label="ACC")
+def stability(folder: Path) -> None:
+    groups = grouped(collect(folder, "table"), "set", "method")
+
+    def draw(ax: Axes, score: str, name: str) -> None:
+        methods = [method for method in plan.METHODS if (name, method) in groups]
+        ax.boxplot([column(groups[name, method], score) for method in methods], sym=".")
+        ax.set_xticks(range(1, len(methods) + 1), methods, rotation=60, ha="right")
+
+    sets = _among({name for name, method in groups if method in plan.METHODS}, plan.STUDY_SETS)
+    _panels(folder / "stability.png", SCORES, sets, draw)
 
 
-def _decay(ax: Axes, rows: Rows) -> None:
-    for (basis,), group in _grouped(rows, "basis").items():
-        ax.semilogy(_column(group, "index"), _column(group, "value"), label=basis)
-    ax.set(xlabel="singular value, over all slices", ylabel="share of the norm")
-    ax.legend()
+def noise(folder: Path) -> None:
+    clean = grouped(collect(folder, "table"), "set", "method")
+    noisy = grouped(collect(folder, "noise"), "set", "method", "kind")
+
+    def draw(ax: Axes, row: str, name: str) -> None:
+        score, kind = row.split(", ")
+        for method in (m for m in plan.METHODS if (name, m, kind) in noisy):
+            levels = grouped(noisy[name, method, kind], "level")
+            if (name, method) in clean:
+                levels["0",] = clean[name, method]
+            points = sorted((float(at), column(r, score).mean()) for (at,), r in levels.items())
+            width = 2 if method == "TBTLRR" else 1
+            ax.plot(*np.transpose(points), ".-", c=COLOURS[method], lw=width, label=method)
+        ax.set_xlabel("share of the pixels" if kind == "sparse" else "standard deviation")
+
+    rows = [f"{score}, {kind}" for kind in ("sparse", "Gaussian") for score in SCORES]
+    _panels(folder / "noise.png", rows, _among({key[0] for key in noisy}, plan.SETS), draw, 1.8)
 
 
-def _times(ax: Axes, rows: Rows) -> None:
-    ax.barh([row["method"] for row in rows], _column(rows, "seconds"))
-    ax.set_xlabel("seconds for a fit with the defaults")
+def surface(folder: Path) -> None:
+    groups = grouped(collect(folder, "surface"), "set")
+
+    def draw(ax: Axes, row: str, name: str) -> None:
+        values = np.full((len(plan.GRID),) * 2, np.nan)
+        for point in groups[name,]:
+            at = plan.GRID.index(float(point["lam"])), plan.GRID.index(float(point["beta"]))
+            values[at] = float(point[row.split(":")[0]])
+            if float(point["sparse share"]) > 0:
+                ax.plot(*np.log10([plan.GRID[at[1]], plan.GRID[at[0]]]), "k.", ms=2)
+        image = ax.imshow(values, origin="lower", extent=(-5.5, 3.5, -5.5, 3.5))
+        ax.set(xlabel="log10 beta", xticks=range(-5, 4, 2), yticks=range(-5, 4, 2))
+        ax.figure.colorbar(image, shrink=0.8)
+
+    rows = [f"{score}: log10 lam" for score in SCORES]
+    sets = _among({name for (name,) in groups}, plan.GRID_SETS)
+    _panels(folder / "surface.png", rows, sets, draw, 1.5)
 
 
-def _affinity(ax: Axes, rows: Rows) -> None:
-    matrix = np.load(rows[0]["path"])
-    ax.imshow(matrix, cmap="Blues", vmax=np.quantile(matrix, 0.98))
+def decay(folder: Path) -> None:
+    found = collect_arrays(folder, "decay")
+
+    def draw(ax: Axes, _: str, name: str) -> None:
+        for basis, values in found[name].items():
+            ax.semilogy(1 + np.arange(len(values)), values, label=basis)
+        ax.set(xlabel="singular value, over all slices", ylim=(1e-4, 1))
+
+    _panels(folder / "decay.png", ["share of the norm"], _among(found, plan.SETS), draw)
+
+
+def convergence(folder: Path) -> None:
+    found, rows = collect_arrays(folder, "convergence"), ("residual", "objective")
+
+    def draw(ax: Axes, row: str, name: str) -> None:
+        for setting, history in found[name].items():
+            values = history[rows.index(row)]
+            ax.semilogy(1 + np.arange(len(values)), values, label=setting)
+        ax.set_xlabel("iteration")
+
+    _panels(folder / "convergence.png", rows, _among(found, plan.SETS), draw, 1.7)
+
+
+def times(folder: Path) -> None:
+    found = run_times(folder)
+
+    def draw(ax: Axes, *_: str) -> None:
+        for place, method in enumerate(plan.METHODS):
+            seconds = [found.get((method, name), [np.nan])[0] for name in plan.SETS]
+            left = np.arange(len(plan.SETS)) + (place - 3.5) / 10
+            ax.bar(left, seconds, 0.1, color=COLOURS[method], label=method, log=True)
+        ax.set_xticks(range(len(plan.SETS)), plan.SETS)
+
+    _panels(folder / "times.png", ["seconds on one thread"] if found else [], [""], draw)
+
+
+def slices(folder: Path) -> None:
+    found = collect_arrays(folder, "slices").get("umist", {})
+    _panels(folder / "slices.png", [""], list(found), lambda ax, _, k: _show(ax, found[k]), 2.2)
+
+
+def affinity(folder: Path) -> None:
+    found = collect_arrays(folder, "affinity")
+
+    def draw(ax: Axes, level: str, method: str) -> None:
+        _show(ax, found[method][level])
+
+    _panels(folder / "affinity.png", ("10%", "35%"), _among(found, plan.METHODS), draw, 1.15)
 
 
 def draw_all(folder: Path) -> None:
-    table, defaults, surface = (collect(folder, name) for name in ("table", "defaults", "surface"))
-    noise = collect(folder, "noise")
-    tried = _grouped(noise, "set", "method", "kind")
-    clean = [
-        row | {"kind": kind, "level": "0"}
-        for row in table
-        for kind in ("sparse", "Gaussian")
-        if (row["set"], row["method"], kind) in tried
-    ]
-    summaries = {
-        "table": _summary(table, "set", "method"),
-        "ablation": _summary(collect(folder, "ablation"), "set", "case"),
-        "noise": _summary(clean + noise, "set", "method", "kind", "level"),
-        "defaults": defaults,
-        "surface": surface,
-    }
-    for name, rows in summaries.items():
-        if rows:
-            write(folder / f"{name}.csv", rows)
-    pictures = [{"name": p.stem, "path": p} for p in sorted(folder.glob("parts/affinity/*.npy"))]
-    _panels(folder / "stability.png", table, ("set",), _stability)
-    _panels(folder / "noise.png", summaries["noise"], ("set", "kind"), _noise)
-    _panels(folder / "surface.png", surface, ("set",), _surface)
-    _panels(folder / "decay.png", collect(folder, "decay"), ("set",), _decay)
-    _panels(folder / "times.png", defaults, ("set",), _times)
-    _panels(folder / "affinity.png", pictures, ("name",), _affinity)
+    with rc_context({"font.size": 8}):
+        for figure in (stability, noise, surface, decay, convergence, times, slices, affinity):
+            figure(folder)

@@ -1,62 +1,79 @@
-"""What is searched. Every method gets the same powers and as many solver settings."""
+"""What is searched. Every method gets the same powers, and the slow ones fewer solver settings."""
 
-from dataclasses import dataclass
 from typing import Any
-
-SETS = ("orl", "umist", "yaleb28", "notting_hill", "mstar", "gtsrb", "mnist")
-STUDY_SETS = SETS[:3]  # Those of the paper's ablation, noise and parameter studies.
-LARGE = 2000
 
 Setting = dict[str, Any]
 
+SETS = ("orl", "umist", "yaleb28", "ucsd", "notting_hill", "mstar", "gtsrb", "mnist")
+STUDY_SETS = SETS[:4]  # Those of the paper's ablation and noise studies.
+GRID_SETS = SETS[:5]  # Those of under 2,000 images.
+SMALL_SETS = ("orl", "umist", "ucsd")  # Those of under a million pixels in all.
+MATRIX_METHODS = ("LLRR", "IRFLLRR", "TS1LLRR", "ESCFE")
+METHODS = (*MATRIX_METHODS, "TLRR", "ETLRR", "BTLRR", "TBTLRR")
+AS_PRINTED = "TBTLRR as printed"
 
-def _weights(*values: float | None) -> list[Setting]:
-    return [{"lam": value} for value in values]
+GRID = tuple(10.0**exponent for exponent in range(-5, 4))  # The paper's, for lam and for beta.
+NOISE_LEVELS = (0.1, 0.2, 0.35)
+
+
+def _each(name: str, *values: float | None, **fixed: Any) -> list[Setting]:
+    return [{name: value} | fixed for value in values]
+
+
+_TBTLRR: list[Setting] = [
+    {"lam": 1, "beta": 1},
+    {"lam": 0.1, "beta": 100},  # The sparse term is active here.
+    {"lam": 1, "beta": 0.001},
+    {"lam": 1, "beta": 0.001, "tube_axis": "height"},
+]
+
+
+def _tbtlrr_with(**changes: Any) -> list[Setting]:
+    return [setting | changes for setting in _TBTLRR]
 
 
 # Smaller searches take the first entries.
 SETTINGS: dict[str, list[Setting]] = {
-    "LLRR": _weights(0.01, 0.003, 0.001, 0.03),
-    "TLRR": _weights(None, 0.001, 0.0003, 0.03),
-    "ETLRR": [{"beta": beta} for beta in (0.2, 0.05, 0.01, 1)],
-    "IRFLLRR": _weights(1, 0.1, 0.3, 3),
-    "TS1LLRR": _weights(0.01, 0.003, 0.001, 0.03),
-    "ESCFE": _weights(0.005, 0.001, 0.0003, 0.02),
-    "BTLRR": _weights(None, 0.001, 0.0003, 0.03),
-    "TBTLRR": [
-        {"lam": 1, "beta": 1},
-        {"lam": 0.1, "beta": 100},
-        {"lam": 1, "beta": 0.001},
-        {"lam": 1, "beta": 0.001, "tube_axis": "height"},
-    ],
+    "LLRR": _each("lam", 0.01, 0.003, 0.001, 0.03),
+    "IRFLLRR": _each("lam", 1, 0.3, 0.1, 3),
+    "TS1LLRR": _each("lam", 0.01, 0.003, 0.001, 0.03),
+    "ESCFE": _each("lam", 0.005, 0.001, 0.0003, 0.02),
+    "TLRR": _each("lam", None, 0.0003, 0.001, 0.03),
+    "ETLRR": _each("beta", 0.2, 0.01, 0.05, 1),
+    "BTLRR": _each("lam", None, 0.0003, 0.001, 0.03),
+    "TBTLRR": _TBTLRR,
+    AS_PRINTED: _tbtlrr_with(sharpening=None, mu=1e-7),
 }
 
-# Each changes TBTLRR's settings in one way.
-ABLATIONS: dict[str, Setting] = {
+ABLATIONS: dict[str, list[Setting]] = {
     # Without a noise term, the images cannot be written exactly in a denoised dictionary.
-    "I: no noise terms": {"lam": None, "beta": None, "denoise": False},
-    "II: no sparse term": {"lam": None},
-    "III: no Gaussian term": {"beta": None},
-    "IV: the whole model": {},
-    "DCT": {"basis": "dct"},
-    "Fourier": {"basis": "fourier"},
-    "mean fusion": {"fusion": "mean"},
+    "I: no noise terms": [{"lam": None, "beta": None, "denoise": False}],
+    "II: no sparse term": _each("beta", 0.001, 0.03, 1, 100, lam=None),
+    "III: no Gaussian term": _each("lam", 0.001, 0.01, 0.1, 1, beta=None),
+    "IV: the whole model": _TBTLRR,
+    "IV with DCT": _tbtlrr_with(basis="dct"),
+    "IV with Fourier": _tbtlrr_with(basis="fourier"),
+    "IV with mean fusion": _tbtlrr_with(fusion="mean"),
+    "IV with mu from 1e-7": _tbtlrr_with(mu=1e-7),
 }
 
 
-@dataclass(frozen=True)
-class Plan:
-    settings: int
-    powers: tuple[float, ...]
-    noise_levels: tuple[float, ...]
-    surface: tuple[float, ...]
+def settings(name: str, method: str, *, noisy: bool = False) -> list[Setting]:
+    if method.startswith("TBTLRR"):
+        count = 3 if noisy else 4
+    elif method in MATRIX_METHODS and name not in SMALL_SETS:
+        count = 1
+    else:
+        count = 2 if noisy or name not in GRID_SETS else 4
+    return SETTINGS[method][:count]
 
-    def for_size(self, n_images: int) -> "Plan":
-        return self if n_images <= LARGE else Plan(1, (1, 2, 4, 8), (), (1e-3, 1))
+
+def grid_lams(name: str) -> tuple[float, ...]:
+    """The large sets get one row of the grid."""
+    return GRID if name in GRID_SETS else (1.0,)
 
 
-_POWERS = (0.1, 1, 2, 4, 8, 16)
-FULL = Plan(
-    4, (*_POWERS, 32), (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35), tuple(10.0**e for e in range(-5, 4))
-)
-QUICK = Plan(2, _POWERS, (0.2,), (1e-5, 1e-3, 0.1, 10, 1e3))
+def powers(name: str) -> tuple[float, ...]:
+    if name in GRID_SETS:
+        return 0.1, 1, 2, 4, 6, 8, 10, 12, 14, 16, 24, 32
+    return 1, 2, 4, 6, 8, 12

@@ -1,9 +1,9 @@
-"""The experiments. All use float32, and all but `defaults` choose settings by the true labels."""
+"""The experiments. All use float32, and choose their settings by the true labels."""
 
 import json
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,23 +12,19 @@ from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
 import tbtlrr_native as tb
-from common import SEEDS, Array, load, timed
+from common import Array, load, timed
 
-from .plan import ABLATIONS, SETTINGS, Plan, Setting
-from .store import Rows, once
+from . import plan
+from .plan import Setting
+from .store import Rows, once, once_arrays
 
 NOISES = {"sparse": tb.noise.add_sparse_noise, "Gaussian": tb.noise.add_gaussian_noise}
 
 
-def _scores(truth: Array, labels: Array) -> dict[str, float]:
-    return {
-        "ACC": 100 * tb.metrics.accuracy(truth, labels),
-        "NMI": 100 * tb.metrics.nmi(truth, labels),
-    }
-
-
 def _estimator(method: str, truth: Array, **options: Any) -> Any:
-    return getattr(tb, method)(len(set(truth)), dtype="float32", random_state=0, **options)
+    return getattr(tb, method.split()[0])(
+        len(set(truth)), dtype="float32", random_state=0, **options
+    )
 
 
 def _search(
@@ -43,130 +39,163 @@ def _search(
         return tb.search_parameters(model, images, grid, truth=truth, n_runs=5)
 
 
-def _fifty_starts(trials: Sequence[tb.Trial], truth: Array) -> Rows:
-    """At the best grid point, with other seeds than those that chose it."""
-    best = max(trials, key=lambda trial: trial.scores["ACC"].mean())
-    about = {"settings": json.dumps(best.params), "converged": best.converged}
-    starts = (KMeans(len(set(truth)), n_init=1, random_state=seed) for seed in range(1, 51))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        return [about | _scores(truth, kmeans.fit_predict(best.embedding)) for kmeans in starts]
+def _best(trials: Sequence[tb.Trial]) -> tb.Trial:
+    return max(trials, key=lambda trial: trial.scores["ACC"].mean())
 
 
-def _tune(method: str, images: Array, truth: Array, settings: list[Setting], plan: Plan) -> Rows:
-    return _fifty_starts(
-        _search(method, images, truth, settings[: plan.settings], plan.powers), truth
-    )
+def _about(trial: tb.Trial) -> dict[str, Any]:
+    return {
+        "settings": json.dumps(trial.params),
+        "converged": trial.converged,
+        "iterations": trial.n_iter,
+        "seconds": round(trial.solver_seconds, 2),
+        "sparse share": round(trial.sparse_share, 4),
+    }
+
+
+def _tune(
+    method: str, images: Array, truth: Array, settings: Sequence[Setting], powers: Sequence[float]
+) -> Rows:
+    """Fifty k-means starts at the best point, with other seeds than those that chose it."""
+    best, rows = _best(_search(method, images, truth, settings, powers)), []
+    for seed in range(1, 51):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            kmeans = KMeans(len(set(truth)), n_init=1, random_state=seed)
+            labels = kmeans.fit_predict(best.embedding)
+        accuracy, nmi = tb.metrics.accuracy(truth, labels), tb.metrics.nmi(truth, labels)
+        rows.append(_about(best) | {"ACC": 100 * accuracy, "NMI": 100 * nmi})
+    return rows
 
 
 @dataclass(frozen=True)
 class Experiments:
     data: Path
     output: Path
-    plan: Plan
-    # The user's choices, which hold on sets of any size.
-    settings: int | None = None
-    powers: Sequence[float] = ()
 
-    def _load(self, name: str) -> tuple[Array, Array, Plan]:
-        images, truth, _ = load(self.data, name)
-        plan = self.plan.for_size(len(images))
-        settings, powers = self.settings or plan.settings, tuple(self.powers) or plan.powers
-        return images, truth, replace(plan, settings=settings, powers=powers)
+    def _load(self, name: str) -> tuple[Array, Array]:
+        return load(self.data, name)[:2]
 
-    def table(self, name: str, method: str) -> Rows:
-        images, truth, plan = self._load(name)
-
-        def work() -> Rows:
-            if method == "AutoTBTLRR":
-                models = (tb.AutoTBTLRR(len(set(truth)), random_state=seed) for seed in SEEDS)
-                about = {"settings": "{}", "converged": True}
-                return [about | _scores(truth, model.fit_predict(images)) for model in models]
-            return _tune(method, images, truth, SETTINGS[method], plan)
-
-        return once(self.output, "table", {"set": name, "method": method}, work)
+    def _by_class(self, name: str, classes: int | None = None) -> tuple[Array, Array]:
+        images, truth = self._load(name)
+        order = np.argsort(truth, kind="stable")
+        order = order[np.isin(truth[order], np.unique(truth)[:classes])]
+        return images[order], truth[order]
 
     def _tuned(self, name: str, method: str) -> Setting:
         settings: Setting = json.loads(self.table(name, method)[0]["settings"])
         return settings
 
-    def defaults(self, name: str, method: str) -> None:
-        images, truth, _ = self._load(name)
+    def table(self, name: str, method: str) -> Rows:
+        powers = (1,) if method == plan.AS_PRINTED else plan.powers(name)
+        return once(
+            self.output,
+            "table",
+            {"set": name, "method": method},
+            lambda: _tune(method, *self._load(name), plan.settings(name, method), powers),
+        )
+
+    def denoising(self, name: str, basis: str) -> None:
+        """The part of a tensor method's run time that `table` leaves out."""
 
         def work() -> Rows:
-            labels, seconds = timed(_estimator(method, truth).fit_predict, images)
-            return [{"seconds": seconds} | _scores(truth, labels)]
+            model, seconds = timed(tb.TRPCA(basis=basis, dtype="float32").fit, self._load(name)[0])
+            return [{"seconds": round(seconds, 2), "iterations": model.n_iter_}]
 
-        once(self.output, "defaults", {"set": name, "method": method}, work)
+        once(self.output, "denoising", {"set": name, "basis": basis}, work)
 
     def ablation(self, name: str, case: str) -> None:
-        images, truth, plan = self._load(name)
-        settings = [s | ABLATIONS[case] for s in SETTINGS["TBTLRR"]]
-        key: dict[str, object] = {"set": name, "case": case}
-        once(self.output, "ablation", key, lambda: _tune("TBTLRR", images, truth, settings, plan))
+        once(
+            self.output,
+            "ablation",
+            {"set": name, "case": case},
+            lambda: _tune("TBTLRR", *self._load(name), plan.ABLATIONS[case], plan.powers(name)),
+        )
 
     def noise(self, name: str, method: str, kind: str, level: float) -> None:
         """Searched again at each level, because the best noise weights follow the noise."""
-        images, truth, plan = self._load(name)
 
         def work() -> Rows:
+            images, truth = self._load(name)
             noisy = NOISES[kind](images, level, random_state=0)
-            # TBTLRR's third setting is its first that expects much Gaussian noise.
-            wide = replace(plan, settings=max(plan.settings, 3))
-            return _tune(method, noisy, truth, SETTINGS[method], wide)
+            settings = plan.settings(name, method, noisy=True)
+            return _tune(method, noisy, truth, settings, plan.powers(name))
 
-        once(
-            self.output,
-            "noise",
-            {"set": name, "method": method, "kind": kind, "level": level},
-            work,
-        )
+        key = {"set": name, "method": method, "kind": kind, "level": level}
+        once(self.output, "noise", key, work)
 
-    def surface(self, name: str) -> None:
-        """TBTLRR over the paper's range of lam and beta, each point at its best power."""
-        images, truth, plan = self._load(name)
+    def surface(self, name: str, lam: float) -> Rows:
+        """One row of the paper's grid, each point at the best of a few powers."""
 
         def work() -> Rows:
-            axis = {"tube_axis": self._tuned(name, "TBTLRR").get("tube_axis", "width")}
-            points = [axis | {"lam": lam, "beta": b} for lam in plan.surface for b in plan.surface]
-            trials = _search("TBTLRR", images, truth, points, plan.powers)
-            once(
-                self.output,
-                "table",
-                {"set": name, "method": "TBTLRR, wide grid"},
-                lambda: _fifty_starts(trials, truth),
-            )
-            best = (
-                max(trials[i : i + len(plan.powers)], key=lambda trial: trial.scores["ACC"].mean())
-                for i in range(0, len(trials), len(plan.powers))
-            )
-            return [t.params | {k: 100 * v.mean() for k, v in t.scores.items()} for t in best]
-
-        once(self.output, "surface", {"set": name}, work)
-
-    def decay(self, name: str) -> None:
-        tensor = self._load(name)[0].transpose(1, 0, 2) / 255
-
-        def work() -> Rows:
-            rows: Rows = []
-            for basis in ("learned", "dct", "fourier", "identity"):
-                energy = np.sort(tb.algebra.singular_values(tensor, basis).ravel())[::-1] ** 2
-                shares = np.sqrt(energy / energy.sum())
-                rows += [{"basis": basis, "index": i, "value": v} for i, v in enumerate(shares, 1)]
+            tuned = self._tuned(name, "TBTLRR")
+            points = [
+                {"lam": lam, "beta": beta, "tube_axis": tuned.get("tube_axis", "width")}
+                for beta in plan.GRID
+            ]
+            powers = sorted({2, 8, tuned["power"]})
+            trials, rows = _search("TBTLRR", *self._load(name), points, powers), []
+            for beta in plan.GRID:
+                best = _best([trial for trial in trials if trial.params["beta"] == beta])
+                scores = {score: 100 * values.mean() for score, values in best.scores.items()}
+                rows.append({"beta": beta} | _about(best) | scores)
             return rows
 
-        once(self.output, "decay", {"set": name}, work)
+        return once(self.output, "surface", {"set": name, "lam": lam}, work)
 
-    def affinity(self, name: str, method: str, level: float) -> None:
-        """The first ten classes under sparse noise."""
-        path = self.output / "parts" / "affinity" / f"{name}-{level}-{method}.npy"
-        if path.exists():
-            return
-        images, truth, _ = self._load(name)
-        chosen = np.argsort(truth, kind="stable")[: np.isin(truth, np.unique(truth)[:10]).sum()]
-        noisy = tb.noise.add_sparse_noise(images[chosen], level, random_state=0)
-        model = _estimator(method, truth[chosen], **self._tuned(name, method)).fit(noisy)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.with_suffix(".part").open("wb") as stream:
-            np.save(stream, model.affinity_matrix_)
-        path.with_suffix(".part").replace(path)
+    def grid(self, name: str) -> None:
+        """The surface's best point, scored as in `table`."""
+
+        def work() -> Rows:
+            points = [point for lam in plan.grid_lams(name) for point in self.surface(name, lam)]
+            best = json.loads(max(points, key=lambda point: float(point["ACC"]))["settings"])
+            return _tune("TBTLRR", *self._load(name), [best], plan.powers(name))
+
+        once(self.output, "grid", {"set": name}, work)
+
+    def decay(self, name: str) -> None:
+        def work() -> dict[str, Array]:
+            tensor, shares = self._load(name)[0].transpose(1, 0, 2) / 255, {}
+            for basis in ("learned", "dct", "fourier", "identity"):
+                values = np.sort(tb.algebra.singular_values(tensor, basis).ravel())[::-1]
+                shares[basis] = values / np.linalg.norm(values)
+            return shares
+
+        once_arrays(self.output, "decay", name, work)
+
+    def convergence(self, name: str) -> None:
+        def work() -> dict[str, Array]:
+            images, truth = self._load(name)
+            histories = {}
+            for setting in plan.SETTINGS["TBTLRR"][:3]:
+                history = _estimator("TBTLRR", truth, **setting).fit(images).history_
+                title = "lam={lam:g}, beta={beta:g}".format(**setting)
+                histories[title] = np.array([history["residual"], history["objective"]])
+            return histories
+
+        once_arrays(self.output, "convergence", name, work)
+
+    def slices(self, name: str) -> None:
+        """The slices of |Z| with the most and the least weight, and both fusions of them all."""
+
+        def work() -> dict[str, Array]:
+            images, truth = self._by_class(name)
+            model = _estimator("TBTLRR", truth, **self._tuned(name, "TBTLRR")).fit(images)
+            z, weights = np.abs(model.coefficients()), model.slice_weights_
+            return {
+                f"slice {k + 1}, weight {weights[k]:.3f}": z[:, :, k]
+                for k in (weights.argmax(), weights.argmin())
+            } | {"mean fusion": z.mean(axis=2), "weighted fusion": z @ weights}
+
+        once_arrays(self.output, "slices", name, work)
+
+    def affinity(self, name: str, method: str) -> None:
+        """The first ten classes under sparse noise, at one power so that they can be compared."""
+
+        def work() -> dict[str, Array]:
+            images, truth = self._by_class(name, 10)
+            model = _estimator(method, truth, **self._tuned(name, method) | {"power": 4})
+            noisy = {p: NOISES["sparse"](images, p, random_state=0) for p in (0.1, 0.35)}
+            return {f"{p:.0%}": model.fit(x).affinity_matrix_ for p, x in noisy.items()}
+
+        once_arrays(self.output, "affinity", method, work)

@@ -1,10 +1,14 @@
-"""One CSV file for each finished piece of work, so that a run can be resumed."""
+"""One file for each finished piece of work, so that a run can be resumed."""
 
 import csv
 import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+
+from common import Array
 
 Rows = list[dict[str, Any]]
 
@@ -38,3 +42,34 @@ def collect(folder: Path, experiment: str) -> Rows:
     return [
         row for path in sorted((folder / "parts" / experiment).glob("*.csv")) for row in read(path)
     ]
+
+
+def once_arrays(
+    folder: Path, experiment: str, name: str, work: Callable[[], dict[str, Array]]
+) -> None:
+    path = folder / "parts" / experiment / f"{name}.npz"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.with_suffix(".part").open("wb") as stream:
+            np.savez(stream, **work())
+        path.with_suffix(".part").replace(path)
+        print(f"finished {experiment}: {name}", flush=True)
+
+
+def collect_arrays(folder: Path, experiment: str) -> dict[str, dict[str, Array]]:
+    found = {}
+    for path in (folder / "parts" / experiment).glob("*.npz"):
+        with np.load(path) as arrays:
+            found[path.stem] = dict(arrays)
+    return found
+
+
+def grouped(rows: Rows, *keys: str) -> dict[tuple[str, ...], Rows]:
+    groups: dict[tuple[str, ...], Rows] = {}
+    for row in rows:
+        groups.setdefault(tuple(row[key] for key in keys), []).append(row)
+    return groups
+
+
+def column(rows: Rows, name: str) -> Array:
+    return np.array([float(row[name]) for row in rows])

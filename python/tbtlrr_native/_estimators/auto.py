@@ -58,6 +58,7 @@ class AutoTBTLRR(
     Parameters
     ----------
     n_clusters : int or "auto"
+        The number of clusters. "auto" estimates it.
     views : "auto", a list of names, or a dict from names to weights
         For images: "outline", "shape", "texture" and "pixels", each also with the prefix
         "smoothed " or "robust "; "colour"; DINOv2's "kinds", "objects" and "surfaces"; and your own
@@ -87,6 +88,7 @@ class AutoTBTLRR(
     n_jobs : int, optional
         Threads. None means the cores that the process may use.
     random_state : int or RandomState, optional
+        One seed gives one result, on any number of threads.
     verbose : bool
         Show progress on stderr.
 
@@ -125,6 +127,12 @@ class AutoTBTLRR(
     history_ : dict
         For each view, "mu", "residual" and "objective", with one entry: the optimum has a closed
         form, so nothing iterates.
+
+    References
+    ----------
+    The low-rank model is that of `TBTLRR`, without its sparse term. The rest is not in that paper.
+    The views use Dalal and Triggs's gradient histograms (2005) and Oquab et al.'s DINOv2. The cut
+    uses the Louvain method (Blondel et al., 2008) and evidence accumulation (Fred and Jain, 2005).
 
     Examples
     --------

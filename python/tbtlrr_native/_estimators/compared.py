@@ -42,7 +42,17 @@ class TLRR(_FourierMethod):
 
         minimise TNN(Z) + lam * |E|_1   subject to X = D * Z + E
 
-    `lam` defaults to 1 / sqrt(max(rows, n) * tubes). The rest is as for `TBTLRR`.
+    The attributes, and the options that are not listed, are as for `TBTLRR`.
+
+    Parameters
+    ----------
+    lam : float or "auto", optional
+        The weight of the sparse noise; by default 1 / sqrt(max(rows, n) * tubes).
+
+    References
+    ----------
+    Zhou, Lu, Feng, Lin and Yan, "Tensor Low-Rank Representation for Data Recovery and Clustering",
+    IEEE Transactions on Pattern Analysis and Machine Intelligence 43(5), 2021.
     """
 
     rho: float = 1.1
@@ -55,7 +65,19 @@ class ETLRR(_FourierMethod):
         minimise TNN(Z) + lam * |E|_1 + beta * (sum of the images' norms in N)
         subject to X = D * Z + E + N
 
-    `lam` defaults to 1 / sqrt(max(rows, n) * tubes). The rest is as for `TBTLRR`.
+    The attributes, and the options that are not listed, are as for `TBTLRR`.
+
+    Parameters
+    ----------
+    lam : float or "auto", optional
+        The weight of the sparse noise; by default 1 / sqrt(max(rows, n) * tubes).
+    beta : float or "auto"
+        The weight of the outlying images.
+
+    References
+    ----------
+    Du, Liu, Shan, Shi and Wang, "Enhanced Tensor Low-Rank Representation for Clustering and
+    Denoising", Knowledge-Based Systems 243, 2022.
     """
 
     beta: float | str = 0.2
@@ -75,7 +97,16 @@ class BTLRR(_FourierMethod):
 
         minimise TNN(Z) + TNN(L) + lam * |E|_1   subject to X = D * Z + L * D + E
 
-    `lam` defaults to 1 / sqrt(max(rows, n) * tubes). The rest is as for `TBTLRR`.
+    The attributes, and the options that are not listed, are as for `TBTLRR`.
+
+    Parameters
+    ----------
+    lam : float or "auto", optional
+        The weight of the sparse noise; by default 1 / sqrt(max(rows, n) * tubes).
+
+    References
+    ----------
+    Ding et al. (2025), as summarised in the paper of `TBTLRR`.
     """
 
     rho: float = 1.2
@@ -91,7 +122,17 @@ class LLRR(SubspaceClustering):
 
         minimise |Z|_* + |L|_* + lam * |E|_1   subject to X = X Z + L X + E
 
-    The other options and the attributes are as for `TBTLRR`.
+    The attributes, and the options that are not listed, are as for `TBTLRR`.
+
+    Parameters
+    ----------
+    lam : float or "auto"
+        The weight of the sparse noise.
+
+    References
+    ----------
+    Liu and Yan, "Latent Low-Rank Representation for Subspace Segmentation and Feature Extraction",
+    International Conference on Computer Vision, 2011.
     """
 
     lam: float | str = 0.01
@@ -117,6 +158,21 @@ class IRFLLRR(LLRR):
 
     Three times in each step, a singular value s becomes s / (1 + w / mu), with the weight
     w = c * sqrt(features * n) * s ** (p - 2).
+
+    The attributes, and the options that are not listed, are as for `TBTLRR`.
+
+    Parameters
+    ----------
+    lam : float or "auto"
+        The weight of the sparse noise.
+    p : float from 0.01 to 2
+        The exponent in the weight. A smaller one favours a lower rank.
+    c : float
+        The scale of the weight.
+
+    References
+    ----------
+    Liu et al. (2023), as summarised in the paper of `TBTLRR`.
     """
 
     lam: float | str = 1.0
@@ -141,6 +197,19 @@ class TS1LLRR(LLRR):
     singular values s.
 
     Built from a description of the model, and not checked against its authors' program.
+
+    The attributes, and the options that are not listed, are as for `TBTLRR`.
+
+    Parameters
+    ----------
+    lam : float or "auto"
+        The weight of the sparse noise.
+    a : float
+        A small one brings the penalty near the rank, and a large one near the nuclear norm.
+
+    References
+    ----------
+    Hu et al. (2024), as summarised in the paper of `TBTLRR`.
     """
 
     a: float = 1.0
@@ -159,6 +228,17 @@ class ESCFE(LLRR):
     """`LLRR` that penalises the lengths of Z's columns and of L's rows, and so needs no SVD.
 
     Built from a description of the model, and not checked against its authors' program.
+
+    The attributes, and the options that are not listed, are as for `TBTLRR`.
+
+    Parameters
+    ----------
+    lam : float or "auto"
+        The weight of the sparse noise.
+
+    References
+    ----------
+    Qiao et al. (2024), as summarised in the paper of `TBTLRR`.
     """
 
     lam: float | str = 0.005

@@ -30,16 +30,34 @@ Point = tuple[int, dict[str, Any], SubspaceClustering]
 
 @dataclass(frozen=True)
 class Trial:
-    """One grid point. `labels` has a row for each run of the cut, and so has each of `scores`."""
+    """One point of `search_parameters`' grid.
+
+    Attributes
+    ----------
+    params : dict
+        The point's options.
+    labels : (n_runs, n) array
+        A row for each run of the cut.
+    scores : dict of (n_runs,) arrays
+        "ACC" and "NMI". It is empty without true labels.
+    embedding : array
+        What k-means clustered.
+    converged, n_iter
+        Whether the ADMM converged, and its iterations.
+    solver_seconds : float
+        For the ADMM and the fusion, which points may share.
+    sparse_share : float
+        The share of E's entries that are not zero.
+    """
 
     params: dict[str, Any]
     labels: Array
-    scores: dict[str, Array]  # "ACC" and "NMI"; empty without true labels.
-    embedding: Array  # What k-means clustered.
+    scores: dict[str, Array]
+    embedding: Array
     converged: bool
-    solver_seconds: float  # For the ADMM and the fusion, which points may share.
-    n_iter: int = 0  # Of the ADMM.
-    sparse_share: float = 0.0  # Of the entries, those that are not zero in E.
+    solver_seconds: float
+    n_iter: int = 0
+    sparse_share: float = 0.0
 
 
 def search_parameters(

@@ -25,6 +25,7 @@ class TBTLRR(SubspaceClustering):
     Parameters
     ----------
     n_clusters : int
+        The number of clusters.
     lam, beta : float from 1e-12 to 1e12, "auto" or None
         Weights of the sparse and the Gaussian noise. None removes that term from the model.
     power : float from 0.001 to 1000, or "auto"
@@ -54,12 +55,15 @@ class TBTLRR(SubspaceClustering):
     tol : float
         Stop when no residual entry exceeds this. It is raised to what `dtype` can resolve.
     max_iter : int
+        The most iterations of the ADMM. Reaching it gives a `ConvergenceWarning`.
     n_init : int
         Starts of k-means.
     dtype : {"float64", "float32"}
+        The solver's precision. float32 is faster, and takes half the memory.
     n_jobs : int, optional
         Threads. None means the cores that the process may use.
     random_state : int or RandomState, optional
+        One seed gives one result, on any number of threads.
     verbose : bool
         Show progress on stderr.
 
@@ -88,6 +92,11 @@ class TBTLRR(SubspaceClustering):
         "mu", "residual" (root mean square) and "objective", for each iteration.
     stop_reason_ : {"converged", "iteration_limit"}
     n_iter_ : int
+
+    References
+    ----------
+    Chen, Wang, Xiu and Liu, "Data-Adaptive Transformed Bilateral Tensor Low-Rank Representation
+    for Clustering", arXiv:2510.20077, 2025.
 
     Examples
     --------

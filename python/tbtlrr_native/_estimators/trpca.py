@@ -31,9 +31,14 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
 
         minimise TTNN(L) + lam * |S|_1   subject to X = L + S
 
-    `lam` defaults to 5 / sqrt(max(rows, n) * tubes), with 1 for 5 under "fourier" and for a
-    matrix, and divided by the root of the share that is observed. A smaller one removes more.
-    The other options are as for `TBTLRR`.
+    Parameters
+    ----------
+    lam : float from 1e-12 to 1e12, optional
+        The weight of the sparse part; a smaller one removes more. It defaults to
+        5 / sqrt(max(rows, n) * tubes), with 1 for 5 under "fourier" and for a matrix, and is then
+        divided by the root of the share that is observed.
+    basis, tube_axis, mu, rho, mu_max, tol, max_iter, dtype, n_jobs, verbose
+        As for `TBTLRR`.
 
     Attributes
     ----------
@@ -41,6 +46,11 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
         L and S, in the shape and units of the input.
     basis_, history_, stop_reason_, n_iter_
         As for `TBTLRR`.
+
+    References
+    ----------
+    Lu, Feng, Chen, Liu, Lin and Yan, "Tensor Robust Principal Component Analysis with a New Tensor
+    Nuclear Norm", arXiv:1804.03728, 2018. The learned transform is that of `TBTLRR`.
 
     Examples
     --------

@@ -18,14 +18,28 @@ LEFT_OUT = "Left out"  # Begins a note about images that were not read. `fit` wa
 
 @dataclass(frozen=True)
 class ImageSet:
-    """What `load_images` read."""
+    """What `load_images` read. An estimator's `fit` takes it as it is.
 
-    images: Array  # (n, height, width), (n, height, width, channels) or (n, features).
+    Attributes
+    ----------
+    images : array
+        Of shape (n, height, width), (n, height, width, channels) or (n, features).
+    labels : (n,) array or None
+    names : list of str
+    notes : list of str
+        What was decided, in words.
+    skipped : dict
+        The unreadable files, and why.
+    columns : list of str or None
+        The headings of the features, if a table has them.
+    """
+
+    images: Array
     labels: Array | None
     names: list[str]
-    notes: list[str] = field(default_factory=list)  # What was decided, in words.
-    skipped: dict[str, str] = field(default_factory=dict)  # Unreadable files, and why.
-    columns: list[str] | None = None  # The headings of the features, if a table has them.
+    notes: list[str] = field(default_factory=list)
+    skipped: dict[str, str] = field(default_factory=dict)
+    columns: list[str] | None = None
     # The files behind `images`, for whatever wants each picture at its own size.
     _pictures: Pictures | None = field(default=None, init=False, compare=False)
 
