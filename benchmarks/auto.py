@@ -115,27 +115,25 @@ def recall(folder: Path, sets: list[str]) -> None:
         row([name, 100 * min(shares)])
 
 
-def _raw_features(_: object, tensor: Array, threads: int) -> Array:
+def raw_features(_: object, tensor: Array, threads: int) -> Array:
+    """In place of `Embedding.apply`, this leaves the low-rank model out."""
     return unit_vectors(np.ascontiguousarray(tensor.swapaxes(0, 1)).reshape(tensor.shape[1], -1))
 
 
 def ablation(folder: Path, sets: list[str]) -> None:
-    """Seed 0 only."""
+    """With no backbone."""
     equal = dict.fromkeys(IMAGE_VIEWS, 1.0)
     variants: dict[str, tuple[dict[str, Any], AbstractContextManager[Any]]] = {
         "everything": ({}, nullcontext()),
-        "same features, no solver": ({}, patch.object(Embedding, "apply", _raw_features)),
+        "same features, no solver": ({}, patch.object(Embedding, "apply", raw_features)),
         "pixels only": ({"views": ["pixels"]}, nullcontext()),
         "equal view weights": ({"views": equal}, nullcontext()),
     }
     header("variant", *sets, "mean")
     for title, (options, change) in variants.items():
         with change:
-            data = (load(folder, name) for name in sets)
-            scores = [
-                100 * tb.metrics.accuracy(y, auto(x, k, 0, backbone=None, **options))
-                for x, y, k in data
-            ]
+            method = partial(auto, backbone=None, **options)
+            scores = [score(method, *load(folder, name))[0] for name in sets]
         row([title, *scores, np.mean(scores)])
 
 

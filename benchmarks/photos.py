@@ -10,11 +10,8 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, nullcontext
-from functools import partial
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -22,12 +19,10 @@ from PIL import Image
 from sklearn.cluster import KMeans
 
 import tbtlrr_native as tb
-from common import PHOTOS, Array, header, parser, row, table, timed, unpacked
+from auto import raw_features
+from common import PHOTOS, SEEDS, Array, header, parser, row, table, timed, unpacked
 from tbtlrr_native._backbone.network import standardised
 from tbtlrr_native._backbone.weights import REPOSITORY, REVISION
-from tbtlrr_native._features import DINOV2_VIEWS
-from tbtlrr_native._features.recipe import Recipe
-from tbtlrr_native._features.tokens import Tokens
 from tbtlrr_native._solver import Embedding, unit_vectors
 
 
@@ -89,49 +84,42 @@ def accuracy(folder: Path, sets: list[str]) -> None:
 
 
 def speed(folder: Path, sets: list[str]) -> None:
-    """From a folder and a cold cache, with the weights already downloaded."""
+    """From files to labels, with a cold cache. Neither side counts imports or downloads."""
+
+    def ours(paths: Array, k: int, backbone: str) -> list[Array]:
+        return [tb.AutoTBTLRR(k, backbone=backbone, random_state=0).fit_predict(paths)]
+
     header("set", "run", "ACC", "seconds", "speed")
     for name in sets:
-        with unpacked(folder, name) as (paths, truth, k), tempfile.TemporaryDirectory() as cache:
+        with (
+            unpacked(folder, name) as (paths, truth, k),
+            tempfile.TemporaryDirectory() as cache,
+            patch.dict(os.environ, TBTLRR_CACHE=cache),
+        ):
+            usual_way(paths[:8], 2)
+            tb.embed_images(paths[:8], cache=False)
             labels, usual = timed(usual_way, paths, k)
             row([name, "transformers and k-means", mean_acc(truth, labels), usual, 1.0])
-            source = Path(os.path.commonpath(list(paths)))
-            runs = {
-                "no option": [],
-                "the same again": [],
-                "dinov2-fast": ["--backbone", "dinov2-fast"],
-            }
-            for title, words in runs.items():
-                score, seconds, _ = command(source, k, *words, TBTLRR_CACHE=cache)
-                row([name, title, score, seconds, f"{usual / seconds:.2f}"])
-
-
-def _raw(_: object, tensor: Array, threads: int) -> Array:
-    return unit_vectors(np.ascontiguousarray(tensor.swapaxes(0, 1)).reshape(tensor.shape[1], -1))
+            runs = {"no option": "auto", "the same again": "auto", "dinov2-fast": "dinov2-fast"}
+            for title, backbone in runs.items():
+                labels, seconds = timed(ours, paths, k, backbone)
+                row([name, title, mean_acc(truth, labels), seconds, f"{usual / seconds:.2f}"])
 
 
 def ablation(folder: Path, sets: list[str]) -> None:
     """The mean of three seeds."""
-    tubes = {"both": Recipe(Tokens((1.0, 1.0)), 300, whitening=0.5)}
-    variants: dict[str, tuple[Any, Callable[[], AbstractContextManager[Any]]]] = {
-        "everything": ("auto", nullcontext),
-        "no low-rank step": ("auto", partial(patch.object, Embedding, "apply", _raw)),
-        "last layer only": (["kinds", "objects"], nullcontext),
-        "middle layer only": (["surfaces"], nullcontext),
-        "layers along the tubes": (["both"], partial(patch.dict, DINOV2_VIEWS, tubes)),
-    }
 
-    def scores(name: str) -> Iterator[float]:
-        with unpacked(folder, name) as (paths, truth, k):
-            for views, change in variants.values():
-                with change():
-                    models = [
-                        tb.AutoTBTLRR(k, backbone="dinov2", views=views, random_state=s)
-                        for s in range(3)
-                    ]
-                    yield mean_acc(truth, [model.fit_predict(paths) for model in models])
+    def score(paths: Array, truth: Array, k: int) -> float:
+        models = [tb.AutoTBTLRR(k, backbone="dinov2", random_state=seed) for seed in SEEDS]
+        return mean_acc(truth, [model.fit_predict(paths) for model in models])
 
-    table(list(variants), ((name, list(scores(name))) for name in sets))
+    def scores(name: str) -> list[float]:
+        with unpacked(folder, name) as data:
+            whole = score(*data)
+            with patch.object(Embedding, "apply", raw_features):
+                return [whole, score(*data)]
+
+    table(["everything", "same features, no solver"], ((name, scores(name)) for name in sets))
 
 
 def memory(folder: Path, sets: list[str]) -> None:
