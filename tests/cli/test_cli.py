@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 import tbtlrr_native as tb
 from samples import digits, grouped_images, save_picture
-from tbtlrr_native._cli import commands, main, writers
+from tbtlrr_native._cli import commands, main
 from tbtlrr_native._cli.arguments import METHODS
 
 IMAGES, TRUTH = digits(60, classes=(0, 6, 7))
@@ -138,7 +138,7 @@ def test_failed_run_leaves_older_outputs_whole(folder, monkeypatch, failure, sta
     def fail(*_):
         raise failure("late")
 
-    monkeypatch.setattr(writers, "export_clusters", fail)
+    monkeypatch.setattr(commands, "export_clusters", fail)
     assert run(f"{CLUSTER} --model m.npz --export sorted") == status
     assert contents(folder) == before
 
