@@ -11,6 +11,7 @@ SMALL_SETS = ("orl", "umist", "ucsd")  # Those of under a million pixels in all.
 MATRIX_METHODS = ("LLRR", "IRFLLRR", "TS1LLRR", "ESCFE")
 METHODS = (*MATRIX_METHODS, "TLRR", "ETLRR", "BTLRR", "TBTLRR")
 AS_PRINTED = "TBTLRR as printed"
+SVD_SIGNS = "TBTLRR with the SVD's signs"
 
 GRID = tuple(10.0**exponent for exponent in range(-5, 4))  # The paper's, for lam and for beta.
 NOISE_LEVELS = (0.1, 0.2, 0.35)
@@ -43,6 +44,7 @@ SETTINGS: dict[str, list[Setting]] = {
     "BTLRR": _each("lam", None, 0.0003, 0.001, 0.03),
     "TBTLRR": _TBTLRR,
     AS_PRINTED: _tbtlrr_with(sharpening=None, mu=1e-7),
+    SVD_SIGNS: _tbtlrr_with(basis="svd"),  # A matrix takes this word's place: see runs.py.
 }
 
 ABLATIONS: dict[str, list[Setting]] = {

@@ -27,11 +27,22 @@ def _estimator(method: str, truth: Array, **options: Any) -> Any:
     )
 
 
+def _with_basis(setting: Setting, images: Array) -> Setting:
+    """For "svd", the paper's T = U', with whatever signs LAPACK gives its rows."""
+    if setting.get("basis") != "svd":
+        return setting
+    along = images.swapaxes(1, 2) if setting.get("tube_axis") == "height" else images
+    tubes = along.reshape(-1, along.shape[2]).astype(np.float64) - images.min()
+    return setting | {"basis": np.linalg.svd(tubes.T, full_matrices=False)[0].T}
+
+
 def _search(
     method: str, images: Array, truth: Array, settings: Sequence[Setting], powers: Sequence[float]
 ) -> list[tb.Trial]:
     grid = [
-        {name: [value] for name, value in s.items()} | {"power": list(powers)} for s in settings
+        {name: [value] for name, value in _with_basis(setting, images).items()}
+        | {"power": list(powers)}
+        for setting in settings
     ]
     model = _estimator(method, truth, n_init=1)
     with warnings.catch_warnings():
@@ -45,7 +56,7 @@ def _best(trials: Sequence[tb.Trial]) -> tb.Trial:
 
 def _about(trial: tb.Trial) -> dict[str, Any]:
     return {
-        "settings": json.dumps(trial.params),
+        "settings": json.dumps(trial.params, default=lambda matrix: "svd"),
         "converged": trial.converged,
         "iterations": trial.n_iter,
         "seconds": round(trial.solver_seconds, 2),

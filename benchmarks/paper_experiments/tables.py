@@ -11,7 +11,7 @@ from .store import Rows, collect, collect_arrays, column, grouped, read, write
 
 SCORES = ("ACC", "NMI")
 WHOLE_GRID = "TBTLRR on the grid"
-ROWS = (*plan.METHODS, WHOLE_GRID, plan.AS_PRINTED)
+ROWS = (*plan.METHODS, WHOLE_GRID, plan.SVD_SIGNS, plan.AS_PRINTED)
 PUBLISHED = grouped(read(Path(__file__).with_name("published.csv")), "score", "method")
 
 
