@@ -195,22 +195,27 @@ TEST(Fusion, WeighsTheSlicesOfTheWholeProduct) {
 
 TEST(Fusion, LinksAmongCandidatesAreMostlyTheStrongest) {
   const Index n = 3300;
-  auto left = random_tensor(n, 3, 2);
-  for (Index i = 0; i < left.size(); ++i) left.data()[i] = std::abs(left.data()[i]);
+  // As with images, the slices roughly agree on which are alike. The index relies on that.
+  auto left = random_tensor(n, 3, 3);
+  for (Index i = 0; i < left.size(); ++i) {
+    const double own = std::abs(left.data()[i]);
+    left.data()[i] = i < 3 * n ? own : 0.5 * left.data()[i - 3 * n] + 0.1 * own;
+  }
   for (const auto kind : {TransformKind::identity, TransformKind::fourier}) {
     const auto right = t_transpose(left.view(), {kind});
     const CoefficientView<double> z{left.view(), right.view(), {kind}};
     CutOptions options;
     options.max_neighbours = options.neighbours;
     const auto found = fused_links(z, false, options).neighbours;
-    const auto exact = strongest_links(symmetrised(z).view(), {0.5, 0.5}, found.indices.rows());
+    const std::vector<double> equal(3, 1.0 / 3);
+    const auto exact = strongest_links(symmetrised(z).view(), equal, found.indices.rows());
     Index same = 0;
     for (Index j = 0; j < n; ++j) {
       EXPECT_NE(found.indices(0, j, 0), j);
       EXPECT_LE(found.similarities(0, j, 0), exact.similarities(0, j, 0) + 1e-6);
       same += found.indices(0, j, 0) == exact.indices(0, j, 0);
     }
-    EXPECT_GT(same, 0.9 * n);
+    EXPECT_GT(same, 0.9 * n) << "transform " << int(kind);
   }
 }
 

@@ -27,7 +27,8 @@ Matrix<S> stacked_factors(const std::vector<Operand<S>>& factors) {
   return stacked;
 }
 
-/// Their inner product is the sum of Z's transformed slices, which is large where F is.
+/// Their inner product is the sum of Z's transformed slices, which is large where F is as far as
+/// the slices agree. A link that only F has can be missed.
 template <class S>
 Tensor<float> unit_vectors(const Matrix<S>& stacked) {
   const auto* reals = reinterpret_cast<const RealOf<S>*>(stacked.data());
