@@ -3,7 +3,7 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont
 
 import tbtlrr_native as tb
-from samples import save_picture, smooth_images
+from samples import digits, save_picture, smooth_images
 
 PICTURES = [
     Image.fromarray(image).resize((96, 72), Image.Resampling.BICUBIC)
@@ -58,3 +58,29 @@ def test_a_name_for_copies_alone_takes_no_keeper():
         assert np.flatnonzero(model.names_of(model.labels_) == "spare").tolist() == [40, 41]
         assert "spare" not in model.names_of(model.predict(images))
     assert model.answer([2], ["d"]).names_of(model.labels_)[42] == "d"
+
+
+def test_a_keepers_answer_teaches_though_most_with_its_name_are_copies():
+    images = np.array([np.asarray(picture) for picture in [*PICTURES, *PICTURES[:2]]])
+    model = tb.AutoTBTLRR(2, backbone=None, random_state=0).fit(images)
+    cluster = model.labels_ == model.labels_[9]
+    model.answer([9, 40, 41], ["a", "a", "a"])
+    assert set(model.names_of(model.labels_)[cluster]) == {"a"}
+
+
+@pytest.mark.parametrize("chosen", ["asked", "exemplars", "cards"])
+def test_clusters_are_named_through_their_keepers(tmp_path, chosen):
+    images, _ = digits(200, scale=3)
+    noise = np.random.default_rng(0).integers(-1, 2, (3, *images.shape))
+    images = np.concatenate(20 + 220 * images + noise)
+    model = tb.AutoTBTLRR(10, backbone=None, random_state=0).fit(images)
+    clusters = model.labels_.astype(str)
+    assert len(set(model.duplicate_of_)) == 200
+    if chosen == "cards":
+        lines = [f"{image},{name},cluster" for image, name in enumerate(clusters)]
+        (tmp_path / "a.csv").write_text("\n".join(["name,label,given_to", *lines]))
+        tb.apply_answers(model, tmp_path / "a.csv")
+    else:
+        shown = model.ask(10) if chosen == "asked" else model.exemplars_
+        model.answer(shown, clusters[shown])
+    assert model.names_of(model.labels_).tolist() == clusters.tolist()

@@ -7,7 +7,7 @@ from scipy.stats import binom
 
 from .. import _core
 from .._estimators import fitted_sorting, typical_first
-from .._pipeline import choose_questions, confidence_of, set_aside
+from .._pipeline import choose_questions, confidence_of, teaching_images
 from .._solver import from_codes
 from .._support import Array
 
@@ -87,8 +87,8 @@ class Learner:
     def _teaching(self, classes: Array, is_given: Array) -> Array:
         """Those of these images that are not copies set aside."""
         images = np.flatnonzero(is_given)
-        aside = set_aside(self._sorting.with_answers(images.tolist(), classes[images].tolist()))
-        return np.asarray(images[~np.isin(classes[images], list(aside))])
+        sorting = self._sorting.with_answers(images.tolist(), classes[images].tolist())
+        return teaching_images(sorting)
 
     def _exemplars(self, classes: Array, is_placed: Array, answers: Array) -> Array:
         """For each class, typical images that are unlike the answers about other classes."""

@@ -127,7 +127,7 @@ class AnswerMixin:
         )
         self.cluster_names_ = _name_array(names or [None] * sorting.n_clusters)
         self.n_clusters_ = len(self.cluster_names_)
-        typical = typical_first(self)
+        typical = typical_keepers_first(self)
         self.exemplars_ = typical[np.unique(self.labels_[typical], return_index=True)[1]]
 
 
@@ -145,6 +145,12 @@ def with_labels(
 def typical_first(model: Any) -> Array:
     """Every fitted image, from the most typical of its cluster to the least."""
     return np.argsort(model.outlier_score_ - model.confidence_, kind="stable")
+
+
+def typical_keepers_first(model: Any) -> Array:
+    """As `typical_first`, but with the near-copies last, since their answers might not teach."""
+    typical = typical_first(model)
+    return np.asarray(typical[np.argsort(model.duplicate_of_[typical] != typical, kind="stable")])
 
 
 def _checked_names(names: Iterable[Any]) -> list[Name | None]:

@@ -108,7 +108,7 @@ class AutoTBTLRR(
     tree_ : (groups - 1, 4) array
         A SciPy linkage matrix over the groups. `labels_at` cuts it.
     cluster_names_, exemplars_ : (n_clusters_,) arrays
-        Each cluster's name from `answer`, or None; and the index of its most typical image.
+        Each cluster's name from `answer`, or None; and the index of its most typical keeper.
     duplicate_of_ : (n,) array
         The index of each image's keeper: the best file among its near-copies, which may be itself.
     image_names_ : (n,) array or None

@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._files import Sheet, distinct_names, read_sheet
 from .._images import InputWarning
-from .answering import typical_first
+from .answering import typical_keepers_first
 
 _TYPICAL = 8  # So many of a cluster's images lead its card in the report, and take its name.
 
@@ -35,7 +35,7 @@ def teach_sheet(model: Any, sheet: Sheet) -> None:
     """Teaches what the user really said: of single images, and of the typical ones on a card."""
     answers = {i: label for i, label in sheet.labels.items() if i not in sheet.given_to}
     cards: dict[tuple[str, int], list[int]] = defaultdict(list)
-    for image in typical_first(model).tolist():
+    for image in typical_keepers_first(model).tolist():
         if sheet.given_to.get(image) == "cluster":
             cards[sheet.labels[image], model.labels_[image]].append(image)
     # Of each cluster's images, those that were not named apart from it.

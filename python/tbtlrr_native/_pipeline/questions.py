@@ -59,6 +59,7 @@ def _cluster_centres(sorting: Sorting, images: Array, confidence: Array) -> Arra
         count = min(2 * count, sorting.tree.n_groups)
         parts = sorting.tree.cut(count)[sorting.groups[images]]
         keys += [-np.bincount(parts, confidence[images])[parts], parts]
-    best_first = np.lexsort([sorting.ranks[images], *reversed(keys)])
+    is_copy = sorting.originals[images] != images  # An answer about a copy might not teach.
+    best_first = np.lexsort([sorting.ranks[images], *reversed(keys), is_copy])
     _, first, sizes = np.unique(clusters[best_first], return_index=True, return_counts=True)
     return np.asarray(images[best_first[first]][np.argsort(-sizes, kind="stable")])

@@ -33,11 +33,13 @@ def teach(sorting: Sorting, predictor: Predictor, threads: int) -> Taught:
         predictor = replace(predictor, relabelled=relabelled, classifier=None)
         return Taught(clusters, firmness, [None] * sorting.n_clusters, predictor)
 
-    aside = set_aside(sorting)
-    names = sorted(dict.fromkeys(sorting.answers), key=aside.__contains__)
+    answered = teaching_images(sorting)
+    name_of = dict(zip(sorting.answered, sorting.answers, strict=True))
+    # The learner numbers its names from 0, so those of copies set aside come last.
+    taught_names = {name_of[image] for image in answered.tolist()}
+    names = sorted(dict.fromkeys(sorting.answers), key=lambda name: name not in taught_names)
     held, number_of = np.full(len(clusters), -1), {name: i for i, name in enumerate(names)}
     held[list(sorting.answered)] = [number_of[name] for name in sorting.answers]
-    answered = np.flatnonzero((held >= 0) & (held < len(names) - len(aside)))
     settled = _settled_names(sorting.originals, answered, held[answered])
     group_names = _cluster_names(clusters, answered, settled)[of_groups]
     terms, learned, chance = None, np.full(len(clusters), _core.UNNAMED), firmness
@@ -89,14 +91,17 @@ def teach(sorting: Sorting, predictor: Predictor, threads: int) -> Taught:
     return Taught(labels, confidence, titles, predictor)
 
 
-def set_aside(sorting: Sorting) -> set[Name]:
-    """The names that were mostly given to copies and not to their keepers.
+def teaching_images(sorting: Sorting) -> Array:
+    """The answered images in ascending order, without the copies that were set aside.
 
-    Such a name holds just its own images. If it taught, the keepers would follow their copies.
+    Copies are set aside by a name that is mostly given to copies and not to their keepers. If they
+    taught it, the keepers would follow them.
     """
     name_of = dict(zip(sorting.answered, sorting.answers, strict=True))
-    parted = Counter(n for i, n in name_of.items() if name_of.get(sorting.originals[i]) != n)
-    return {name for name, count in Counter(sorting.answers).items() if 2 * parted[name] > count}
+    parted = {i: name for i, name in name_of.items() if name_of.get(sorting.originals[i]) != name}
+    parted_count, count = Counter(parted.values()), Counter(sorting.answers)
+    aside = {image for image, name in parted.items() if 2 * parted_count[name] > count[name]}
+    return np.array(sorted(name_of.keys() - aside), np.int64)
 
 
 def _settled_names(originals: Array, answered: Array, given: Array) -> Array:
