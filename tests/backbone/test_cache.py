@@ -1,6 +1,7 @@
 import sqlite3
 import subprocess
 import sys
+import warnings
 from contextlib import ExitStack, closing
 
 import numpy as np
@@ -97,6 +98,32 @@ def test_two_writers_and_a_kill_leave_it_whole(tmp_path):
     assert list(map(int, last)) == [19, 19]
     found = cache.Cache(tmp_path).get([b"%d" % i for i in range(20)])
     assert [vector[-1] for vector in found.values()] == list(range(20))
+
+
+def test_the_lock_is_not_held_through_a_disk_sync(tmp_path):
+    modes = []
+    cache.Cache(tmp_path)._attempt(lambda db: modes.extend(db.execute("PRAGMA synchronous")))
+    assert modes == [(0,)]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_write_torn_by_a_power_cut_gives_no_wrong_vector(tmp_path, seed):
+    store, file, page = cache.Cache(tmp_path), tmp_path / "embeddings.sqlite", 4096
+    entries = {b"%32d" % i: np.full(1000, i, "f4") for i in range(200)}
+    store.put(dict(list(entries.items())[:100]))
+    before = file.read_bytes()
+    store.put(entries)
+    torn, rng = bytearray(file.read_bytes()), np.random.default_rng(seed)
+    for start in rng.choice(range(0, len(torn), page), 1 + seed**2):
+        torn[start : start + page] = before[start : start + page].ljust(page, b"\0")
+    file.write_bytes(torn)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "going on without the cache")
+        for _ in range(3):
+            found = store.get(list(entries))
+            assert all(np.array_equal(vector, entries[key]) for key, vector in found.items())
+            store.put({key: entries[key] for key in entries if key not in found})
+    assert store.get(list(entries)).keys() == entries.keys()
 
 
 def test_a_locked_cache_is_waited_for_once(tmp_path, monkeypatch):

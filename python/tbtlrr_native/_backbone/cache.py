@@ -73,6 +73,9 @@ class Cache:
             self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             wait = 0 if self._path in _LOCKED else _WAIT_SECONDS
             with closing(sqlite3.connect(self._path, timeout=wait)) as database, database:
+                # SQLite polls for its lock, so a run that held it through a slow disk's syncs
+                # would starve the others. What a power cut damages is found, and embedded again.
+                database.execute("PRAGMA synchronous = OFF")
                 database.executescript(_SCHEMA)
                 work(database)
                 if database.total_changes:  # A lock can let readers through, and no writer.
