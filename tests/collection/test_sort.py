@@ -4,6 +4,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from pathlib import Path
 
@@ -244,6 +245,24 @@ def test_a_second_run_is_turned_away(capsys, monkeypatch):
     with open_state(Path("sorted")):
         assert "another run is using sorted" in refusal(capsys, "--into", "sorted")
     assert counts(sort()) == (0, 0, 0)
+
+
+def test_a_waiting_run_does_not_block_the_one_that_it_waits_for(monkeypatch):
+    def second_run():
+        with open_state(Path("sorted")) as state:
+            return len(state.pictures)
+
+    monkeypatch.setattr("tbtlrr_native._collection.state._WAIT_SECONDS", 60)
+    sort("photos", "-k", "3")
+    file = "sorted/.tbtlrr/state.sqlite"
+    with ThreadPoolExecutor() as pool, closing(sqlite3.connect(file, timeout=20)) as first:
+        # Halfway to the exclusive lock, as when two runs start together.
+        first.execute("BEGIN IMMEDIATE")
+        first.execute("UPDATE settings SET value = value || ' '")
+        second = pool.submit(second_run)
+        assert not wait([second], timeout=0.3).done
+        first.commit()
+    assert second.result() == 60
 
 
 def test_a_full_disk_and_a_lost_model_cost_nothing(capsys, monkeypatch):

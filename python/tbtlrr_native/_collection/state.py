@@ -131,7 +131,9 @@ def open_state(root: Path, dry_run: bool = False) -> Iterator[State]:
         database = sqlite3.connect(place, _WAIT_SECONDS, check_same_thread=False)
     with closing(database), closing(sqlite3.connect(":memory:")) as scratch:
         with _as_os_error(home):
-            database.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
+            # The lock comes first. In exclusive mode a run would keep its read lock as it waits,
+            # and two that start together would block each other.
+            database.executescript("BEGIN EXCLUSIVE; PRAGMA locking_mode = EXCLUSIVE; COMMIT;")
             _check_version(database, root)
             if dry_run:
                 database.backup(scratch)
