@@ -94,14 +94,15 @@ def test_a_thousand_fits_leak_nothing():
     code = """
         import gc, psutil
         images = grouped_images(each=5, shape=(12, 3))[0]
-        for fits in (100, 1000):
-            for _ in range(fits):
+        for batch in range(11):
+            for _ in range(100):
                 tb.TBTLRR(3, n_init=1, n_jobs=1).fit(images)
             gc.collect()
             print(psutil.Process().memory_info().rss)
     """
-    before, after = map(int, script(code))
-    assert after - before < 2 * 10**6  # One leaked copy of the images in each fit would be 4 MB.
+    growth_per_fit = np.diff([int(size) for size in script(code)]) / 100
+    # A leak adds to every batch. Python's table of interned strings adds 2 MB to a single one.
+    assert np.median(growth_per_fit) < 1000  # One leaked copy of the images would be 4,320 bytes.
 
 
 @linux
