@@ -6,6 +6,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 
 def fit_in_new_process(model, data):
@@ -18,7 +19,8 @@ def fit_in_new_process(model, data):
 
 def _measured_fit(model, data):
     before = _peak_bytes()
-    return model.fit(data), _peak_bytes() - before
+    with threadpool_limits(2):  # Each thread has buffers, so the peak would vary with the machine.
+        return model.fit(data), _peak_bytes() - before
 
 
 def _peak_bytes():
