@@ -1,12 +1,10 @@
 """A program written against a release keeps working. released.txt may only grow."""
 
 import re
-from pathlib import Path
 
-from promises.interface import interface
+from promises.interface import interface, recorded
 
-RELEASED = set(Path(__file__).with_name("released.txt").read_text().splitlines())
-TODAY = interface()
+RELEASED, TODAY = recorded(), interface()
 
 
 def test_everything_released_is_still_here():
@@ -19,3 +17,7 @@ def test_nothing_released_asks_for_more():
     )
     owners = {re.split(r"\(| (?=\S+$)", demand)[0] for demand in demands}
     assert sorted(o for o in owners if o in RELEASED or f"{o} --help" in RELEASED) == []
+
+
+def test_everything_public_is_recorded():
+    assert sorted(TODAY - RELEASED) == [], "run python tests/promises/interface.py"

@@ -47,13 +47,14 @@ def test_version_1_files_still_open(name):
     assert model.affinity_matrix_.shape == (len(model.labels_),) * 2
 
 
-@pytest.mark.parametrize("name", ["backbone", "answers", "tbtlrr", "subspaces"])
-def test_version_2_files_predict_as_they_did(name, network, tmp_path):
+@pytest.mark.parametrize("file", sorted(DATA.glob("*_v[2-9].npz")), ids=lambda file: file.stem)
+def test_later_files_predict_as_they_did(file, network, tmp_path):
     """Also once they have been saved again, in today's format."""
+    name, version = file.stem.split("_")
     inputs = {"backbone": photographs(seed=1)[0], "subspaces": subspaces()[0][150:]}
     new = inputs.get(name, IMAGES[100:])
-    expected = json.loads((DATA / "predictions_v2.json").read_text())[name]
-    released = tb.load_model(DATA / f"{name}_v2.npz")
+    expected = json.loads((DATA / f"predictions_{version}.json").read_text())[name]
+    released = tb.load_model(file)
     tb.save_model(released, tmp_path / "m.npz")
     for model in (released, tb.load_model(tmp_path / "m.npz")):
         found = model.assign(new)
@@ -121,9 +122,9 @@ def test_version_1_models_take_answers_and_can_be_saved_again(name, tmp_path):
     assert_array_equal(loaded.labels_at(3), before)
 
 
-@pytest.mark.parametrize("name", ["answers", "tbtlrr"])
-def test_version_2_models_learn_from_further_answers(name):
-    model = tb.load_model(DATA / f"{name}_v2.npz").recut(2)
+@pytest.mark.parametrize("name", ["answers_v2", "tbtlrr_v2", "answers_v3", "tbtlrr_v3"])
+def test_released_models_learn_from_further_answers(name):
+    model = tb.load_model(DATA / f"{name}.npz").recut(2)
     asked = np.arange(12)
     model.answer(asked, [f"digit {digit}" for digit in TRUTH[asked]])
     names = model.names_of(model.predict(IMAGES[100:]))
