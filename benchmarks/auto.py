@@ -27,8 +27,8 @@ from common import (
     row,
     timed,
 )
-from tbtlrr_native._features import IMAGE_VIEWS
-from tbtlrr_native._solver import Embedding, unit_vectors
+from tbtlrr_native._auto.features import IMAGE_VIEWS
+from tbtlrr_native._auto.graph import Embedding, unit_vectors
 
 FACES = ("orl", "umist", "yaleb28")
 Method = Callable[[Array, int, int], Array]

@@ -21,9 +21,9 @@ from sklearn.cluster import KMeans
 import tbtlrr_native as tb
 from auto import raw_features
 from common import PHOTOS, SEEDS, Array, header, parser, row, table, timed, unpacked
-from tbtlrr_native._backbone.network import standardised
-from tbtlrr_native._backbone.weights import REPOSITORY, REVISION
-from tbtlrr_native._solver import Embedding, unit_vectors
+from tbtlrr_native._auto.backbone.network import standardised
+from tbtlrr_native._auto.backbone.weights import REPOSITORY, REVISION
+from tbtlrr_native._auto.graph import Embedding, unit_vectors
 
 
 def command(source: Path, k: int, *options: str, **environment: str) -> tuple[float, float, float]:

@@ -14,8 +14,8 @@ import numpy as np
 import tbtlrr_native as tb
 from common import HELD_OUT, Array, header, parser, row, thinned, unpacked
 from cut import CONDITIONS, THINNING
+from tbtlrr_native._auto.graph import Cutter
 from tbtlrr_native._estimators import auto
-from tbtlrr_native._graph import Cutter
 
 MOST_IMAGES = 3000
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import settings
 
 from samples import corner_backbone, photographs, save_picture
-from tbtlrr_native._backbone import Dinov2
+from tbtlrr_native._auto.backbone import Dinov2
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

@@ -5,56 +5,53 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import algebra, metrics, noise, plots
-    from ._estimators import (
-        BTLRR,
-        ESCFE,
-        ETLRR,
-        IRFLLRR,
-        LLRR,
-        TBTLRR,
-        TLRR,
-        TRPCA,
-        TS1LLRR,
-        AutoTBTLRR,
-        SeparationWarning,
-        Trial,
-        apply_answers,
-        embed_images,
-        search_parameters,
-    )  # fmt: skip
-    from ._export import export_folders
-    from ._files import ImageSet, load_images
-    from ._images import InputWarning
-    from ._pipeline import BackboneWarning
-    from ._report import write_report
+    from ._app.export import export_folders
+    from ._app.report import write_report
+    from ._auto.pipeline import BackboneWarning
+    from ._base import InputWarning, show_config
+    from ._estimators.advice import SeparationWarning
+    from ._estimators.answers_file import apply_answers
+    from ._estimators.auto import AutoTBTLRR
+    from ._estimators.compared import *  # noqa: F403
+    from ._estimators.embedding import embed_images
+    from ._estimators.search import Trial, search_parameters
+    from ._estimators.tbtlrr import TBTLRR
+    from ._estimators.trpca import TRPCA
+    from ._io import ImageSet, load_images
     from ._store import load_model, save_model
-    from ._support import show_config
 
     __version__: str
 
-__all__ = [
-    "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
-    "AutoTBTLRR", "BackboneWarning", "ImageSet", "InputWarning", "SeparationWarning", "Trial",
-    "algebra", "apply_answers", "embed_images", "export_folders", "load_images", "load_model",
-    "metrics", "noise", "plots", "save_model", "search_parameters", "show_config", "write_report",
+# The one list of the clustering methods. The command line, the model file and the manual read it.
+__all__ = ["BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TS1LLRR"]  # noqa: F405
+_METHODS = tuple(__all__)
+__all__ += [
+    "TRPCA", "AutoTBTLRR", "BackboneWarning", "ImageSet", "InputWarning", "SeparationWarning",
+    "Trial", "algebra", "apply_answers", "embed_images", "export_folders", "load_images",
+    "load_model", "metrics", "noise", "plots", "save_model", "search_parameters", "show_config",
+    "write_report",
 ]  # fmt: skip
 
-# Names load on first use, so that the command line answers --help without importing SciPy.
-_NAMES_BY_MODULE = {
-    "_estimators": [
-        "BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TRPCA", "TS1LLRR",
-        "AutoTBTLRR", "SeparationWarning", "Trial", "apply_answers", "embed_images",
-        "search_parameters",
-    ],
-    "_export": ["export_folders"],
-    "_files": ["ImageSet", "load_images"],
-    "_images": ["InputWarning"],
-    "_pipeline": ["BackboneWarning"],
-    "_report": ["write_report"],
-    "_store": ["load_model", "save_model"],
-    "_support": ["show_config"],
-}  # fmt: skip
-_HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
+# Names load on first use, so that a program pays only for the parts that it calls.
+_HOMES = dict.fromkeys(_METHODS, "_estimators.compared") | {
+    "TBTLRR": "_estimators.tbtlrr",
+    "TRPCA": "_estimators.trpca",
+    "AutoTBTLRR": "_estimators.auto",
+    "BackboneWarning": "_auto.pipeline",
+    "ImageSet": "_io",
+    "InputWarning": "_base",
+    "SeparationWarning": "_estimators.advice",
+    "Trial": "_estimators.search",
+    "apply_answers": "_estimators.answers_file",
+    "embed_images": "_estimators.embedding",
+    "export_folders": "_app.export",
+    "load_images": "_io",
+    "load_model": "_store",
+    "save_model": "_store",
+    "search_parameters": "_estimators.search",
+    "show_config": "_base",
+    "write_report": "_app.report",
+}
 
 
 def __getattr__(name: str) -> Any:

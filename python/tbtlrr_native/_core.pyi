@@ -2,7 +2,7 @@ from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import TypeAlias
 
-from ._support import Array
+from ._base import Array
 
 _Callback: TypeAlias = Callable[[str, float], None] | None
 _Cells: TypeAlias = tuple[Array, Array] | None

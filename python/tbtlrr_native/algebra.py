@@ -21,8 +21,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _core
-from ._solver import learned_from, to_basis, to_transform
-from ._support import Array, Basis, check_count, check_dtype, check_number, real_array, thread_count
+from ._base import Array, Basis, check_count, check_dtype, check_number, real_array, thread_count
+from ._method import learned_from, to_basis, to_transform
 
 __all__ = [
     "TSVD",

@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 from sklearn.metrics.cluster import contingency_matrix
 
-from ._support import Array
+from ._base import Array
 
 __all__ = ["accuracy", "ari", "nmi", "purity", "scores"]
 

@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_random_state
 
-from ._images import as_images, value_range
-from ._support import Array, Seed, check_number
+from ._base import Array, Seed, as_images, check_number, value_range
 
 __all__ = ["add_gaussian_noise", "add_sparse_noise"]
 

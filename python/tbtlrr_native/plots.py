@@ -12,6 +12,8 @@ from scipy.sparse import csr_array, issparse
 from sklearn.metrics.cluster import contingency_matrix
 from sklearn.utils.validation import check_is_fitted
 
+from ._auto.pipeline import plane_of
+from ._base import Array, as_images
 from ._estimators import (
     by_outlier_score,
     by_typicality,
@@ -19,9 +21,7 @@ from ._estimators import (
     landmark_vectors,
     open_input,
 )
-from ._graph import plane_of
-from ._images import as_images, to_picture
-from ._support import Array
+from ._io import to_picture
 
 __all__ = ["affinity", "cluster_map", "confusion", "contact_sheet", "convergence", "outliers"]
 

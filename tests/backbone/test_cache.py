@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 
 import tbtlrr_native as tb
 from samples import corner_backbone, photographs, save_picture
-from tbtlrr_native._backbone import Dinov2, cache
+from tbtlrr_native._auto.backbone import Dinov2, cache
 
 PICTURES = photographs()[0]
 EXPECTED = corner_backbone(PICTURES)
@@ -82,7 +82,7 @@ def test_it_is_bounded_and_keeps_the_newest(tmp_path, monkeypatch):
 def test_two_writers_and_a_kill_leave_it_whole(tmp_path):
     code = """if 1:
         import itertools, pathlib, sys, numpy as np
-        from tbtlrr_native._backbone.cache import Cache
+        from tbtlrr_native._auto.backbone.cache import Cache
         for i in itertools.count():
             Cache(pathlib.Path(sys.argv[1])).put({b"%d" % i: np.full(9000, i)})
             print(i, flush=True)

@@ -10,8 +10,8 @@ from PIL import Image
 
 import tbtlrr_native as tb
 from samples import corner_backbone, digits, photographs
+from tbtlrr_native._auto.pipeline import trial
 from tbtlrr_native._cli import main
-from tbtlrr_native._pipeline import trial
 from tbtlrr_native.metrics import accuracy
 
 PICTURES, TRUTH = photographs()

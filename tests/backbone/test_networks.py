@@ -13,10 +13,10 @@ from sklearn.datasets import load_sample_images
 
 import tbtlrr_native as tb
 from samples import need, photographs
-from tbtlrr_native._backbone import Dinov2, weights
-from tbtlrr_native._backbone.dinov2_graph import MIDDLE_LAYER, build_graph, graph_inputs
-from tbtlrr_native._backbone.network import import_extra, standardised
-from tbtlrr_native._backbone.runtime import session_for
+from tbtlrr_native._auto.backbone import Dinov2, weights
+from tbtlrr_native._auto.backbone.dinov2_graph import MIDDLE_LAYER, build_graph, graph_inputs
+from tbtlrr_native._auto.backbone.network import import_extra, standardised
+from tbtlrr_native._auto.backbone.runtime import session_for
 
 SCENES = [Image.fromarray(image) for image in load_sample_images().images]
 

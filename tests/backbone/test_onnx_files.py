@@ -11,8 +11,8 @@ from PIL import Image
 
 import tbtlrr_native as tb
 from samples import need
-from tbtlrr_native._backbone.network import standardised
-from tbtlrr_native._backbone.onnx_output import vector_of
+from tbtlrr_native._auto.backbone.network import standardised
+from tbtlrr_native._auto.backbone.onnx_output import vector_of
 
 FLAT = [Image.new("RGB", (30, 20), colour) for colour in ("red", "teal")]
 COLOURS = np.array([standardised(picture)[0, 0] for picture in FLAT])

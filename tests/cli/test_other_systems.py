@@ -9,7 +9,7 @@ import pytest
 
 from samples import digits, save_picture
 from tbtlrr_native._cli import main
-from tbtlrr_native._support import atomic
+from tbtlrr_native._io.writing import atomic
 
 CLUSTER = ["cluster", "in", "-k", "2", "-o", "out.csv"]
 

@@ -10,7 +10,7 @@ import pytest
 
 from sorted_folder import add, digest, files, snapshot, sort
 from tbtlrr_native._cli import main
-from tbtlrr_native._collection import State
+from tbtlrr_native._store import State
 
 
 class Killed(BaseException):

@@ -14,8 +14,9 @@ from PIL import Image
 
 import tbtlrr_native as tb
 from sorted_folder import DATE, KINDS, add, files, folder_of, move, places, snapshot, sort
+from tbtlrr_native._app.collection import filing
 from tbtlrr_native._cli import main
-from tbtlrr_native._collection import filing, open_state
+from tbtlrr_native._store import open_state
 
 
 @pytest.fixture(autouse=True)
@@ -240,7 +241,7 @@ def test_what_it_refuses(capsys):
 
 
 def test_a_second_run_is_turned_away(capsys, monkeypatch):
-    monkeypatch.setattr("tbtlrr_native._collection.state._WAIT_SECONDS", 0)
+    monkeypatch.setattr("tbtlrr_native._store.folder_state._WAIT_SECONDS", 0)
     sort("photos", "-k", "3")
     with open_state(Path("sorted")):
         assert "another run is using sorted" in refusal(capsys, "--into", "sorted")
@@ -252,7 +253,7 @@ def test_a_waiting_run_does_not_block_the_one_that_it_waits_for(monkeypatch):
         with open_state(Path("sorted")) as state:
             return len(state.pictures)
 
-    monkeypatch.setattr("tbtlrr_native._collection.state._WAIT_SECONDS", 60)
+    monkeypatch.setattr("tbtlrr_native._store.folder_state._WAIT_SECONDS", 60)
     sort("photos", "-k", "3")
     file = "sorted/.tbtlrr/state.sqlite"
     with ThreadPoolExecutor() as pool, closing(sqlite3.connect(file, timeout=20)) as first:

@@ -10,7 +10,7 @@ import reference
 import tbtlrr_native as tb
 from samples import grouped_images, low_rank_tensor, relative_error
 from tbtlrr_native import _core
-from tbtlrr_native._solver import to_transform
+from tbtlrr_native._method import to_transform
 
 
 @parametrize_with_checks([tb.TRPCA()])

@@ -5,7 +5,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import tbtlrr_native as tb
 from samples import grouped_images
-from tbtlrr_native._graph import spectral
+from tbtlrr_native._method import spectral
 
 
 @parametrize_with_checks([tb.TBTLRR(2)])

@@ -9,8 +9,8 @@ import reference
 import tbtlrr_native as tb
 from memory import fit_in_new_process
 from samples import digits, embeddings, grouped_images, relative_error, subspaces
+from tbtlrr_native._base import Progress
 from tbtlrr_native._estimators import job
-from tbtlrr_native._support import Progress
 
 IMAGES, TRUTH = digits(300, classes=(0, 4, 6, 7))
 METHODS = [tb.TBTLRR, tb.TLRR, tb.ETLRR, tb.BTLRR, tb.LLRR, tb.IRFLLRR, tb.TS1LLRR, tb.ESCFE]

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import tbtlrr_native as tb
 from samples import embeddings, smooth_images
-from tbtlrr_native._files import read_sheet
+from tbtlrr_native._io import read_sheet
 
 TABLE, LABELS = embeddings([20] * 3, 12)
 FRAME = pd.DataFrame(TABLE, columns=[f"e{index}" for index in range(12)])

@@ -19,7 +19,7 @@ from scipy.io import savemat
 
 import tbtlrr_native as tb
 from samples import smooth_images
-from tbtlrr_native._files import read_sheet
+from tbtlrr_native._io import read_sheet
 
 ROUNDS = int(os.environ.get("TBTLRR_FUZZ_ROUNDS", "60"))
 IMAGES, LABELS = smooth_images(12, (8, 8)), np.arange(12) % 3

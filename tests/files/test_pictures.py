@@ -17,7 +17,7 @@ from PIL import Image, ImageOps
 
 from samples import need, save_picture, smooth_images
 from tbtlrr_native import load_images
-from tbtlrr_native._files import limits
+from tbtlrr_native._io import limits
 
 GREY, COLOUR = smooth_images(4), smooth_images(4, (12, 16, 3))
 

@@ -217,7 +217,7 @@ def test_choice_among_variables(tmp_path):
 
 
 def test_lazy_reading_copies_no_memory_map_and_splits_a_long_tiff(tmp_path, monkeypatch):
-    monkeypatch.setattr("tbtlrr_native._files.arrays.numpy_files._MAPPED_FROM", 0)
+    monkeypatch.setattr("tbtlrr_native._io.arrays.numpy_files._MAPPED_FROM", 0)
     np.save(tmp_path / "a.npy", IMAGES.transpose(1, 2, 0))
     lazy = load_images(tmp_path / "a.npy", sample_axis=2, lazy=True).images
     np.load(tmp_path / "a.npy", mmap_mode="r+")[0, 0] = 7

@@ -11,9 +11,8 @@ from scipy.sparse import csr_array
 import tbtlrr_native as tb
 from samples import digits, embeddings, subspaces
 from tbtlrr_native import _core
-from tbtlrr_native._graph import Cutter, Embedded, PpcaMixtureScore, SearchIndex
-from tbtlrr_native._graph.search import native_graph
-from tbtlrr_native._solver import unit_vectors
+from tbtlrr_native._auto.graph import Cutter, Embedded, SearchIndex, native_graph, unit_vectors
+from tbtlrr_native._auto.graph.ppca import PpcaMixtureScore
 from tbtlrr_native.metrics import accuracy
 
 

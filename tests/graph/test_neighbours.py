@@ -1,8 +1,7 @@
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from tbtlrr_native._graph import Cells, SearchIndex
-from tbtlrr_native._solver import unit_vectors
+from tbtlrr_native._auto.graph import Cells, SearchIndex, unit_vectors
 
 
 def nearest(points, queries, count, threads, **options):

@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.ndimage import gaussian_filter
 
-from tbtlrr_native._images import Scaling, reduce
+from tbtlrr_native._base import Scaling
+from tbtlrr_native._io import reduce
 
 
 @pytest.mark.parametrize("channels", [1, 2, 3])

@@ -5,12 +5,12 @@ from numpy.testing import assert_array_equal
 
 import tbtlrr_native as tb
 from samples import digits
-from tbtlrr_native._graph import Cutter
-from tbtlrr_native._pipeline import Draw, Settings, cut_views, label_all
-from tbtlrr_native._pipeline.solving import solve_views
-from tbtlrr_native._pipeline.trial import Solved
-from tbtlrr_native._pipeline.views import choose_views, known_views
-from tbtlrr_native._support import Progress
+from tbtlrr_native._auto.graph import Cutter
+from tbtlrr_native._auto.pipeline import Draw, Settings, cut_views, label_all
+from tbtlrr_native._auto.pipeline.solving import solve_views
+from tbtlrr_native._auto.pipeline.trial import Solved
+from tbtlrr_native._auto.pipeline.views import choose_views, known_views
+from tbtlrr_native._base import Progress
 
 IMAGES, TRUTH = digits(200, classes=(0, 6, 7), scale=2)
 SETTINGS, QUIET = Settings(n_clusters=3, max_landmarks=120), Progress(False)

@@ -14,8 +14,8 @@ import pytest
 import tbtlrr_native as tb
 from pages import LABELS, ODD, card_names, chromium, name_card, tab, watched_page
 from samples import digits, save_picture
+from tbtlrr_native._app.report import document
 from tbtlrr_native._cli import main
-from tbtlrr_native._report import document
 
 IMAGES, TRUTH = digits(150, classes=(0, 6, 7), scale=2)
 INPUT = "it's $HOME"

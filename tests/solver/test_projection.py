@@ -8,7 +8,8 @@ import reference
 import tbtlrr_native as tb
 from samples import grouped_images, relative_error
 from tbtlrr_native import _core
-from tbtlrr_native._solver import embedding_of, history_of
+from tbtlrr_native._auto.graph import embedding_of
+from tbtlrr_native._method import history_of
 
 
 def test_embedding_is_the_full_solvers_coefficients():

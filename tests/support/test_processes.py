@@ -15,8 +15,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import tbtlrr_native as tb
 from samples import digits, grouped_images
 from tbtlrr_native import _core
-from tbtlrr_native._estimators import affinity
-from tbtlrr_native._support import memory_limit, thread_count
+from tbtlrr_native._base import memory_limit, thread_count
+from tbtlrr_native.plots import affinity
 
 both = pytest.mark.parametrize("estimator", [tb.TBTLRR, tb.AutoTBTLRR])
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's process controls")

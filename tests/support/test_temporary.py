@@ -1,12 +1,12 @@
 import subprocess
 import sys
 
-from tbtlrr_native._support import temporary_path
+from tbtlrr_native._io.writing import temporary_path
 
 
 def test_only_the_files_of_dead_runs_are_cleared(tmp_path):
     program = (
-        "import pathlib, sys; from tbtlrr_native._support import temporary_path; "
+        "import pathlib, sys; from tbtlrr_native._io.writing import temporary_path; "
         "temporary_path(pathlib.Path(sys.argv[1]), '.tar').touch()"
     )
     kept = {temporary_path(tmp_path, ".tar"), tmp_path / ".tbtlrr-notes.tar"}

@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that cleaning up runs.
     try:
-        from .._files import expand
+        from .._io import expand
 
         commands = import_module(".sort" if args.command == "sort" else ".commands", __name__)
         if getattr(args, "input", None):

@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections import defaultdict
 from pathlib import Path
 
-from .._files import ImageSet, Request, Sheet, distinct_names, read_sheet
+from .._io import ImageSet, Request, Sheet, distinct_names, read_sheet
 from .summary import tell
 
 

@@ -11,9 +11,11 @@ import numpy as np
 
 import tbtlrr_native as tb
 
+from .._app.export import export_clusters
+from .._auto.pipeline import Assignment
+from .._base import Pictures, import_dask, pixels_of, thread_count
 from .._estimators import teach_sheet, weakness
-from .._export import export_clusters, require_own_files, require_pictures
-from .._files import (
+from .._io import (
     ImageSet,
     Request,
     Sheet,
@@ -21,11 +23,10 @@ from .._files import (
     common_folder,
     matched_columns,
     open_images,
+    require_own_files,
+    require_pictures,
     shape_text,
 )
-from .._images import Pictures, import_dask, pixels_of
-from .._pipeline import Assignment
-from .._support import thread_count
 from . import writers
 from .answers import read_answers
 from .outputs import Outputs
@@ -148,7 +149,10 @@ def _cluster(args: Namespace, model: Any, read: Callable[[], ImageSet], title: s
             export_clusters(export, data, model.labels_, model.cluster_names_, args.link)
         if report:
             try:
-                from .._report import Page, Run  # Matplotlib is slow to import.
+                from .._app.report import (
+                    Page,  # Matplotlib is slow to import.
+                    Run,
+                )
 
                 command = command_with_answers(args, exports=data.images.ndim > 2)
                 recut = f"{command} --recut ", ""

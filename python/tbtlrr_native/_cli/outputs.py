@@ -1,7 +1,7 @@
 from contextlib import ExitStack
 from pathlib import Path
 
-from .._support import Staged
+from .._io import Staged
 
 
 class Outputs(ExitStack):

@@ -9,8 +9,9 @@ from contextlib import suppress
 from functools import partial
 from importlib import import_module
 
-from .._collection import Changes, Collection, open_state, remembered_options
-from .._support import thread_count
+from .._app.collection import Changes, Collection, remembered_options
+from .._base import thread_count
+from .._store import open_state
 from .answers import read_answers
 from .outputs import Outputs
 from .rerun_command import sort_command
@@ -25,7 +26,9 @@ _REMEMBERED = (
 
 def sort(args: Namespace) -> None:
     if args.open:
-        import_module(".._server", __package__)  # If the extra is missing, say so before the work.
+        import_module(
+            ".._app.server", __package__
+        )  # If the extra is missing, say so before the work.
     if args.dry_run and args.report:
         raise ValueError("--dry-run writes nothing, so it cannot write a --report")
     given = {name: getattr(args, name) for name in _REMEMBERED}
@@ -48,7 +51,7 @@ def sort(args: Namespace) -> None:
                 json.dumps(summary) if args.json else "\n".join(summary_lines(summary)), flush=True
             )
             if report:
-                from .._report import page_of_collection  # Matplotlib is slow to import.
+                from .._app.report import page_of_collection  # Matplotlib is slow to import.
 
                 page = page_of_collection(collection, args.report, sort_command(args.into))
                 report.write_bytes(page.html())
@@ -63,7 +66,7 @@ def _say(args: Namespace, message: str) -> None:
 
 
 def _serve(args: Namespace, collection: Collection) -> None:
-    from .._server import Server
+    from .._app.server import Server
 
     def describe(changes: Changes) -> str:
         summary = sort_summary(collection, changes, [])

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from .._collection import Changes, Collection, coming_path
+from .._app.collection import Changes, Collection, coming_path
 from .summary import aligned, printable
 
 

@@ -16,7 +16,7 @@ import numpy as np
 import tbtlrr_native as tb
 
 from .._estimators import fitted_sorting, next_step, sure_share, weakness
-from .._files import ImageSet
+from .._io import ImageSet
 
 
 def tell(message: str) -> None:

@@ -9,11 +9,9 @@ import numpy as np
 import scipy.io
 from PIL import Image
 
-from .._export import free_path, lossless_picture, safe_part
-from .._files import SUFFIXES, ImageSet
-from .._images import Scaling, value_range
-from .._pipeline import Assignment
-from .._support import Array
+from .._auto.pipeline import Assignment
+from .._base import Array, Scaling, value_range
+from .._io import SUFFIXES, ImageSet, free_path, lossless_picture, safe_part
 
 ARRAY_SUFFIXES = (".npy", ".npz", ".mat", ".tif", ".tiff")
 

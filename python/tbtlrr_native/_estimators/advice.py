@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._pipeline import SURE
+from .._answers import SURE
 
 # A higher one warns of more wrong results, and of more right ones in which clusters touch.
 _POOR_SEPARATION = 0.8

@@ -5,27 +5,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import _core
-from .._features import Plain
-from .._graph import (
+from .._auto.features import Plain
+from .._auto.graph import (
     Cells,
     Clustering,
     Cutter,
     Embedded,
+    Embedding,
     Neighbours,
-    kmeans_labels,
-    sharpen,
-    spectral_embedding,
-)
-from .._pipeline import (
-    SearchedView,
-    View,
+    embedding_of,
     fit_subspace_model,
     mixture_score,
     subspace_sample,
     try_subspace_clustering,
 )
-from .._solver import Embedding, embedding_of
-from .._support import Array
+from .._auto.pipeline import SearchedView, View
+from .._base import Array
+from .._method import kmeans_labels, sharpen, spectral_embedding
 from .job import Job
 
 

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._files import NameFinder
-from .._pipeline import Assignment, Name, Predictor, Sorting, choose_questions, teach
-from .._support import Array, check_count, from_tensor, thread_count
+from .._answers import choose_questions, teach
+from .._auto.pipeline import Assignment, Name, Predictor, Sorting
+from .._base import Array, check_count, from_tensor, thread_count
+from .._io import NameFinder
 
 _Self = TypeVar("_Self", bound="AnswerMixin")
 

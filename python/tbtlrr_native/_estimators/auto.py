@@ -10,11 +10,9 @@ from sklearn.base import (
     TransformerMixin,
 )
 
-from .._backbone import BackboneOption, Embedder, backbone_from
-from .._files import check_size
-from .._graph import Cutter
-from .._images import TUBE_AXES, no_data_note
-from .._pipeline import (
+from .._auto.backbone import BackboneOption, Embedder, backbone_from
+from .._auto.graph import Cutter
+from .._auto.pipeline import (
     BackboneWarning,
     Draw,
     Predictor,
@@ -23,8 +21,8 @@ from .._pipeline import (
     label_all,
     solve_best_views,
 )
-from .._solver import history_of
-from .._support import (
+from .._base import (
+    TUBE_AXES,
     Array,
     Progress,
     Seed,
@@ -33,8 +31,11 @@ from .._support import (
     check_cluster_count,
     check_count,
     is_auto,
+    no_data_note,
     thread_count,
 )
+from .._io import check_size
+from .._method import history_of
 from .advice import SeparationWarning, weakness
 from .fitted import PredictMixin
 from .inputs import open_input, record_input

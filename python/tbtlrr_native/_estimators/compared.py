@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from .. import _core
-from .._solver import to_transform
-from .._support import check_number, check_weight
+from .._base import check_number, check_weight
+from .._method import to_transform
 from .subspace import SubspaceClustering
 from .tuning import Noise, weight
 

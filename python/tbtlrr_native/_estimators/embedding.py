@@ -2,10 +2,9 @@ from typing import Any
 
 import numpy as np
 
-from .._backbone import BackboneOption, Embedder, backbone_from
-from .._files import check_size
-from .._images import Pictures, overall_range
-from .._support import Array, Progress, check_choice, thread_count
+from .._auto.backbone import BackboneOption, Embedder, backbone_from
+from .._base import Array, Pictures, Progress, check_choice, overall_range, thread_count
+from .._io import check_size
 from .inputs import open_input
 
 

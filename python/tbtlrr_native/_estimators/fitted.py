@@ -8,9 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._images import Scaling, Stack
-from .._pipeline import BLANK_SCORE, Assignment, Predictor, Sorting
-from .._support import Array, Progress, at_most_threads, check_number, thread_count
+from .._auto.pipeline import BLANK_SCORE, Assignment, Predictor, Sorting
+from .._base import Array, Progress, Scaling, Stack, at_most_threads, check_number, thread_count
 from .answering import AnswerMixin, typical_first
 from .inputs import new_input
 

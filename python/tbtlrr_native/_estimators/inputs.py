@@ -9,9 +9,9 @@ from typing import Any, cast
 import numpy as np
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._files import LEFT_OUT, ImageSet, NameFinder, matched_columns
-from .._files import opened as open_given
-from .._images import (
+from .._auto.pipeline import BLANK_SCORE, Predictor
+from .._base import (
+    Array,
     InputWarning,
     Pictures,
     Scaling,
@@ -20,10 +20,10 @@ from .._images import (
     checked_stack,
     data_range,
     pixels_of,
+    thread_count,
     without_failures,
 )
-from .._pipeline import BLANK_SCORE, Predictor
-from .._support import Array, thread_count
+from .._io import LEFT_OUT, ImageSet, NameFinder, matched_columns, open_given
 
 # Between the scales that images are usually kept in: 0 to 1, to 255 and to 65535.
 _FACTORS = (255, 1 / 255, 257, 1 / 257, 65535, 1 / 65535)

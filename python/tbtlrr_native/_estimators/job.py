@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._graph import Cutter, Neighbours, symmetrise
-from .._images import Layout, Scaling
-from .._solver import DenoiseSchedule, denoising_schedule, learned_from
-from .._support import Array, Progress
+from .._auto.graph import Cutter, Neighbours
+from .._base import Array, Layout, Progress, Scaling
+from .._method import DenoiseSchedule, denoising_schedule, learned_from, symmetrise
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from sklearn.model_selection import ParameterGrid
 from sklearn.utils.validation import check_random_state
 
 from .. import _core, metrics
-from .._graph import Cutter, Neighbours, absolute_spectrum, kmeans_labels
-from .._images import InputWarning, Layout
-from .._support import Array, Progress, at_most_threads, check_count, is_auto
+from .._auto.graph import Cutter, Neighbours
+from .._base import Array, InputWarning, Layout, Progress, at_most_threads, check_count, is_auto
+from .._method import absolute_spectrum, kmeans_labels
 from .affinity import LinearModel
 from .inputs import open_input
 from .job import Job

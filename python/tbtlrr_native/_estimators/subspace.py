@@ -11,31 +11,19 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted, check_random_state
 
 from .. import _core, algebra
-from .._graph import SHARPENINGS, Cutter, choose_sharpening
-from .._images import (
+from .._auto.features import Preparation
+from .._auto.graph import Cutter
+from .._auto.pipeline import all_as_landmarks, label_all
+from .._base import (
     TUBE_AXES,
+    Array,
     Layout,
-    Preparation,
+    Progress,
     Scaling,
+    Seed,
     Stack,
     as_given,
     as_images,
-    value_range,
-    without_no_data,
-)
-from .._pipeline import all_as_landmarks, label_all
-from .._solver import (
-    DenoiseSchedule,
-    denoising_schedule,
-    history_of,
-    to_basis,
-    to_transform,
-    warn_if_unconverged,
-)
-from .._support import (
-    Array,
-    Progress,
-    Seed,
     at_most_threads,
     check_choice,
     check_cluster_count,
@@ -47,6 +35,18 @@ from .._support import (
     is_auto,
     require_memory,
     thread_count,
+    value_range,
+    without_no_data,
+)
+from .._method import (
+    SHARPENINGS,
+    DenoiseSchedule,
+    choose_sharpening,
+    denoising_schedule,
+    history_of,
+    to_basis,
+    to_transform,
+    warn_if_unconverged,
 )
 from .affinity import LinearModel, SpectralCut, searched, spectral_cut
 from .fitted import PredictMixin

@@ -1,8 +1,8 @@
 from dataclasses import dataclass
 
 from .. import _core
-from .._solver import to_transform
-from .._support import Basis
+from .._base import Basis
+from .._method import to_transform
 from .subspace import SubspaceClustering
 from .tuning import Noise, weight
 

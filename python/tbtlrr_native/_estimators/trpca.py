@@ -6,20 +6,24 @@ from numpy.typing import ArrayLike, DTypeLike
 from sklearn.base import BaseEstimator
 
 from .. import _core
-from .._files import opened
-from .._images import Layout, Scaling, as_images, value_range, without_no_data
-from .._solver import history_of, learned_from, to_basis, to_transform, warn_if_unconverged
-from .._support import (
+from .._base import (
     Array,
     Basis,
+    Layout,
     Progress,
+    Scaling,
+    as_images,
     check_dtype,
     check_schedule,
     check_weight,
     from_tensor,
     require_memory,
     thread_count,
+    value_range,
+    without_no_data,
 )
+from .._io import open_given
+from .._method import history_of, learned_from, to_basis, to_transform, warn_if_unconverged
 from .inputs import Input, record_input
 
 
@@ -83,7 +87,9 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
         observed = None
         if mask is not None:
             X, observed = _with_first_guess(X, mask)
-        images = as_images(opened(X, thread_count(self.n_jobs)).images, thread_count(self.n_jobs))
+        images = as_images(
+            open_given(X, thread_count(self.n_jobs)).images, thread_count(self.n_jobs)
+        )
         options = _core.TrpcaOptions()
         options.lam = None if self.lam is None else check_weight("lam", self.lam)
         options.schedule = check_schedule(self.mu, self.rho, self.mu_max, self.tol, self.max_iter)
@@ -130,7 +136,7 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
 
 def _with_first_guess(X: Any, mask: ArrayLike) -> tuple[Array, Array]:
     """The values with each missing one replaced by its pixel's mean, and the mask as booleans."""
-    values = as_images(opened(X.data if isinstance(X, np.ma.MaskedArray) else X, 1).images)
+    values = as_images(open_given(X.data if isinstance(X, np.ma.MaskedArray) else X, 1).images)
     given = np.asarray(from_tensor(mask))
     if given.shape != values.shape or not np.isin(given, (0, 1)).all() or not given.any():
         raise ValueError(

@@ -6,10 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import _core
-from .._graph import Cutter, Embedded, SearchIndex
-from .._pipeline import fit_subspace_model, mixture_score, subspace_sample
-from .._solver import embedding_of
-from .._support import Array, check_weight, is_auto
+from .._auto.graph import (
+    Cutter,
+    Embedded,
+    SearchIndex,
+    embedding_of,
+    fit_subspace_model,
+    mixture_score,
+    subspace_sample,
+)
+from .._base import Array, check_weight, is_auto
 from .job import Job
 
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, issparse
 
-from .._estimators import AutoTBTLRR
-from .._graph import Cutter, Tree, membership, strongest_of
-from .._pipeline import Assignment, Sorting, central_ranks, learner_axes
-from .._solver import from_codes, to_codes
-from .._support import Array
+from .. import AutoTBTLRR
+from .._auto.graph import Cutter, Tree, from_codes, membership, to_codes
+from .._auto.pipeline import Assignment, Sorting, central_ranks, learner_axes
+from .._base import Array
+from .._method import strongest_of
 
 _V1_FEATURES = {
     "gradients": ("Gradients", ("cells", "bins", "gamma", "contrast_floor", "smoothing")),

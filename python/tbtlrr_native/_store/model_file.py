@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .. import __version__
-from .._backbone import BackboneOption, Dinov2, OnnxFile, backbone_from
+from .. import AutoTBTLRR, __version__
+from .._auto.backbone import BackboneOption, Dinov2, OnnxFile, backbone_from
 from .._estimators import (
     BTLRR,
     ESCFE,
@@ -21,13 +21,11 @@ from .._estimators import (
     TBTLRR,
     TLRR,
     TS1LLRR,
-    AutoTBTLRR,
     SubspaceClustering,
 )
-from .._files import open_npz
-from .._support import Staged
+from .._io import Staged, open_npz
+from .encoding import decode, encode
 from .migrations import complete_version_1, complete_version_2, migrated
-from .records import decode, encode
 from .soundness import check_sorting, check_usable
 
 FORMAT_VERSION = 3

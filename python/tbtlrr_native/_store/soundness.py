@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from .._backbone import Backbone, Embedder
-from .._features import Tokens
-from .._files import MAX_PIXELS
-from .._pipeline import Predictor
-from .._support import Array, Progress, thread_count
+from .._auto.backbone import Backbone, Embedder
+from .._auto.features import Tokens
+from .._auto.pipeline import Predictor
+from .._base import Array, Progress, thread_count
+from .._io import MAX_PIXELS
 
 
 def check_usable(model: Any) -> None:

@@ -1,0 +1,9 @@
+"""A sorted folder: its stored state, and bringing it up to date."""
+
+from .changes import Changes, coming_path
+from .collection import Collection
+from .editor import Editor
+from .options import remembered_options
+from .sorter import Standing
+
+__all__ = ["Changes", "Collection", "Editor", "Standing", "coming_path", "remembered_options"]

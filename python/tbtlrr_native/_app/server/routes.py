@@ -1,0 +1,146 @@
+"""The live page's routes. Images are named by their number in one fit, never by a path."""
+
+import json
+import re
+import secrets
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response
+from starlette.routing import Route
+
+from ..._estimators import fitted_scaling
+from ..._io import encoded, plain_name
+from ..collection import Changes, Collection, Editor
+from ..report import page_of_collection, standing_payload, thumbnails
+
+_SIDES = {"small": 256, "large": 1280}
+_LONGEST_NAME = 200
+_Body = dict[str, Any]
+
+
+class Routes:
+    def __init__(self, collection: Collection, describe: Callable[[Changes], str]) -> None:
+        """`describe` puts an update of the folders into words."""
+        self._collection, self._describe = collection, describe
+        self._editor, self._lock = Editor(collection), threading.Lock()
+        self._actions: dict[str, Callable[[_Body], _Body]] = {
+            "answer": self._answer,
+            "move": self._move,
+            "name": self._name,
+            "count": self._count,
+            "question": self._question,
+            "undo": self._undo,
+            "update": self._update,
+        }
+        self._start_fit()
+        self.all = [
+            Route("/", self._page),
+            Route("/pictures/{fit}/{image:int}/{size}", self._picture),
+            Route("/{action}", self._action, methods=["POST"]),
+        ]
+
+    def _start_fit(self) -> None:
+        self._sorter, self._fit = self._collection.sorter, secrets.token_hex(4)
+        self._images = self._sorter.images().images
+        self._document = page_of_collection(self._collection, live=self._fit)
+
+    def _standing(self) -> _Body:
+        sent = standing_payload(self._collection, self._sorter.standing())
+        return sent | {"waiting": len(self._collection.waiting()), "canUndo": self._editor.can_undo}
+
+    def _page(self, _: Request) -> Response:
+        with self._lock:
+            return HTMLResponse(self._document.html(self._standing()))
+
+    def _picture(self, request: Request) -> Response:
+        fit, image, size = (request.path_params[name] for name in ("fit", "image", "size"))
+        if fit != self._fit or image >= len(self._images) or size not in _SIDES:
+            raise HTTPException(404)
+        scaling = fitted_scaling(self._sorter.model)
+        try:
+            (picture,) = thumbnails(self._images, np.array([image]), scaling, _SIDES[size], 1)
+        except ValueError:  # Its file has gone.
+            raise HTTPException(404) from None
+        kind = "png" if max(picture.size) < 100 else "jpeg"
+        headers = {"Cache-Control": "private, max-age=86400"}
+        return Response(encoded(picture, kind, quality=85), 200, headers, f"image/{kind}")
+
+    async def _action(self, request: Request) -> Response:
+        action = self._actions.get(request.path_params["action"])
+        if action is None:
+            raise HTTPException(404)
+        try:
+            body = await request.json()
+        except (ValueError, RecursionError):
+            raise HTTPException(400, "the body is not JSON") from None
+        reply = await run_in_threadpool(self._carry_out, action, body)
+        return Response(json.dumps(reply), media_type="application/json")
+
+    def _carry_out(self, action: Callable[[_Body], _Body], body: Any) -> _Body:
+        with self._lock:
+            if not isinstance(body, dict) or body.get("fit") != self._fit:
+                raise HTTPException(409, "the collection has changed. Reload this page")
+            try:
+                return action(body)
+            except (ValueError, OSError, MemoryError) as error:
+                text = str(error).encode(errors="backslashreplace").decode()
+                raise HTTPException(400 if isinstance(error, ValueError) else 500, text) from None
+
+    def _answer(self, body: _Body) -> _Body:
+        followed = self._editor.answer(self._images_in(body), _name_in(body))
+        return {"followed": followed, "standing": self._standing()}
+
+    def _move(self, body: _Body) -> _Body:
+        followed = self._editor.move(self._images_in(body), _name_in(body))
+        return {"followed": followed, "standing": self._standing()}
+
+    def _name(self, body: _Body) -> _Body:
+        self._editor.name(self._images_in(body), None if body.get("name") == "" else _name_in(body))
+        return {"standing": self._standing()}
+
+    def _count(self, body: _Body) -> _Body:
+        if type(count := body.get("count")) is not int:
+            raise ValueError("count must be a whole number")
+        self._editor.regroup(count)
+        return {"standing": self._standing()}
+
+    def _question(self, body: _Body) -> _Body:
+        asked = self._images_in(body) if body.get("images") else []
+        return {"image": self._sorter.next_question(asked)}
+
+    def _undo(self, _: _Body) -> _Body:
+        self._editor.undo()
+        return {"standing": self._standing()}
+
+    def _update(self, _: _Body) -> _Body:
+        try:
+            summary = self._describe(self._editor.update_folders())
+        finally:  # Even an update that failed may have fitted other pictures.
+            if is_refitted := self._collection.sorter is not self._sorter:
+                self._start_fit()
+        self._images = self._sorter.images().images  # A copy that stands in may have moved.
+        return {"summary": summary, "standing": None if is_refitted else self._standing()}
+
+    def _images_in(self, body: _Body) -> list[int]:
+        images, count = body.get("images"), len(self._images)
+        is_list = isinstance(images, list) and len(images) > 0
+        if not (
+            is_list and all(type(image) is int and 0 <= image < count for image in body["images"])
+        ):
+            raise ValueError(f"images must list numbers from 0 to {count - 1}")
+        return list(body["images"])
+
+
+def _name_in(body: _Body) -> str:
+    name = body.get("name")
+    if not isinstance(name, str) or re.search("[\0-\x1f\ud800-\udfff]", name):
+        raise ValueError("a name must be text on one line")
+    if not 0 < len(name := plain_name(name)) <= _LONGEST_NAME:
+        raise ValueError(f"a name must have from 1 to {_LONGEST_NAME} characters")
+    return name

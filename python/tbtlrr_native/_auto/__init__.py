@@ -1,0 +1,1 @@
+"""All that is ours and needs no labels. Each part is imported alone, when it is first needed."""
