@@ -21,7 +21,7 @@ function(tbtlrr_compile_options target)
   if(MSVC)
     target_compile_options(${target} PRIVATE /W3 /bigobj)
   else()
-    target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wswitch-enum
                                              $<$<BOOL:${TBTLRR_WERROR}>:-Werror>)
   endif()
 endfunction()

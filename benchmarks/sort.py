@@ -1,9 +1,10 @@
-"""`tbtlrr sort`: how it learns and places new pictures, and how quick it is. Seed 0.
+"""`tbtlrr sort`: how it learns and places new pictures, and how quick it is.
 
-`learning` and `unchanged` take the folder of photographs; `latency` takes Fashion-MNIST's.
+Every part takes the folder of photographs, but `latency` Fashion-MNIST's.
 """
 
 import contextlib
+import csv
 import io
 import json
 import os
@@ -19,11 +20,17 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from common import PHOTOS, Array, header, parser, read_fashion, row, table, timed, unpacked
+from common import PHOTOS, SEEDS, Array, header, parser, read_fashion, row, table, timed, unpacked
 from tbtlrr_native._cli import main as tbtlrr
 
 COMMAND = sys.executable, "-m", "tbtlrr_native", "sort"
+ANSWERED = 0.2  # The share of the pictures that an answers file names.
 FIRST, KNOWN, STRANGE, ROUNDS = 240, 22, 12, 3
+
+
+def quietly(*words: str) -> None:
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        assert tbtlrr(words) == 0
 
 
 class Trial:
@@ -36,17 +43,16 @@ class Trial:
     def sort(self, added: Any, *options: str) -> None:
         for index in added:
             shutil.copy(self.paths[index], self.root / f"in/{index}.jpg")
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            assert tbtlrr(["sort", f"{self.root}/in", "--into", f"{self.root}/out", *options]) == 0
+        quietly("sort", f"{self.root}/in", "--into", f"{self.root}/out", *options)
 
     def places(self) -> dict[int, Path]:
         return {int(path.stem): path.parent for path in self.root.glob("out/[!.]*/*.jpg")}
 
 
-def learning(folder: Path, name: str) -> list[float]:
+def learning(folder: Path, name: str, seed: int) -> list[float]:
     """Of at most 12 classes, one is held back. The user corrects by the true labels."""
     with unpacked(folder, name) as (paths, truth, _), tempfile.TemporaryDirectory() as scratch:
-        random, trial = np.random.default_rng(0), Trial(Path(scratch), paths)
+        random, trial = np.random.default_rng(seed), Trial(Path(scratch), paths)
         *classes, held = random.permutation(np.argsort(-np.bincount(truth), kind="stable")[:12])
         order = random.permutation(len(paths))
         known, strange = (
@@ -84,6 +90,34 @@ def learning(folder: Path, name: str) -> list[float]:
             share_right(added),
             *(100 * np.isin(i, apart).mean() for i in (strange, added)),
         ]
+
+
+def answers(folder: Path, name: str) -> list[float]:
+    """One file of true answers goes to `cluster`, to a first `sort`, and to a later one."""
+    with unpacked(folder, name) as (paths, truth, _), tempfile.TemporaryDirectory() as scratch:
+        classes = np.argsort(-np.bincount(truth), kind="stable")[:12]
+        chosen = np.random.default_rng(0).permutation(np.flatnonzero(np.isin(truth, classes)))[:400]
+        trial, sheet = Trial(Path(scratch), paths), f"{scratch}/answers.csv"
+        lines = (f"{i}.jpg,class {truth[i]}\n" for i in chosen[: round(ANSWERED * len(chosen))])
+        Path(sheet).write_text("name,label\n" + "".join(lines))
+        options, named = ["-k", str(len(classes)), "--backbone", "dinov2"], []
+        trial.sort(chosen, *options)
+        for _ in ("later", "first"):
+            trial.sort([], *options, "--answers", sheet)
+            named.append({image: place.name for image, place in trial.places().items()})
+            shutil.rmtree(trial.root / "out")
+        quietly("cluster", f"{scratch}/in", *options, "--answers", sheet, "-o", f"{scratch}/l.csv")
+        rows = csv.DictReader(Path(scratch, "l.csv").read_text().splitlines())
+        by_cluster = {int(Path(row["name"]).stem): row["cluster_name"] for row in rows}
+
+    def share(names: dict[int, str], others: dict[int, str]) -> float:
+        return 100 * np.mean([names[image] == name for image, name in others.items() if name])
+
+    right = {image: f"class {truth[image]}" for image in chosen}
+    return [
+        share(by_cluster, right),
+        *(share(n, o) for o in (right, by_cluster) for n in named[::-1]),
+    ]
 
 
 def unchanged(folder: Path, names: list[str]) -> None:
@@ -128,11 +162,17 @@ def latency(folder: Path) -> None:
 
 def main() -> None:
     options = parser(__doc__, PHOTOS)
-    options.add_argument("--part", choices=("learning", "unchanged", "latency"), default="learning")
+    options.add_argument(
+        "--part", choices=("learning", "answers", "unchanged", "latency"), default="learning"
+    )
     args = options.parse_args()
     if args.part == "learning":
         columns = "folders named", "corrected", "new pictures", "new kind set apart", "others too"
-        table(columns, ((name, learning(args.data, name)) for name in args.sets))
+        runs = ((name, [learning(args.data, name, seed) for seed in SEEDS]) for name in args.sets)
+        table(columns, ((name, np.mean(scores, axis=0)) for name, scores in runs))
+    elif args.part == "answers":
+        columns = "cluster", "first sort", "later sort", "first agrees", "later agrees"
+        table(columns, ((name, answers(args.data, name)) for name in args.sets))
     elif args.part == "unchanged":
         unchanged(args.data, args.sets)
     else:

@@ -77,8 +77,8 @@ def solver(images: Array, repeats: int) -> None:
         tensor = np.asfortranarray(data.transpose(1, 2, 0), dtype)
         square = np.ones((2500, 2500), dtype)
         jobs: dict[str, Callable[[], Any]] = {
-            "one": partial(_core.solve, tensor, None, options, 1, None),
-            "two": partial(_core.solve, tensor, None, options, 2, None),
+            "one": partial(_core.represent, tensor, options, False, None, None, 1, None),
+            "two": partial(_core.represent, tensor, options, False, None, None, 2, None),
             "trpca": partial(_core.trpca, tensor, options.transform, options.denoising, 2, None),
             "matmul": partial(np.matmul, square, square),
         }

@@ -12,7 +12,7 @@ from common import SEEDS, header, load, parser, row
 from tbtlrr_native import _core
 
 METHODS = ("LLRR", "IRFLLRR", "TS1LLRR", "ESCFE", "TLRR", "ETLRR", "BTLRR", "TBTLRR")
-SETS = ("orl", "umist", "yaleb28", "notting_hill", "mnist", "coil20")
+SETS = ("orl", "umist", "yaleb28", "ucsd", "notting_hill", "mstar", "gtsrb", "mnist")
 
 
 def untuned(k: int, seed: int = 0, **options: Any) -> tb.TBTLRR:

@@ -3,6 +3,7 @@ add_library(tbtlrr
   src/clustering/cluster_vectors.cpp
   src/clustering/likely_links.cpp
   src/clustering/noise_estimate.cpp
+  src/clustering/steps.cpp
   src/features/gradient_features.cpp
   src/features/resample.cpp
   src/graph/cell_search.cpp

@@ -1,3 +1,4 @@
+#include "clustering/steps.hpp"
 #include "convert.hpp"
 
 namespace tbtlrr::python {
@@ -81,7 +82,17 @@ void bind_steps(py::module_& m) {
         run(threads, [&](auto& e) { return fused_links(z, by_diagonal_ratio, options, e); });
     return py::make_tuple(to_python(std::move(found.neighbours)), found.slice_weights);
   });
-  // The estimators keep what lies between the steps, so these two serve to check them.
+  m.def("cut_coefficients", [](A left, A right, const Transform& t, const std::vector<Index>& ranks,
+                               A x, Index clusters, bool by_diagonal_ratio, Cut options,
+                               int threads) {
+    const CoefficientView<T> z{view(left), view(right), t, ranks};
+    auto found = run(threads, [&, v = view(x)](auto& e) {
+      return cut_coefficients(z, v, clusters, by_diagonal_ratio, options, e);
+    });
+    return py::make_tuple(std::move(found.clustering), to_python(std::move(found.links.neighbours)),
+                          to_python(std::move(found.vectors)), found.links.slice_weights);
+  });
+  // Only tests call these two, to check that they give the estimators' labels.
   m.def("cluster", [](A x, Index clusters, int threads) {
     return Clustering(
         run(threads, [&, v = view(x)](auto& e) { return cluster(v, clusters, {}, e); }));

@@ -1,3 +1,4 @@
+#include "clustering/steps.hpp"
 #include "convert.hpp"
 
 namespace tbtlrr::python {
@@ -16,6 +17,7 @@ struct Solution {
   py::array recovered, sparse_noise, dense_noise;
   Transform transform;
   Summary denoising, summary;
+  double lambda, beta;
 };
 
 template <class T>
@@ -109,7 +111,9 @@ void bind_results(py::module_& m) {
       .def_readonly("dense_noise", &Solution::dense_noise)
       .def_readonly("transform", &Solution::transform)
       .def_readonly("denoising", &Solution::denoising)
-      .def_readonly("summary", &Solution::summary);
+      .def_readonly("summary", &Solution::summary)
+      .def_readonly("lam", &Solution::lambda)
+      .def_readonly("beta", &Solution::beta);
 }
 
 template <class T>
@@ -170,13 +174,26 @@ void bind_solvers(py::module_& m) {
             return denoise_dictionary(v, t, options, e);
           }));
         });
-  m.def("quick_schedule", [](A x) { return quick_schedule(view(x)); });
-  m.def("solve", [](A x, const std::optional<Array<T>>& dictionary, const Options& options,
-                    int threads, Callback callback) {
-    const auto data = view(x), atoms = dictionary ? view(*dictionary) : TensorView<T>{};
-    auto result = run(threads, callback, [&](auto& e) {
-      return dictionary ? solve(data, atoms, options, e) : solve(data, options, e);
-    });
+  m.def("make_dictionary", [](A x, const Options& model, bool quick, int threads) {
+    auto parts = run(
+        threads, [&, v = view(x)](auto& e) { return make_dictionary<T>(v, {model, quick}, e); });
+    return to_python(std::move(parts.low_rank));
+  });
+  m.def("represent", [](A x, const Options& model, bool quick,
+                        const std::optional<Array<T>>& dictionary, Callback choose_weights,
+                        int threads, Callback callback) {
+    Plan<T> plan{model, quick, dictionary ? view(*dictionary) : TensorView<T>{}};
+    if (!choose_weights.is_none()) {
+      plan.choose_weights = [&](TensorView<T> atoms, const Transform& t) {
+        const py::gil_scoped_acquire gil;
+        // With an owner it is not copied. It lasts only for the call.
+        const Array<T> borrowed({atoms.rows, atoms.cols, atoms.tubes}, atoms.data, py::none());
+        const auto chosen = py::cast<std::array<double, 3>>(choose_weights(borrowed, t));
+        return Weights{chosen[0], chosen[1], chosen[2]};
+      };
+    }
+    auto [result, weights] =
+        run(threads, callback, [&, v = view(x)](auto& e) { return represent(v, plan, e); });
     const auto factors = [](Factors<T>& f) {
       return py::make_tuple(to_python(std::move(f.left)), to_python(std::move(f.right)));
     };
@@ -188,7 +205,9 @@ void bind_solvers(py::module_& m) {
                     to_python(std::move(result.dense_noise)),
                     result.transform,
                     result.denoising,
-                    result.summary};
+                    result.summary,
+                    weights.lambda,
+                    weights.beta};
   });
   using Ranks = const std::vector<Index>&;
   m.def("diagonal_ratio_weights",

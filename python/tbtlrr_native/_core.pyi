@@ -111,6 +111,8 @@ class Solution:
     transform: Transform
     denoising: Summary
     summary: Summary
+    lam: float
+    beta: float
 
 class Projection:
     transform: Transform
@@ -252,8 +254,16 @@ def trpca(
     /,
     observed: Array | None = None,
 ) -> Split: ...
-def solve(
-    x: Array, dictionary: Array | None, options: Options, threads: int, callback: _Callback, /
+def make_dictionary(x: Array, model: Options, quick: bool, threads: int, /) -> Array: ...
+def represent(
+    x: Array,
+    model: Options,
+    quick: bool,
+    dictionary: Array | None,
+    choose_weights: Callable[[Array, Transform], tuple[float, float, float]] | None,
+    threads: int,
+    callback: _Callback,
+    /,
 ) -> Solution: ...
 def diagonal_ratio_weights(
     left: Array, right: Array, transform: Transform, ranks: Sequence[int], threads: int, /
@@ -270,7 +280,6 @@ def fuse(
 def denoise_dictionary(
     x: Array, transform: Transform, options: TrpcaOptions, threads: int, callback: _Callback, /
 ) -> Split: ...
-def quick_schedule(x: Array, /) -> Schedule: ...
 def estimate_noise(
     x: Array,
     dictionary: Array,
@@ -291,6 +300,18 @@ def fused_links(
     threads: int,
     /,
 ) -> tuple[tuple[Array, Array], list[float]]: ...
+def cut_coefficients(
+    left: Array,
+    right: Array,
+    transform: Transform,
+    ranks: Sequence[int],
+    x: Array,
+    clusters: int,
+    by_diagonal_ratio: bool,
+    options: CutOptions,
+    threads: int,
+    /,
+) -> tuple[Clustering, tuple[Array, Array], Array, list[float]]: ...
 def cluster(x: Array, clusters: int, threads: int, /) -> Clustering: ...
 def cluster_vectors(x: Array, clusters: int, threads: int, /) -> Clustering: ...
 def cut(

@@ -25,19 +25,9 @@ from ._base import Array, Basis, check_count, check_dtype, check_number, real_ar
 from ._method import learned_from, to_basis, to_transform
 
 __all__ = [
-    "TSVD",
-    "half_threshold",
-    "learn_basis",
-    "shrink_singular_values",
-    "singular_values",
-    "soft_threshold",
-    "t_identity",
-    "t_product",
-    "t_svd",
-    "t_transpose",
-    "ttnn",
-    "tubal_rank",
-]
+    "TSVD", "half_threshold", "learn_basis", "shrink_singular_values", "singular_values",
+    "soft_threshold", "t_identity", "t_product", "t_svd", "t_transpose", "ttnn", "tubal_rank",
+]  # fmt: skip
 
 
 class TSVD(NamedTuple):

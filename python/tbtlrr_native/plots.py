@@ -14,13 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._auto.pipeline import plane_of
 from ._base import Array, as_images
-from ._estimators import (
-    by_outlier_score,
-    by_typicality,
-    fitted_scaling,
-    landmark_vectors,
-    open_input,
-)
+from ._estimators import open_input, scaling_of, taught_of
 from ._io import to_picture
 
 __all__ = ["affinity", "cluster_map", "confusion", "contact_sheet", "convergence", "outliers"]
@@ -41,7 +35,7 @@ def _sheet(model: Any, images: ArrayLike, rows: list[Array], ax: Axes) -> Axes:
         raise ValueError(f"got {len(array)} images, but the model has {len(model.labels_)}")
     for y, indices in enumerate(rows):
         for x, index in enumerate(indices):
-            picture = to_picture(array[index], fitted_scaling(model), 96)
+            picture = to_picture(array[index], scaling_of(model), 96)
             half_width, half_height = 0.47 * np.array(picture.size) / max(picture.size)
             extent = x - half_width, x + half_width, y + half_height, y - half_height
             ax.imshow(picture.convert("RGB"), extent=extent)
@@ -55,7 +49,7 @@ def contact_sheet(
 ) -> Axes:
     """The most and the least typical of the fitted `images` in one cluster."""
     check_is_fitted(model)
-    members = by_typicality(model, cluster)
+    members = taught_of(model).by_typicality(cluster)
     if len(members) == 0:
         raise ValueError(f"cluster is {cluster!r}, but they run from 0 to {model.labels_.max()}")
     ax = _axes(ax, f"Cluster {cluster}: {len(members)} images", (count + 1.5, 2.6))
@@ -68,7 +62,7 @@ def outliers(model: Any, images: ArrayLike, *, count: int = 8, ax: Axes | None =
     """The fitted `images` with the highest outlier scores."""
     check_is_fitted(model)
     ax = _axes(ax, "Likeliest outliers", (count, 1.6))
-    return _sheet(model, images, [by_outlier_score(model)[:count]], ax)
+    return _sheet(model, images, [taught_of(model).by_outlier_score()[:count]], ax)
 
 
 def affinity(model: Any, *, ax: Axes | None = None) -> Axes:
@@ -89,7 +83,7 @@ def affinity(model: Any, *, ax: Axes | None = None) -> Axes:
 def cluster_map(model: Any, *, count: int = 1000, ax: Axes | None = None) -> Axes:
     """A t-SNE map of at most `count` of the images, with each cluster's number on it."""
     check_is_fitted(model)
-    points, labels = landmark_vectors(model)
+    points, labels = taught_of(model).predictor.landmark_vectors()
     chosen = np.random.default_rng(0).permutation(len(labels))[:count]
     places, labels = plane_of(points[chosen], labels[chosen]), labels[chosen]
     ax = _axes(ax, "Map of the images (t-SNE)")
@@ -124,11 +118,9 @@ def convergence(model: Any, *, ax: Axes | None = None) -> Axes:
 
 def confusion(truth: ArrayLike, labels: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """Counts of classes against clusters, with the best matching along the diagonal."""
-    counts, classes, clusters = (
-        contingency_matrix(truth, labels),
-        np.unique(truth),
-        np.unique(labels),
-    )
+    counts = contingency_matrix(truth, labels)
+    classes = np.unique(truth)
+    clusters = np.unique(labels)
     rows, cols = (
         np.concatenate([matched, np.setdiff1d(np.arange(size), matched)])
         for matched, size in zip(linear_sum_assignment(-counts), counts.shape, strict=True)

@@ -70,15 +70,16 @@ def test_three_rounds_of_sorting_correcting_and_adding(how, capsys):
     assert all(path.read_bytes() == Path("photos", path.name).read_bytes() for path in files())
 
 
-def test_a_new_folder_with_a_few_pictures_draws_the_rest_of_their_kind():
+@pytest.mark.parametrize("kind", "067")
+def test_a_new_folder_with_a_few_pictures_draws_the_rest_of_their_kind(kind):
     sort("photos", "-k", "1")
-    for number in range(3):
-        move(f"7_{number}.png", "seven")
+    for name in (moved := {f"{kind}_{number}.png" for number in range(3)}):
+        move(name, "new")
     summary = sort()
-    sevens = {name for name, place in places().items() if place == "seven"}
-    assert len(sevens) >= 18
-    assert {name[0] for name in sevens} == {"7"}
-    assert {m["file"] for m in summary["moves"]} == sevens - {"7_0.png", "7_1.png", "7_2.png"}
+    drawn = {name for name, place in places().items() if place == "new"}
+    assert len(drawn) >= 18
+    assert {name[0] for name in drawn} == {kind}
+    assert {m["file"] for m in summary["moves"]} == drawn - moved
 
 
 def test_an_unchanged_collection_is_neither_read_nor_written(monkeypatch):
@@ -234,8 +235,8 @@ def test_what_it_refuses(capsys):
     assert "Give its new place" in refusal(capsys, "--into", "sorted")
     assert counts(sort("pictures")) == (0, 0, 0)
     with closing(sqlite3.connect("sorted/.tbtlrr/state.sqlite")) as database:
-        database.execute("PRAGMA user_version = 2")
-    assert "format version 2" in refusal(capsys, "--into", "sorted")
+        database.execute("PRAGMA user_version = 99")
+    assert "format version 99" in refusal(capsys, "--into", "sorted")
     Path("sorted/.tbtlrr/state.sqlite").write_text("damaged" * 99)
     assert "cannot use the sorted folder's state" in refusal(capsys, "--into", "sorted")
 
@@ -277,7 +278,9 @@ def test_a_full_disk_and_a_lost_model_cost_nothing(capsys, monkeypatch):
     assert sort()["new"] == len(files()) == 60
     Path("sorted/.tbtlrr/model.npz").write_text("damaged")
     move("0_0.png", "mine")
-    assert sort()["edits"]["placed"] == 1
+    summary = sort()
+    assert summary["edits"]["placed"] == 1
+    assert "could not be read, and was fitted again" in " ".join(summary["notes"])
 
 
 KILLED = """

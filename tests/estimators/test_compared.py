@@ -122,8 +122,8 @@ def test_trpca_recovers_a_planted_tensor_with_its_default_weight(basis):
 
 def test_search_equals_separate_fits_and_denoises_once(monkeypatch):
     images, truth = grouped_images(noise=0.6)
-    calls, denoise = [], _core.denoise_dictionary
-    monkeypatch.setattr(_core, "denoise_dictionary", lambda *a: calls.append(1) or denoise(*a))
+    calls, denoise = [], _core.make_dictionary
+    monkeypatch.setattr(_core, "make_dictionary", lambda *a: calls.append(1) or denoise(*a))
     model = tb.TBTLRR(3, random_state=0)
     grid = {"beta": [1, 10], "lam": [0.2, None], "power": [1, 8]}
     trials = tb.search_parameters(model, images, grid, truth=truth, n_runs=2, n_jobs=2)

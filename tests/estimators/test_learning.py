@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import tbtlrr_native as tb
 from memory import fit_in_new_process
 from samples import digits
+from tbtlrr_native._estimators import taught_of
 
 IMAGES, TRUTH = digits(1797)
 
@@ -69,7 +70,7 @@ def test_sure_images_are_asked_about_last(taught):
 
 def test_predict_agrees_also_on_answered_images_that_are_no_landmarks(tmp_path):
     model = tb.AutoTBTLRR(10, max_landmarks=300, random_state=0).fit(IMAGES[:900])
-    contrary = np.setdiff1d(np.arange(900), model._sorting.landmarks)[:5]
+    contrary = np.setdiff1d(np.arange(900), taught_of(model).sorting.landmarks)[:5]
     teach(model, TRUTH, 3, 10).answer(contrary, (TRUTH[contrary] + 1) % 10)
     tb.save_model(model, tmp_path / "m.npz")
     for same in (model, tb.load_model(tmp_path / "m.npz")):
@@ -88,7 +89,7 @@ def test_one_wrong_answer_in_ten_wrecks_no_class():
 
 
 def test_the_order_of_the_answers_and_the_threads_change_nothing(taught):
-    asked = np.array(taught._sorting.answered)[::-1]
+    asked = np.array([answer.image for answer in taught_of(taught).ledger])[::-1]
     again = tb.AutoTBTLRR(10, max_landmarks=800, random_state=0, n_jobs=1).fit(IMAGES[:1400])
     again.answer(asked[:20], TRUTH[asked[:20]]).answer(asked[20:], TRUTH[asked[20:]])
     assert_array_equal(again.confidence_, taught.confidence_)

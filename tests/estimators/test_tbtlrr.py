@@ -1,6 +1,8 @@
+import pickle
+
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import tbtlrr_native as tb
@@ -157,3 +159,14 @@ def test_links_far_weaker_than_the_diagonal_still_decide(dtype, direct_up_to, mo
     embedding = spectral.spectral_embedding(affinity, 3, random)
     assert tb.metrics.accuracy(truth, spectral.kmeans_labels(embedding, 3, 1, random)) == 1
     assert np.array_equal(affinity, before)
+
+
+def test_what_is_built_on_first_use_is_of_the_images_as_they_were_fitted():
+    images = grouped_images()[0]
+    expected = tb.TBTLRR(3, random_state=0).fit(images).confidence_
+    model = tb.TBTLRR(3, random_state=0).fit(changed := images.copy())
+    changed[:] = 0
+    for same in (pickle.loads(pickle.dumps(model)), model):
+        assert_array_equal(same.confidence_, expected)
+        assert_array_equal(same.labels_at(3), model.labels_)
+    assert not hasattr(tb.TBTLRR(3), "confidence_")

@@ -9,8 +9,9 @@ import reference
 import tbtlrr_native as tb
 from memory import fit_in_new_process
 from samples import digits, embeddings, grouped_images, relative_error, subspaces
+from tbtlrr_native import _core
 from tbtlrr_native._base import Progress
-from tbtlrr_native._estimators import job
+from tbtlrr_native._method import Job
 
 IMAGES, TRUTH = digits(300, classes=(0, 4, 6, 7))
 METHODS = [tb.TBTLRR, tb.TLRR, tb.ETLRR, tb.BTLRR, tb.LLRR, tb.IRFLLRR, tb.TS1LLRR, tb.ESCFE]
@@ -40,8 +41,8 @@ def test_every_method_sorts_digits_untuned_and_its_record_repeats_the_fit(kind):
 
 @pytest.mark.parametrize("basis", ["dct", "fourier"])
 def test_links_are_the_strongest_cosines_of_the_fused_root_of_z(basis, monkeypatch):
-    found, links = [], job.Job.links
-    monkeypatch.setattr(job.Job, "links", lambda *a: found.append(links(*a)) or found[0])
+    found, cut = [], _core.cut_coefficients
+    monkeypatch.setattr(_core, "cut_coefficients", lambda *a: found.append(cut(*a)) or found[0])
     model = tb.TBTLRR(3, beta=3, power="auto", basis=basis).fit(grouped_images(each=50)[0])
     t = reference.transform_matrix(basis, 8)
     slices = reference.to_slices(model.coefficients(), t)
@@ -50,7 +51,7 @@ def test_links_are_the_strongest_cosines_of_the_fused_root_of_z(basis, monkeypat
     fused = np.abs(root) @ model.slice_weights_
     cosines = fused / np.sqrt(np.outer(fused.diagonal(), fused.diagonal()))
     np.fill_diagonal(cosines, -1)
-    indices, values = found[0][0].first(20)
+    indices, values = (part[:20, :, 0].T for part in found[0][1])
     assert_allclose(values, -np.sort(-cosines, axis=1)[:, :20], atol=2e-3)
     assert_allclose(values, np.take_along_axis(cosines, indices, 1), atol=2e-3)
 
@@ -139,8 +140,14 @@ def test_many_rows_in_subspaces_are_cut_between_groups():
 
 @pytest.mark.parametrize("kind", [tb.TBTLRR, tb.LLRR])
 def test_a_magnified_solve_gives_parts_in_the_users_units(kind, monkeypatch):
-    gains, solve = [], job.Job.solve_magnified
-    monkeypatch.setattr(job.Job, "solve_magnified", lambda *a: gains.append(a[3]) or solve(*a))
+    gains, solve = [], Job.solve
+
+    def watched(job, tensor, dictionary, choose, progress):
+        return solve(
+            job, tensor, dictionary, lambda *a: gains.append(choose(*a)[2]) or choose(*a), progress
+        )
+
+    monkeypatch.setattr(Job, "solve", watched)
     rows = 50 * subspaces()[0]
     model = untuned(kind, 3).fit(rows)
     assert gains[0] > 1
@@ -152,5 +159,6 @@ def test_a_magnified_solve_has_the_same_optimum():
     model = tb.TBTLRR(3, lam=None, beta=0.5, denoise=False, rho=1.02, max_iter=3000)
     plan, quiet = model._job(rows), Progress(False)
     tensor = plan.tensor(rows)
-    plain, magnified = plan.solve(tensor, None, quiet), plan.solve_magnified(tensor, None, 3, quiet)
+    plain = plan.solve(tensor, None, None, quiet)
+    magnified = plan.solve(tensor, None, lambda *_: (1, 0.5, 3), quiet)
     assert relative_error(magnified.dense_noise, plain.dense_noise) < 0.01

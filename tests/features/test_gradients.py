@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from samples import grouped_images
-from tbtlrr_native._auto.features.gradients import Gradients
+from tbtlrr_native._auto.features import Gradients
 
 
 @pytest.mark.parametrize(("dy", "dx", "bin_"), [(0, 1, 0), (1, 0, 2), (0, -1, 4), (-1, 0, 6)])

@@ -78,16 +78,8 @@ def test_model_files(name, resaved, tmp_path):
         rng, arrays = random.Random(seed), dict(clean)
         manifest = json.loads(arrays.pop("manifest").tobytes())
         if seed % 3:
-            part = rng.choice(
-                [
-                    "predictor",
-                    "predictor",
-                    "fitted",
-                    "options",
-                    "version",
-                    *["sorting"] * 2 * resaved,
-                ]
-            )
+            largest = ["taught"] * 4 if resaved else ["predictor"] * 2
+            part = rng.choice([*largest, "fitted", "options", "version"])
             manifest[part] = mutated_json(manifest[part], rng)
         else:
             key = rng.choice(list(arrays))

@@ -60,6 +60,7 @@ def flags(name, command):
         for flag in action.option_strings or [action.metavar]:
             yield f"{name} {flag}"
             yield from (f"{name} {flag} {choice}" for choice in action.choices or ())
+            yield f"{name} {flag} takes {'no' if action.nargs == 0 else 'a'} value"
             if action.required:
                 yield f"{name} {flag} is required"
 

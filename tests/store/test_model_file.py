@@ -1,3 +1,4 @@
+import dataclasses
 import json
 from pathlib import Path
 
@@ -8,6 +9,11 @@ from sklearn.exceptions import NotFittedError
 
 import tbtlrr_native as tb
 from samples import digits, photographs, subspaces
+from tbtlrr_native._auto.backbone import Backbone
+from tbtlrr_native._auto.features import Features, Plain
+from tbtlrr_native._base import Scaling
+from tbtlrr_native._store import encoding
+from tbtlrr_native._store.schema import FITTED, RECORDS, attributes_by_name
 
 IMAGES, TRUTH = digits(160, classes=(0, 6, 7))
 DATA = Path(__file__).parents[1] / "data"
@@ -28,10 +34,12 @@ def test_loaded_model_is_whole_and_predicts_exactly_as_before(tmp_path, model, i
     loaded = tb.load_model(tmp_path / "model")
     assert type(loaded) is type(model)
     assert_equal(loaded.assign(images), model.assign(images))
-    before, after = dict(vars(model)), dict(vars(loaded))
+    before, after = (
+        {a: getattr(m, a) for a in dir(m) if a[-1] == "_" != a[0]} | m.get_params()
+        for m in (model, loaded)
+    )
     assert abs(after.pop("affinity_matrix_") - before.pop("affinity_matrix_")).max() == 0
-    private = dict.fromkeys(["_predictor", "_sorting"])
-    assert_equal(after | private, before | private)
+    assert_equal(after, before)
     assert_array_equal(loaded.ask(30), model.ask(30))
 
 
@@ -142,3 +150,33 @@ def test_a_large_model_is_stored_compactly_and_loses_nothing(tmp_path):
     found = loaded.assign(images)
     assert_array_equal(found.labels, model.labels_)
     assert_allclose(found.confidence, model.confidence_, atol=1e-5)
+
+
+def test_the_schema_has_every_field_and_every_fitted_attribute():
+    for name, (kind, stored) in RECORDS.items():
+        fields = getattr(kind, "_fields", None) or [f.name for f in dataclasses.fields(kind)]
+        assert set(attributes_by_name(stored).values()) == set(fields) - {"function"}, name
+    kinds = {kind for kind, _ in RECORDS.values()}
+    children = [c for base in (Features, Plain, Backbone) for c in base.__subclasses__()]
+    assert {child for child in children if child.__name__[0] != "_"} <= kinds
+    for name in ("AutoTBTLRR", "TBTLRR"):
+        model = getattr(tb, name)(3).fit(IMAGES[:30])
+        assert set(vars(model)) - set(model.get_params()) == {
+            *FITTED[name].split(),
+            "_taught",
+            "labels_",
+            "n_clusters_",
+        }
+
+
+def test_renaming_a_private_field_leaves_the_file_as_it_is(monkeypatch):
+    @dataclasses.dataclass
+    class Range:
+        least: float
+        most: float
+
+    stored = encoding.encode(Scaling(0.0, 2.0), {})
+    monkeypatch.setitem(RECORDS, "Scaling", (Range, "low=least high=most"))
+    monkeypatch.setitem(encoding._RECORD_NAMES, Range, "Scaling")
+    assert encoding.encode(Range(0.0, 2.0), {}) == stored
+    assert encoding.build(encoding.decode(stored, {})) == Range(0.0, 2.0)

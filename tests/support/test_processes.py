@@ -16,7 +16,7 @@ import tbtlrr_native as tb
 from samples import digits, grouped_images
 from tbtlrr_native import _core
 from tbtlrr_native._base import memory_limit, thread_count
-from tbtlrr_native.plots import affinity
+from tbtlrr_native._estimators import subspace
 
 both = pytest.mark.parametrize("estimator", [tb.TBTLRR, tb.AutoTBTLRR])
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's process controls")
@@ -125,8 +125,8 @@ def test_blas_is_held_to_n_jobs_and_then_restored(monkeypatch):
     def blas_threads():
         return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
-    seen, sharpen = [], affinity.sharpen
-    monkeypatch.setattr(affinity, "sharpen", lambda *a: seen.append(blas_threads()) or sharpen(*a))
+    seen, sharpen = [], subspace.sharpen
+    monkeypatch.setattr(subspace, "sharpen", lambda *a: seen.append(blas_threads()) or sharpen(*a))
     with threadpool_limits(2, "blas"):
         before = blas_threads()
         tb.TBTLRR(3, n_jobs=1).fit(grouped_images()[0])

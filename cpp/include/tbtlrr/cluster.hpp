@@ -20,7 +20,7 @@ struct ImageClustering : Clustering {
   Summary denoising, summary;
 };
 
-/// The paper's method, without labels to tune on: TRPCA, the ADMM, the fusion of Z, and `cut`.
+/// The paper's model, with this library's own weights and cut, which need no labels to tune on.
 /// Image j is the lateral slice (:, j, :), in any units. Python's
 /// TBTLRR(clusters, beta="auto", power="auto") gives the same labels.
 template <class T>

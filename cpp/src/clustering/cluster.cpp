@@ -1,11 +1,10 @@
 #include "tbtlrr/cluster.hpp"
 
 #include "clustering/likely_links.hpp"
+#include "clustering/steps.hpp"
 #include "graph/cut_options.hpp"
 #include "linalg/columns.hpp"
 #include "support/checks.hpp"
-#include "support/parallel.hpp"
-#include "tbtlrr/projection.hpp"
 
 namespace tbtlrr {
 namespace {
@@ -40,12 +39,6 @@ std::vector<double> sampled_slice_weights(const Coefficients<T>& z, const Execut
   return diagonal_ratio_weights<T>({rows.view(), columns.view(), z.transform, z.ranks}, execution);
 }
 
-Tensor<float> linear_model_vectors(TensorView<float> x, const Execution& execution) {
-  const Projection model = fit_projection(x, {{}, kLinearModelRank}, quiet(execution));
-  const Tensor<float> directions = whitened_directions(model, kLinearModelWhitening);
-  return embed(x, model.transform, directions.view(), model.ranks, execution);
-}
-
 }  // namespace
 
 template <class T>
@@ -74,40 +67,23 @@ ImageClustering cluster(TensorView<T> images, Index clusters, const ClusterOptio
   require_count(clusters, images.cols);
   const Tensor<T> scaled = scaled_to_unit_range(images);
   const TensorView<T> x = scaled.view();
-  Options model = options.solver;
-  if (model.transform.kind == TransformKind::learned)
-    model.transform = learn_transform(x, execution);
-
-  ImageClustering result;
-  Tensor<T> low_rank;
-  if (model.dictionary == DictionarySource::denoised) {
-    if (options.quick_denoising) model.denoising.schedule = quick_schedule(x);
-    TrpcaResult<T> parts = denoise_dictionary(x, model.transform, model.denoising, execution);
-    low_rank = std::move(parts.low_rank);
-    result.denoising = std::move(parts.summary);
-    if (result.denoising.reason == StopReason::cancelled) {
-      result.summary.reason = StopReason::cancelled;
-      return result;
-    }
-  }
-  const TensorView<T> dictionary = low_rank.size() > 0 ? low_rank.view() : x;
+  Plan<T> plan{options.solver, options.quick_denoising};
   if (options.choose_beta) {
-    model.beta =
-        estimate_noise(x, dictionary, model.transform, clusters, {}, options.cut, execution).beta;
+    plan.choose_weights = [&](TensorView<T> dictionary, const Transform& transform) {
+      const NoiseEstimate noise =
+          estimate_noise(x, dictionary, transform, clusters, {}, options.cut, execution);
+      return Weights{options.solver.lambda, noise.beta};
+    };
   }
-  result.beta = model.beta;
-
-  Result<T> solution = solve(x, dictionary, model, execution);
-  result.summary = std::move(solution.summary);
+  auto [solution, weights] = represent(x, plan, execution);
+  ImageClustering result{{}, weights.beta, solution.denoising, solution.summary};
   if (result.summary.reason == StopReason::cancelled) return result;
-  for (Tensor<T>* spent :
-       {&low_rank, &solution.recovered, &solution.sparse_noise, &solution.dense_noise}) {
-    *spent = Tensor<T>();
-  }
-  const FusedLinks links = fused_links(coefficients(solution), true, options.cut, execution);
-  const Tensor<float> vectors = linear_model_vectors(AsFloat<T>(x).view(), execution);
+  solution.recovered = Tensor<T>();
+  solution.sparse_noise = Tensor<T>();
+  solution.dense_noise = Tensor<T>();
   static_cast<Clustering&>(result) =
-      cut({{vectors.view(), links.neighbours.view()}}, clusters, options.cut, execution);
+      cut_coefficients(coefficients(solution), x, clusters, true, options.cut, execution)
+          .clustering;
   return result;
 }
 

@@ -4,6 +4,7 @@
 #include "linalg/columns.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
+#include "support/parts.hpp"
 #include "tbtlrr/cluster.hpp"
 #include "tbtlrr/index.hpp"
 #include "tbtlrr/projection.hpp"
@@ -46,7 +47,7 @@ NoiseEstimate estimate_noise(TensorView<T> x, TensorView<T> dictionary, const Tr
   require_valid(options);
   require_count(clusters, x.cols);
   // The closed form needs a real transform, and Fourier's slices are not scaled.
-  const bool fourier = transform.kind == TransformKind::fourier;
+  const bool fourier = facts(transform).is_fourier;
   const double divisor = fourier ? double(x.tubes) : 1;
   const ProjectionOptions everything{fourier ? Transform{TransformKind::dct} : transform, 1,
                                      kKeepEverything};

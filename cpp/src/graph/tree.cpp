@@ -11,6 +11,7 @@
 #include "graph/graph.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
+#include "support/parts.hpp"
 
 namespace tbtlrr {
 namespace {
@@ -69,9 +70,18 @@ class Agglomeration {
     std::map<Node, double> links;
   };
 
+  double linkage_scale(double first, double second) const {
+    switch (linkage_) {
+      case Linkage::average:
+        return first * second;
+      case Linkage::smaller:
+        return std::min(first, second);
+    }
+    throw_not_a("Linkage");
+  }
+
   double strength(Node a, Node b, double weight) const {
-    const double first = parts_[a].volume, second = parts_[b].volume;
-    const double scale = linkage_ == Linkage::average ? first * second : std::min(first, second);
+    const double scale = linkage_scale(parts_[a].volume, parts_[b].volume);
     return weight / std::max(std::pow(scale, exponent_), 1e-300);
   }
 

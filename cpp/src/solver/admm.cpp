@@ -47,8 +47,8 @@ class Admm {
         targets_(worker_count()),
         x_(std::move(x)) {
     // Norms of single images change with the coordinates.
-    if (cols_ > rows_ && options.penalty.kind != PenaltyKind::group &&
-        options.dense_noise != DenseNoise::per_image) {
+    if (cols_ > rows_ && acts_on_singular_values(options.penalty.kind) &&
+        !facts(options.dense_noise).per_image) {
       row_space_.emplace(x_.view(), dictionary, domain);
       full_x_ = std::exchange(x_, row_space_->release_coordinates());
     }
@@ -77,7 +77,7 @@ class Admm {
       update_n(k, mu, target);
     });
     double objective = 0;
-    if (options_.dense_noise == DenseNoise::per_image) objective += update_n_per_image(mu);
+    if (facts(options_.dense_noise).per_image) objective += update_n_per_image(mu);
     if (is_e_zero(mu)) {
       update_p(mu);
     } else {
@@ -181,18 +181,21 @@ class Admm {
   /// the argument of step 6.
   void update_n(Index k, double mu, Matrix<S>& target) {
     auto n = part(n_, k), e = part(e_, k);
-    if (options_.dense_noise == DenseNoise::none) {
-      e += target;
-    } else if (options_.dense_noise == DenseNoise::per_image) {
-      n += target;
-    } else {
-      const T taken = T(1 / (1 + 2 * options_.beta / mu)),
-              left = T(1 / (1 + mu / options_.beta / 2));
-      for (Index j = 0; j < n.cols(); ++j) {  // By columns, so that n and e are read only once.
-        e.col(j) += (target.col(j) + n.col(j)) * left;
-        n.col(j) = (target.col(j) + n.col(j)) * taken;
-      }
-      states_[k].objective += options_.beta * sum_squares(n);
+    switch (options_.dense_noise) {
+      case DenseNoise::none:
+        e += target;
+        return;
+      case DenseNoise::per_image:
+        n += target;
+        return;
+      case DenseNoise::frobenius:
+        const T taken = T(1 / (1 + 2 * options_.beta / mu)),
+                left = T(1 / (1 + mu / options_.beta / 2));
+        for (Index j = 0; j < n.cols(); ++j) {  // By columns, so that n and e are read only once.
+          e.col(j) += (target.col(j) + n.col(j)) * left;
+          n.col(j) = (target.col(j) + n.col(j)) * taken;
+        }
+        states_[k].objective += options_.beta * sum_squares(n);
     }
   }
 
@@ -219,7 +222,7 @@ class Admm {
 
   /// Whether step 6 is known to give zero. If not, the row space is left for good.
   bool is_e_zero(double mu) {
-    if (options_.sparse_noise == SparseNoise::none) return true;
+    if (!facts(options_.sparse_noise).is_present) return true;
     if (!row_space_) return false;
     if (row_space_->stays_within(e_.view(), sparse_prox(mu).cutoff())) return true;
     leave_row_space();

@@ -17,7 +17,7 @@ namespace tbtlrr {
 namespace {
 
 void require_real(const Transform& transform) {
-  if (transform.kind == TransformKind::fourier) {
+  if (facts(transform).is_fourier) {
     throw std::invalid_argument("a projection needs a real transform, and Fourier is not one");
   }
 }

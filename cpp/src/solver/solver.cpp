@@ -11,8 +11,8 @@ namespace tbtlrr {
 namespace {
 
 void require_valid(const Options& options) {
-  if (options.sparse_noise != SparseNoise::none) require_positive("options.lambda", options.lambda);
-  if (options.dense_noise != DenseNoise::none) require_positive("options.beta", options.beta);
+  if (facts(options.sparse_noise).is_present) require_positive("options.lambda", options.lambda);
+  if (facts(options.dense_noise).is_present) require_positive("options.beta", options.beta);
   require_valid("options.denoising", options.denoising);
   require_valid("options.schedule", options.schedule);
 }
@@ -60,7 +60,7 @@ Result<T> solve_with(TensorView<T> x, const TensorView<T>* given, const Options&
   result.transform = resolve(options.transform, x);
   in_domain<T>(result.transform, x.tubes, [&](const auto& domain) {
     decltype(domain.forward(x)) atoms;
-    if (given == nullptr && options.dictionary == DictionarySource::denoised) {
+    if (given == nullptr && is_denoised(options.dictionary)) {
       auto parts = robust_pca(x, domain, options.denoising, scope, false);
       result.denoising = std::move(parts.summary);
       atoms = std::move(parts.low_rank);

@@ -16,7 +16,7 @@ TrpcaResult<T> split(TensorView<T> x, const T* observed, double share_observed,
   require_valid("options", options);
   const ExecutionScope scope(execution);
   const Transform resolved = resolve(transform, x);
-  const bool textbook = x.tubes == 1 || resolved.kind == TransformKind::fourier;
+  const bool textbook = x.tubes == 1 || facts(resolved).is_fourier;
   if (!options.lambda) options.lambda = default_lambda(x, textbook) / std::sqrt(share_observed);
   return in_domain<T>(resolved, x.tubes, [&](const auto& domain) {
     auto parts = robust_pca(x, domain, options, scope, true, observed);
@@ -39,7 +39,7 @@ TrpcaResult<T> denoise_dictionary(TensorView<T> x, const Transform& transform,
                                   const TrpcaOptions& options, const Execution& execution) {
   require_solvable("x", x);
   TrpcaOptions chosen = options;
-  if (!chosen.lambda) chosen.lambda = default_lambda(x, transform.kind == TransformKind::fourier);
+  if (!chosen.lambda) chosen.lambda = default_lambda(x, facts(transform).is_fourier);
   return split<T>(x, nullptr, 1, transform, chosen, execution);
 }
 

@@ -92,12 +92,12 @@ template <class T>
 Tensor<T> t_transpose(TensorView<T> x, const Transform& transform) {
   if (x.cols == 0) return Tensor<T>(0, x.rows, x.tubes);
   require_valid("x", x);
-  if (transform.kind == TransformKind::matrix) Domain<T>(transform, x.tubes);  // Validates it.
+  const auto [needs_learning, is_fourier] = facts(transform);
+  if (!needs_learning && !is_fourier) Domain<T>(transform, x.tubes);  // Validates a matrix.
   Tensor<T> result(x.cols, x.rows, x.tubes);
   for (Index k = 0; k < x.tubes; ++k) {
     // Conjugating a tube's spectrum reverses it; a real transform leaves it as it is.
-    const bool reversed = transform.kind == TransformKind::fourier;
-    slice(result, reversed ? (x.tubes - k) % x.tubes : k) = slice(x, k).adjoint().copy();
+    slice(result, is_fourier ? (x.tubes - k) % x.tubes : k) = slice(x, k).adjoint().copy();
   }
   return result;
 }
@@ -117,7 +117,7 @@ template <class T>
 TSvd<T> t_svd(TensorView<T> x, const Transform& transform, std::optional<double> tolerance,
               const Execution& execution) {
   const Transform resolved =
-      transform.kind == TransformKind::learned ? learn_transform(x, execution) : transform;
+      facts(transform).needs_learning ? learn_transform(x, execution) : transform;
   return with_slices(x, resolved, execution, [&](const auto& domain, const auto& slices) {
     using S = ScalarOf<decltype(domain)>;
     const auto svds = slice_svds(slices.view(), rank_tolerance(x, tolerance));
@@ -158,7 +158,7 @@ template <class T>
 double ttnn(TensorView<T> x, const Transform& transform, const Execution& execution) {
   const Tensor<T> values = singular_values(x, transform, execution);
   const double sum = kernels::real<T>().sum_abs(values.data(), values.size());
-  return transform.kind == TransformKind::fourier ? sum / double(x.tubes) : sum;
+  return facts(transform).is_fourier ? sum / double(x.tubes) : sum;
 }
 
 template <class T>

@@ -55,7 +55,7 @@ Matrix<double> basis_columns(const Transform& transform, Index n) {
           "this operation has no one tensor to learn a transform from: learn it from your data "
           "first and pass the matrix, or choose a fixed transform");
   }
-  throw std::invalid_argument("the transform's kind is not a TransformKind");
+  throw_not_a("TransformKind");
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "linalg/dense.hpp"
+#include "support/parts.hpp"
 #include "tbtlrr/transform.hpp"
 
 namespace tbtlrr {
@@ -14,7 +15,7 @@ Transform learn_basis(TensorView<T> x);
 /// `transform`, learned from `x` if it asks for that.
 template <class T>
 Transform resolve(const Transform& transform, TensorView<T> x) {
-  return transform.kind == TransformKind::learned ? learn_basis(x) : transform;
+  return facts(transform).needs_learning ? learn_basis(x) : transform;
 }
 
 /// A piece of a tensor in the original domain: `tubes` column-major rows x cols matrices.
@@ -75,7 +76,7 @@ class Domain {
 /// Calls `body` with the Domain that a resolved transform needs.
 template <class T, class Body>
 auto in_domain(const Transform& transform, Index tubes, Body&& body) {
-  if (transform.kind == TransformKind::fourier) {
+  if (facts(transform).is_fourier) {
     return body(Domain<std::complex<T>>(transform, tubes));
   }
   return body(Domain<T>(transform, tubes));

@@ -9,22 +9,35 @@ void require_valid(const Penalty& penalty, Index tubes) {
   require_positive("penalty.a", penalty.a);
   require_positive("penalty.c", penalty.c);
   require(penalty.p > 0 && penalty.p <= 2, "penalty.p", penalty.p, "be above 0 and at most 2");
-  require(penalty.kind != PenaltyKind::group || tubes == 1, "the tube length", double(tubes),
+  require(acts_on_singular_values(penalty.kind) || tubes == 1, "the tube length", double(tubes),
           "be 1 for the group penalty");
 }
 
 CoefficientProx::CoefficientProx(const Penalty& penalty, double step, Index entries)
-    : penalty_(penalty), step_(step), scale_(penalty.c * std::sqrt(double(entries))), floor_(step) {
-  const double a = penalty.a;
-  if (penalty.kind == PenaltyKind::transformed_l1) {
-    // Past this step the problem is not convex, and the operator jumps.
-    const bool convex = step <= a * a / (2 * (a + 1));
-    floor_ = convex ? step * (a + 1) / a : std::sqrt(2 * step * (a + 1)) - a / 2;
-  } else if (penalty.kind == PenaltyKind::reweighted_frobenius) {
-    // Nothing becomes exactly zero, but values that all but vanish need not be computed.
-    floor_ = 1e15;
-    while (shrunk(floor_) > 1e-15) floor_ /= 1.25;
+    : penalty_(penalty),
+      step_(step),
+      scale_(penalty.c * std::sqrt(double(entries))),
+      floor_(largest_zeroed()) {}
+
+double CoefficientProx::largest_zeroed() const {
+  switch (penalty_.kind) {
+    case PenaltyKind::nuclear:
+    case PenaltyKind::group:
+      return step_;
+    case PenaltyKind::transformed_l1: {
+      // Past this step the problem is not convex, and the operator jumps.
+      const double a = penalty_.a;
+      const bool convex = step_ <= a * a / (2 * (a + 1));
+      return convex ? step_ * (a + 1) / a : std::sqrt(2 * step_ * (a + 1)) - a / 2;
+    }
+    case PenaltyKind::reweighted_frobenius: {
+      // Nothing becomes exactly zero, but values that all but vanish need not be computed.
+      double sigma = 1e15;
+      while (shrunk(sigma) > 1e-15) sigma /= 1.25;
+      return sigma;
+    }
   }
+  throw_not_a("PenaltyKind");
 }
 
 double CoefficientProx::weight(double sigma) const {
@@ -32,31 +45,41 @@ double CoefficientProx::weight(double sigma) const {
 }
 
 double CoefficientProx::shrunk(double sigma) const {
-  if (penalty_.kind == PenaltyKind::reweighted_frobenius) {
-    for (int round = 0; round < 3; ++round) sigma /= 1 + step_ * weight(sigma);
-    return sigma;
+  switch (penalty_.kind) {
+    case PenaltyKind::nuclear:
+    case PenaltyKind::group:
+      return std::max(sigma - step_, 0.0);
+    case PenaltyKind::reweighted_frobenius:
+      for (int round = 0; round < 3; ++round) sigma /= 1 + step_ * weight(sigma);
+      return sigma;
+    case PenaltyKind::transformed_l1: {
+      // The largest root of the cubic (s - sigma) (a + s)^2 + step a (a + 1) = 0, written so that
+      // nothing cancels when a is large.
+      const double a = penalty_.a, sum = a + sigma;
+      const double sine = std::sqrt(6.75 * step_ * (a / sum) * ((a + 1) / sum) / sum);
+      const double third = std::sin(std::asin(std::min(sine, 1.0)) / 3);
+      return std::max(sigma - 4 * sum * third * third / 3, 0.0);
+    }
   }
-  if (penalty_.kind == PenaltyKind::transformed_l1) {
-    // The largest root of the cubic (s - sigma) (a + s)^2 + step a (a + 1) = 0, written so that
-    // nothing cancels when a is large.
-    const double a = penalty_.a, sum = a + sigma;
-    const double sine = std::sqrt(6.75 * step_ * (a / sum) * ((a + 1) / sum) / sum);
-    const double third = std::sin(std::asin(std::min(sine, 1.0)) / 3);
-    return std::max(sigma - 4 * sum * third * third / 3, 0.0);
-  }
-  return std::max(sigma - step_, 0.0);
+  throw_not_a("PenaltyKind");
 }
 
 double CoefficientProx::cost(double sigma) const {
-  if (penalty_.kind == PenaltyKind::reweighted_frobenius) return weight(sigma) * sigma * sigma / 2;
-  if (penalty_.kind == PenaltyKind::transformed_l1)
-    return (penalty_.a + 1) * sigma / (penalty_.a + sigma);
-  return sigma;
+  switch (penalty_.kind) {
+    case PenaltyKind::nuclear:
+    case PenaltyKind::group:
+      return sigma;
+    case PenaltyKind::reweighted_frobenius:
+      return weight(sigma) * sigma * sigma / 2;
+    case PenaltyKind::transformed_l1:
+      return (penalty_.a + 1) * sigma / (penalty_.a + sigma);
+  }
+  throw_not_a("PenaltyKind");
 }
 
 template <class S>
 Matrix<S> CoefficientProx::apply(Matrix<S> target, Groups groups, double& value) const {
-  if (penalty_.kind != PenaltyKind::group) {
+  if (acts_on_singular_values(penalty_.kind)) {
     const auto parts =
         map_singular_values<S>(target, floor_, [this](double s) { return shrunk(s); });
     for (const double sigma : parts.sigma) value += cost(sigma);

@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "linalg/dense.hpp"
-#include "tbtlrr/solver.hpp"
+#include "support/parts.hpp"
 
 namespace tbtlrr {
 
@@ -29,6 +29,7 @@ class CoefficientProx {
   Matrix<S> apply(Matrix<S> target, Groups groups, double& value) const;
 
  private:
+  double largest_zeroed() const;
   double shrunk(double sigma) const;
   double cost(double sigma) const;
   double weight(double sigma) const;
@@ -42,27 +43,39 @@ class CoefficientProx {
 template <class T>
 class SparseProx {
  public:
-  SparseProx(SparseNoise penalty, double alpha)
-      : half_(penalty == SparseNoise::half),
-        cutoff_(T(std::min<double>(half_ ? 1.5 * std::pow(alpha, 2.0 / 3) : alpha,
-                                   std::numeric_limits<T>::max()))) {}
+  SparseProx(SparseNoise penalty, double alpha) {
+    const auto finite = [](double x) {
+      return T(std::min<double>(x, std::numeric_limits<T>::max()));
+    };
+    switch (penalty) {
+      case SparseNoise::half:
+        threshold_ = kernels::real<T>().half_threshold;
+        cutoff_ = finite(1.5 * std::pow(alpha, 2.0 / 3));
+        return;
+      case SparseNoise::l1:
+        cutoff_ = finite(alpha);
+        return;
+      case SparseNoise::none:
+        return;
+    }
+    throw_not_a("SparseNoise");
+  }
 
   /// Entries up to this size become zero.
   T cutoff() const { return cutoff_; }
 
   /// Writes the operator's value to `kept`, subtracts it from y, and returns its penalty.
   double split(T* y, Index count, T* kept) const {
-    const auto& kernel = kernels::real<T>();
-    if (kernel.max_abs(y, count) <= cutoff_) {  // The usual case, because the noise is sparse.
+    if (max_abs(y, count) <= cutoff_) {  // The usual case, because the noise is sparse.
       std::fill_n(kept, count, T(0));
       return 0;
     }
-    return (half_ ? kernel.half_threshold : kernel.soft_threshold)(y, count, cutoff_, kept);
+    return threshold_(y, count, cutoff_, kept);
   }
 
  private:
-  bool half_;
-  T cutoff_;
+  double (*threshold_)(T*, Index, T, T*) = kernels::real<T>().soft_threshold;
+  T cutoff_ = std::numeric_limits<T>::max();
 };
 
 }  // namespace tbtlrr

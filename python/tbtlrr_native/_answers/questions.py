@@ -1,10 +1,13 @@
 """Which images are most worth naming."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from .. import _core
 from .._auto.pipeline import Sorting
 from .._base import Array
+from .learner import Learner
 
 SURE = 0.9  # The confidence from which an image is asked about only after all the others.
 # Lower confidences count as this one. The most doubtful images of all are oddities, whose names say
@@ -15,32 +18,35 @@ _MOST_CANDIDATES = 2000
 
 
 def choose_questions(
-    sorting: Sorting, native: "_core._Collection", confidence: Array, count: int, threads: int
+    learner: Learner,
+    clusters: Array,
+    named: Collection[int],
+    own: Collection[int],
+    confidence: Array,
+    count: int,
 ) -> Array:
-    """One image for each cluster that has no answer; then the doubtful images; then the sure.
+    """One image for each cluster that has none of the `named`; then the doubtful; then the sure.
 
-    `native` is `sorting.to_native()`, which answers do not change.
+    The images in `own` have been answered themselves, and are not asked about again.
     """
-    clusters, answered = sorting.clusters, np.array(sorting.answered, np.int64)
-    is_unnamed = ~np.isin(clusters, clusters[answered])
+    sorting, answered = learner.sorting, np.array([*own], np.int64)
+    is_unnamed = ~np.isin(clusters, clusters[[*named, *own]])
     # In an unnamed cluster, confidence says nothing of a name.
     chance = np.maximum(confidence * ~is_unnamed, _LEAST_CHANCE)
-    asked = _cluster_centres(sorting, np.flatnonzero(is_unnamed), confidence)[:count]
+    asked = _cluster_centres(sorting, clusters, np.flatnonzero(is_unnamed), confidence)[:count]
 
     every = np.arange(len(clusters))
     is_copy = sorting.originals != every
-    # A blank image would teach nothing about the others.
-    comes_late = is_copy | (sorting.votes.sum(axis=1) == 0)
     is_open = ~np.isin(sorting.originals, sorting.originals[np.concatenate([answered, asked])])
     shuffled = np.random.default_rng(0).permutation(every)
     by_doubt = shuffled[np.argsort(chance[shuffled], kind="stable")]
     for is_sure in (False, True):
         images = by_doubt[(is_open & ((chance >= SURE) == is_sure))[by_doubt]]
-        candidates = images[~comes_late[images]][:_MOST_CANDIDATES]
+        candidates = images[learner.can_teach[images]][:_MOST_CANDIDATES]
         if len(asked) < count and len(candidates):
             known = [*answered.tolist(), *asked.tolist()]
             given = candidates.tolist(), chance[candidates].tolist(), count - len(asked)
-            chosen = _core.choose_questions(native, known, *given, threads)
+            chosen = _core.choose_questions(learner.native, known, *given, learner.threads)
             asked = np.concatenate([asked, chosen])
         rest = images[~is_copy[images]]
         asked = np.concatenate([asked, rest[~np.isin(rest, asked)]])
@@ -48,12 +54,11 @@ def choose_questions(
     return np.concatenate([asked, copies])[:count]
 
 
-def _cluster_centres(sorting: Sorting, images: Array, confidence: Array) -> Array:
+def _cluster_centres(sorting: Sorting, clusters: Array, images: Array, confidence: Array) -> Array:
     """For each cluster of these images, the largest first, one whose name the rest should take.
 
     That is the most central image of the cluster's largest part, and so on down the tree.
     """
-    clusters = sorting.clusters[images]
     keys, count = [], sorting.n_clusters
     while count < sorting.tree.n_groups:
         count = min(2 * count, sorting.tree.n_groups)
@@ -61,5 +66,5 @@ def _cluster_centres(sorting: Sorting, images: Array, confidence: Array) -> Arra
         keys += [-np.bincount(parts, confidence[images])[parts], parts]
     is_copy = sorting.originals[images] != images  # An answer about a copy might not teach.
     best_first = np.lexsort([sorting.ranks[images], *reversed(keys), is_copy])
-    _, first, sizes = np.unique(clusters[best_first], return_index=True, return_counts=True)
+    _, first, sizes = np.unique(clusters[images[best_first]], return_index=True, return_counts=True)
     return np.asarray(images[best_first[first]][np.argsort(-sizes, kind="stable")])

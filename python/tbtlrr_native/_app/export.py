@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from .._base import Array, Scaling, chunks, overall_range, take
-from .._estimators import fitted_images
 from .._io import (
     ImageSet,
     Staged,
@@ -25,6 +24,7 @@ from .._io import (
     require_pictures,
     safe_part,
 )
+from .fitted_images import fitted_images
 
 
 def export_folders(

@@ -9,16 +9,23 @@ from .no_data import (
     blank_rows,
     data_range,
     filled,
+    has_flat_images,
     no_data_note,
     without_failures,
     without_no_data,
 )
 from .pictures import Frame, Pictures, Stack, digest_of, frame_of, pixels_of
 from .progress import Progress
-from .resources import at_most_threads, interruptible, memory_limit, require_memory, thread_count
-from .runs import LONGEST_RUN, Work, chunks, import_dask, in_blocks, map_runs, overall_range, take
+from .resources import (
+    at_most_threads,
+    in_threads,
+    interruptible,
+    memory_limit,
+    require_memory,
+    thread_count,
+)
+from .runs import LONGEST_RUN, chunks, import_dask, in_blocks, map_runs, overall_range, take
 from .scaling import Scaling, value_range
-from .threads import in_threads
 from .types import Array, Basis, Seed
 from .validation import (
     check_choice,
@@ -27,19 +34,9 @@ from .validation import (
     check_dtype,
     check_number,
     check_schedule,
+    check_seed,
     check_weight,
     from_tensor,
     is_auto,
     real_array,
 )
-
-__all__ = [
-    "LONGEST_RUN", "TUBE_AXES", "Array", "Basis", "Frame", "InputWarning", "Layout", "Pictures",
-    "Progress", "Scaling", "Seed", "Stack", "Work", "arranged", "as_given", "as_images",
-    "at_most_threads", "blank_rows", "channels_come_first", "check_choice", "check_cluster_count",
-    "check_count", "check_dtype", "check_number", "check_schedule", "check_weight", "checked_stack",
-    "chunks", "data_range", "digest_of", "filled", "frame_of", "from_tensor", "has_colour",
-    "import_dask", "in_blocks", "in_threads", "interruptible", "is_auto", "map_runs",
-    "memory_limit", "no_data_note", "overall_range", "pixels_of", "real_array", "require_memory",
-    "show_config", "take", "thread_count", "value_range", "without_failures", "without_no_data",
-]  # fmt: skip

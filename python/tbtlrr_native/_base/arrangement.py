@@ -10,11 +10,8 @@ def channels_come_first(shape: tuple[int, ...]) -> bool:
     first, middle, last = shape
     if last <= _USUAL_CHANNELS or first == middle:
         return False
-    return (
-        first <= _USUAL_CHANNELS
-        or middle == last
-        or first <= min(_MOST_BANDS, middle / 2, last / 2)
-    )
+    has_few_bands = first <= min(_MOST_BANDS, middle / 2, last / 2)
+    return first <= _USUAL_CHANNELS or middle == last or has_few_bands
 
 
 def arranged(images: Array) -> tuple[Array, str]:
@@ -25,21 +22,18 @@ def arranged(images: Array) -> tuple[Array, str]:
         rows = images.reshape(len(images), -1)
         return rows, f"Each sample of shape {shape} was read as {rows.shape[1]} features."
     if len(shape) > 3 and len(sizes) <= 3:
-        return arranged(images.reshape(len(images), *sizes))[
-            0
-        ], f"Axes of length 1 were dropped from {shape}."
+        squeezed = arranged(images.reshape(len(images), *sizes))[0]
+        return squeezed, f"Axes of length 1 were dropped from {shape}."
     if len(shape) == 3 and channels_come_first(shape):
-        return images.transpose(
-            0, 2, 3, 1
-        ), f"Each sample of shape {shape} was read as (channels, height, width)."
+        note = f"Each sample of shape {shape} was read as (channels, height, width)."
+        return images.transpose(0, 2, 3, 1), note
     return images, ""
 
 
 def as_given(images: Array, given_shape: tuple[int, ...]) -> Array:
     """Undoes `arranged`."""
-    sizes = (
-        given_shape[1:] if len(given_shape) == 4 else tuple(s for s in given_shape[1:] if s != 1)
-    )
+    shape = given_shape[1:]
+    sizes = shape if len(shape) == 3 else tuple(size for size in shape if size != 1)
     if images.ndim == 4 and channels_come_first(sizes):
         images = images.transpose(0, 3, 1, 2)
     return images.reshape(given_shape)

@@ -14,11 +14,8 @@ def show_config() -> dict[str, Any]:
     """
     native = _core.config()
     config = {name: getattr(native, name) for name in _BUILD}
-    config["kernels"] = (
-        f"{8 * native.vector_bytes}-bit vectors"
-        if native.vector_bytes
-        else "scalar, which is several times slower: build with GCC, MinGW or clang"
-    )
+    scalar = "scalar, which is several times slower: build with GCC, MinGW or clang"
+    config["kernels"] = f"{8 * native.vector_bytes}-bit vectors" if native.vector_bytes else scalar
     config["default_threads"] = thread_count(None)
     for name, value in config.items():
         text = ", ".join(value) if isinstance(value, list) else value

@@ -113,3 +113,10 @@ def without_no_data(images: Array) -> tuple[Array, list[str]]:
         return images, []
     kept = np.where((images < scaling.low) | (images > scaling.high), np.nan, images)
     return filled(kept).clip(scaling.low, scaling.high), [no_data_note(scaling)]
+
+
+def has_flat_images(images: Array, scaling: Scaling) -> bool:
+    """Whether any image is all but of one colour, or any row of one value."""
+    axes = (1, 2)[: images.ndim - 1]
+    highs, lows = (scaling.apply(end, np.float64) for end in (images.max(axes), images.min(axes)))
+    return bool(((highs - lows).reshape(len(images), -1).max(axis=1) <= 0.01).any())

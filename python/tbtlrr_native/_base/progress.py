@@ -1,8 +1,10 @@
 import sys
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
 
 from tqdm import tqdm
+
+_T = TypeVar("_T")
 
 
 class Progress:
@@ -29,6 +31,13 @@ class Progress:
     def step(self, count: int = 1) -> None:
         if self._bar is not None:
             self._bar.update(count)
+
+    def over(self, name: str, items: Iterable[_T], total: int, unit: str) -> Iterator[_T]:
+        """A stage with a step for each item."""
+        self.stage(name, total, unit)
+        for item in items:
+            yield item
+            self.step()
 
     @property
     def solver_callback(self) -> Callable[[str, float], None] | None:

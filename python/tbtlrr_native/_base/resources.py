@@ -2,8 +2,9 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from functools import cache
 from numbers import Integral
@@ -17,6 +18,7 @@ from threadpoolctl import ThreadpoolController
 from .. import _core
 
 _T = TypeVar("_T")
+_R = TypeVar("_R")
 
 
 def thread_count(n_jobs: int | None) -> int:
@@ -95,3 +97,21 @@ def require_memory(needed: float, job: str, remedy: str) -> None:
             f"{job} needs about {needed / 1e9:,.1f} GB, but this process may use "
             f"{limit / 1e9:,.1f} GB. {remedy}"
         )
+
+
+def in_threads(work: Callable[[_T], _R], items: Iterable[_T], threads: int) -> Iterator[_R]:
+    """`map`, for work that releases the GIL. It runs only a little ahead, so nothing piles up."""
+    if threads == 1:
+        yield from map(work, items)
+        return
+    pool = ThreadPoolExecutor(threads)
+    running: deque[Future[_R]] = deque()
+    try:
+        for item in items:
+            running.append(pool.submit(work, item))
+            if len(running) > 2 * threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -29,10 +29,8 @@ def run_length(image_shape: tuple[int, ...]) -> int:
 
 def chunks(images: Stack, total: int | None = None, longest: int = LONGEST_RUN) -> Iterator[slice]:
     """Splits the images, or `total` like them, into runs of that length."""
-    step, count = (
-        min(run_length(images.shape[1:]), longest),
-        len(images) if total is None else total,
-    )
+    step = min(run_length(images.shape[1:]), longest)
+    count = len(images) if total is None else total
     return (slice(start, start + step) for start in range(0, count, step))
 
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
+from sklearn.utils.validation import check_random_state
 
 from .. import _core
-from .types import Array
+from .types import Array, Seed
 
 
 def check_number(name: str, value: object, low: float, high: float = math.inf) -> float:
@@ -99,3 +100,9 @@ def from_tensor(values: Any) -> Any:
     return (
         tensor.float() if tensor.is_floating_point() and tensor.element_size() < 4 else tensor
     ).numpy()
+
+
+def check_seed(random_state: Seed) -> int:
+    """A whole number is the seed itself, as it is in C++."""
+    random = check_random_state(random_state)
+    return int(random_state if isinstance(random_state, Integral) else random.randint(2**31))

@@ -12,10 +12,8 @@ from .arguments import parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (
-        sys.stdout,
-        sys.stderr,
-    ):  # A Windows pipe has a code page that lacks most letters.
+    # A Windows pipe has a code page that lacks most letters.
+    for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     args = parser().parse_args(argv)

@@ -4,24 +4,22 @@ from argparse import Namespace
 from collections import defaultdict
 from pathlib import Path
 
-from .._io import ImageSet, Request, Sheet, distinct_names, read_sheet
+from .._answers import Answer, answers_in
+from .._io import ImageSet, Request, Sheet, distinct_names, folded, read_sheet
 from .summary import tell
 
 
-def read_answers(args: Namespace, data: ImageSet) -> Sheet:
-    """A later file's line replaces an earlier one's."""
-    labels: dict[int, str] = {}
-    given_to: dict[int, str] = {}
-    for path in args.answers or ():
-        sheet = _read(path, args, data)
-        given_to = {image: to for image, to in given_to.items() if image not in sheet.labels}
-        labels, given_to = labels | sheet.labels, given_to | sheet.given_to
+def read_answers(args: Namespace, data: ImageSet) -> list[Answer]:
+    """In the order of the files."""
+    answers = [a for path in args.answers or () for a in answers_in(_read(path, args, data), path)]
     spellings = defaultdict(list)
-    for label in sorted(set(labels.values())):
-        spellings[label.casefold().rstrip(".")].append(repr(label))
+    for name in sorted({str(answer.name) for answer in answers}):
+        spellings[folded(name).rstrip(".")].append(name)
     for alike in (forms for forms in spellings.values() if len(forms) > 1):
-        tell(f"warning: the labels {' and '.join(alike)} differ, and so name separate clusters")
-    return Sheet(labels, [], [], given_to)
+        is_one = len({*map(folded, alike)}) == 1
+        outcome = "are one name" if is_one else "differ by a full stop, and are not one name"
+        tell(f"warning: the labels {' and '.join(map(repr, alike))} {outcome}")
+    return answers
 
 
 def _read(path: Path, args: Namespace, data: ImageSet) -> Sheet:

@@ -3,10 +3,12 @@ import re
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
+from .. import _METHODS, __version__
 
-METHODS = ("auto", "tbtlrr", "tlrr", "etlrr", "btlrr", "llrr", "irfllrr", "ts1llrr", "escfe")
+METHODS = ("auto", *map(str.lower, _METHODS))
 _INPUT = "pictures, or folders or archives of them; or .mat, .npy, .npz, IDX, CSV or Parquet files"
+# The values of `_add_reading`'s options that are passed on as they are.
+READING = ("size", "variable", "sample_axis", "shape", "order", "encoding", "decimal", "min_size")
 
 
 def _sides(text: str, counts: tuple[int, ...], example: str) -> tuple[int, ...]:
@@ -72,15 +74,10 @@ def _add_reading(command: argparse.ArgumentParser, sorts: bool = False) -> None:
     add("--order", choices=("row", "column"), help="how the images were flattened")
     add("--encoding", help="the encoding of a CSV file, or of old file names")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a CSV file's decimal mark: . or ,")
-    add(
-        "--exclude",
-        action="append",
-        metavar="PATTERN",
-        help="leave out pictures or folders of such names; may be repeated",
-    )
-    add(
-        "--min-size", type=_count, metavar="N", help="leave out pictures with a side under N pixels"
-    )
+    purpose = "leave out pictures or folders of such names; may be repeated"
+    add("--exclude", action="append", metavar="PATTERN", help=purpose)
+    purpose = "leave out pictures with a side under N pixels"
+    add("--min-size", type=_count, metavar="N", help=purpose)
     add("--skip-unreadable", action="store_true", help="list damaged pictures and go on")
 
 
@@ -112,36 +109,19 @@ def _add_labelling(command: argparse.ArgumentParser) -> None:
     add("--export", type=Path, metavar="DIR", help="copy the images into a folder for each cluster")
     add("--link", action="store_true", help="make --export link to the files, and not copy them")
     _add_backbone(command)
-    add(
-        "--scheduler",
-        metavar="ADDRESS",
-        help="read and label on the workers of this Dask scheduler",
-    )
+    purpose = "read and label on the workers of this Dask scheduler"
+    add("--scheduler", metavar="ADDRESS", help=purpose)
 
 
 def _add_naming(command: argparse.ArgumentParser, recuts: bool = True) -> None:
     add = command.add_argument
-    add(
-        "--report",
-        type=Path,
-        metavar="HTML",
-        help="write a page in which to see and name the clusters",
-    )
-    add(
-        "--answers",
-        type=Path,
-        action="append",
-        metavar="CSV",
-        help="names for some images, in the columns name and label; may be repeated",
-    )
-    if not recuts:
-        return
-    add(
-        "--recut",
-        type=int,
-        metavar="K",
-        help="cut the fit's tree at K clusters, as the report's slider does",
-    )
+    purpose = "write a page in which to see and name the clusters"
+    add("--report", type=Path, metavar="HTML", help=purpose)
+    purpose = "names for some images, in the columns name and label; may be repeated"
+    add("--answers", type=Path, action="append", metavar="CSV", help=purpose)
+    if recuts:
+        purpose = "cut the fit's tree at K clusters, as the report's slider does"
+        add("--recut", type=int, metavar="K", help=purpose)
 
 
 def _add_sort(commands: Any) -> None:
@@ -155,18 +135,10 @@ def _add_sort(commands: Any) -> None:
     )
     add = command.add_argument
     add("--into", type=Path, required=True, metavar="DIR", help="the sorted folder")
-    add(
-        "-k",
-        "--clusters",
-        type=_cluster_count,
-        metavar="K",
-        help="how many clusters (default: an estimate); another K regroups the unnamed folders",
-    )
-    add(
-        "--link",
-        action=argparse.BooleanOptionalAction,
-        help="link to new pictures, and do not copy them",
-    )
+    purpose = "how many clusters (default: an estimate); another K regroups the unnamed folders"
+    add("-k", "--clusters", type=_cluster_count, metavar="K", help=purpose)
+    purpose = "link to new pictures, and do not copy them"
+    add("--link", action=argparse.BooleanOptionalAction, help=purpose)
     either = command.add_mutually_exclusive_group().add_argument
     either("--open", action="store_true", help="then name and correct in a browser, until Ctrl-C")
     either("--dry-run", action="store_true", help="show the changes, and make none")
@@ -186,43 +158,24 @@ def parser() -> argparse.ArgumentParser:
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     _add_sort(commands)
-    cluster = _add_command(
-        commands,
-        "cluster",
-        "group images into clusters",
-        "photos -k 8 -o labels.csv --report r.html",
-    )
+    example = "photos -k 8 -o labels.csv --report r.html"
+    cluster = _add_command(commands, "cluster", "group images into clusters", example)
     add = cluster.add_argument
-    add(
-        "-k",
-        "--clusters",
-        type=_cluster_count,
-        default="auto",
-        metavar="K",
-        help="how many clusters (default: auto, an estimate)",
-    )
+    purpose = "how many clusters (default: auto, an estimate)"
+    add("-k", "--clusters", type=_cluster_count, default="auto", metavar="K", help=purpose)
     _add_labelling(cluster)
     _add_naming(cluster)
     add("--model", type=Path, metavar="FILE", help="save the model, for 'tbtlrr predict'")
-    add(
-        "--method",
-        type=_method,
-        choices=METHODS,
-        default="auto",
-        metavar="NAME",
-        help=f"{', '.join(METHODS)} (default: auto, which needs no tuning)",
-    )
+    purpose = f"{', '.join(METHODS)} (default: auto, which needs no tuning)"
+    add("--method", type=_method, choices=METHODS, default="auto", metavar="NAME", help=purpose)
     tune = cluster.add_argument_group(
         "the method's settings (each is auto by default)"
     ).add_argument
     tune("--lam", type=_number, help="weight of the sparse noise (not for --method auto)")
     tune("--beta", type=_number, help="weight of the dense noise (auto, tbtlrr and etlrr)")
     tune("--power", type=_number, help="exponent that sharpens a dense affinity (not for auto)")
-    tune(
-        "--tube-axis",
-        choices=("auto", "width", "height", "channels", "none"),
-        help="the image axis along the tubes (not for the matrix methods)",
-    )
+    purpose = "the image axis along the tubes (not for the matrix methods)"
+    tune("--tube-axis", choices=("auto", "width", "height", "channels", "none"), help=purpose)
     add("--seed", type=int, default=0, help="one seed gives one answer (default: 0)")
     _add_reading(cluster)
 
@@ -230,22 +183,16 @@ def parser() -> argparse.ArgumentParser:
         commands, "predict", "label new images with a saved model", "model.npz new -o labels.csv"
     )
     predict.add_argument("model", type=Path, metavar="MODEL", help="from 'cluster --model'")
-    predict.add_argument(
-        "--strangers", action="store_true", help="give -1 to an image unlike every cluster"
-    )
+    purpose = "give -1 to an image unlike every cluster"
+    predict.add_argument("--strangers", action="store_true", help=purpose)
     _add_labelling(predict)
     _add_reading(predict)
 
     denoise = _add_command(
         commands, "denoise", "remove sparse noise from a set of similar images", "scans -o clean"
     )
-    denoise.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        required=True,
-        help="a .npy, .npz, .mat or .tif file; otherwise a new folder of pictures",
-    )
+    purpose = "a .npy, .npz, .mat or .tif file; otherwise a new folder of pictures"
+    denoise.add_argument("-o", "--output", type=Path, required=True, help=purpose)
     denoise.add_argument("--lam", type=float, help="TRPCA's weight; a smaller one removes more")
     _add_reading(denoise)
 

@@ -11,14 +11,14 @@ import numpy as np
 
 import tbtlrr_native as tb
 
+from .._answers import Answer, in_one_spelling
 from .._app.export import export_clusters
 from .._auto.pipeline import Assignment
 from .._base import Pictures, import_dask, pixels_of, thread_count
-from .._estimators import teach_sheet, weakness
+from .._estimators import teach, weakness
 from .._io import (
     ImageSet,
     Request,
-    Sheet,
     UnreadableError,
     common_folder,
     matched_columns,
@@ -29,29 +29,21 @@ from .._io import (
 )
 from . import writers
 from .answers import read_answers
+from .arguments import READING
 from .outputs import Outputs
 from .rerun_command import command_with_answers
 from .summary import facts_of, print_summary, summarise, tell
 
 _T = TypeVar("_T")
 _SETTINGS = ("lam", "beta", "power", "tube_axis")
-_READING = (
-    "size", "variable", "labels", "sample_axis", "shape", "order", "encoding", "decimal",
-    "skip_unreadable", "min_size",
-)  # fmt: skip
 
 
 def _read(args: Namespace, **defaults: Any) -> ImageSet:
     """Pictures stay in their files."""
-    options = {name: getattr(args, name) for name in _READING}
+    options = {name: getattr(args, name) for name in (*READING, "labels", "skip_unreadable")}
     options |= {name: value for name, value in defaults.items() if options[name] is None}
-    request = Request(
-        args.input,
-        verbose=sys.stderr.isatty(),
-        threads=thread_count(args.jobs),
-        exclude=tuple(args.exclude or ()),
-        **options,
-    )
+    options |= {"verbose": sys.stderr.isatty(), "threads": thread_count(args.jobs)}
+    request = Request(args.input, exclude=tuple(args.exclude or ()), **options)
     data = open_images(request, lazy=getattr(args, "scheduler", None) is not None)
     tell(f"Read {len(data.images):,} images of {shape_text(data.images.shape[1:])}.")
     for note in data.notes:
@@ -124,7 +116,7 @@ def _cluster(args: Namespace, model: Any, read: Callable[[], ImageSet], title: s
         )
         export = args.export and outputs.reserve(args.export, folder=True)
 
-        def fit(data: ImageSet) -> Sheet:
+        def fit(data: ImageSet) -> list[Answer]:
             _check_export(args, data)
             answers = read_answers(args, data)
             model.fit(data.images).column_names_ = data.columns
@@ -135,8 +127,8 @@ def _cluster(args: Namespace, model: Any, read: Callable[[], ImageSet], title: s
         fitted_count = model.n_clusters_
         if args.recut is not None:
             model.recut(args.recut)
-        if answers.labels:
-            teach_sheet(model, answers)
+        if answers:
+            teach(model, in_one_spelling(answers, ()))
         if not isinstance(model, tb.AutoTBTLRR) and (doubt := weakness(model)):
             tell(f"warning: {doubt}")
         summary, failure = summarise(data, started, model.labels_, model), None
@@ -149,10 +141,7 @@ def _cluster(args: Namespace, model: Any, read: Callable[[], ImageSet], title: s
             export_clusters(export, data, model.labels_, model.cluster_names_, args.link)
         if report:
             try:
-                from .._app.report import (
-                    Page,  # Matplotlib is slow to import.
-                    Run,
-                )
+                from .._app.report import Page, Run
 
                 command = command_with_answers(args, exports=data.images.ndim > 2)
                 recut = f"{command} --recut ", ""

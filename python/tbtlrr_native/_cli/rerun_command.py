@@ -7,11 +7,12 @@ import shlex
 from argparse import Namespace
 from pathlib import Path
 
+from .arguments import READING
+
 # What the result depends on, and the outputs to refresh.
 _KEPT = (
-    "clusters", "method", "lam", "beta", "power", "tube_axis", "seed", "backbone", "size",
-    "variable", "labels", "sample_axis", "shape", "order", "encoding", "decimal",
-    "skip_unreadable", "min_size", "backbone_size", "no_cache", "scheduler", "output",
+    "clusters", "method", "lam", "beta", "power", "tube_axis", "seed", "backbone", *READING,
+    "labels", "skip_unreadable", "backbone_size", "no_cache", "scheduler", "output",
     "report", "model",
 )  # fmt: skip
 _DEFAULTS = {"clusters": "auto", "method": "auto", "seed": 0}

@@ -13,15 +13,13 @@ from .._app.collection import Changes, Collection, remembered_options
 from .._base import thread_count
 from .._store import open_state
 from .answers import read_answers
+from .arguments import READING
 from .outputs import Outputs
 from .rerun_command import sort_command
 from .sort_summary import sort_summary, summary_lines
 from .summary import tell
 
-_REMEMBERED = (
-    "clusters", "link", "backbone", "backbone_size", "seed", "size", "variable", "sample_axis",
-    "shape", "order", "encoding", "decimal", "exclude", "min_size",
-)  # fmt: skip
+_REMEMBERED = (*READING, "exclude", "clusters", "link", "backbone", "backbone_size", "seed")
 
 
 def sort(args: Namespace) -> None:
@@ -80,7 +78,5 @@ def _serve(args: Namespace, collection: Collection) -> None:
         threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
         server.run()
     waiting = len(collection.waiting())
-    rest = (
-        f" Run this command again to make {waiting:,} change(s) in the folders." if waiting else ""
-    )
+    rest = f" Run this command again to make {waiting:,} change(s) in the folders." * bool(waiting)
     _say(args, f"Stopped. Your answers are stored.{rest}")

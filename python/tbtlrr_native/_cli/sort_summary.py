@@ -11,11 +11,8 @@ def sort_summary(collection: Collection, changes: Changes, notes: list[str]) -> 
     state, edits = collection.state, collection.edits
     pictures = [picture for picture in state.pictures.values() if not picture.is_left_out]
     sizes = Counter(picture.belongs_in for picture in pictures)
-    folders = {
-        coming_path(f): sizes[f.id]
-        for f in state.folders.values()
-        if sizes[f.id] or (f.name and f.inode)
-    }
+    shown = (f for f in state.folders.values() if sizes[f.id] or (f.name and f.inode))
+    folders = {coming_path(folder): sizes[folder.id] for folder in shown}
     is_first = sum(changes.new.values()) == len(pictures) > 0
     return {
         "into": str(state.root),
@@ -34,7 +31,7 @@ def sort_summary(collection: Collection, changes: Changes, notes: list[str]) -> 
         "renamed": dict(changes.renamed),
         "edits": {
             "named": edits.named,
-            "placed": len(edits.placed),
+            "placed": edits.placed,
             "deleted": edits.deleted,
             "restored": edits.restored,
         },

@@ -15,7 +15,8 @@ import numpy as np
 
 import tbtlrr_native as tb
 
-from .._estimators import fitted_sorting, next_step, sure_share, weakness
+from .._answers import names_given
+from .._estimators import next_step, sure_share, taught_of, weakness
 from .._io import ImageSet
 
 
@@ -32,20 +33,16 @@ def summarise(
         sizes = np.bincount(labels[labels >= 0], minlength=count).tolist()
         summary |= {"method": type(model).__name__, "n_clusters": count, "cluster_sizes": sizes}
         summary |= {name: getattr(model, f"{name}_", None) for name in ("backbone", "separation")}
-        summary |= {
-            "cluster_names": model.cluster_names_.tolist(),
-            "strangers": int(np.sum(labels < 0)),
-        }
+        summary["cluster_names"] = model.cluster_names_.tolist()
+        summary["strangers"] = int(np.sum(labels < 0))
         summary["settings"] = {
             name: getattr(model, f"{name}_", None) for name in ("lam", "beta", "tube_axis")
         }
-        summary["answers"] = len(fitted_sorting(model).answered)
+        summary["answers"] = len(names_given(taught_of(model).ledger)[0])
         summary["plausible_counts"] = getattr(model, "plausible_counts_", [count])
-        data = (
-            replace(data, notes=[*data.notes, *model.notes_]) if labels is model.labels_ else data
-        )
         summary["warning"] = weakness(model)
         if labels is model.labels_:
+            data = replace(data, notes=[*data.notes, *model.notes_])
             summary |= {"sure_share": sure_share(model), "next_step": next_step(model)}
             summary["near_copies"] = int(np.sum(model.duplicate_of_ != np.arange(len(labels))))
         summary["scores"] = None if data.labels is None else tb.metrics.scores(data.labels, labels)
@@ -77,11 +74,8 @@ def aligned(rows: Iterable[Sequence[str]], indent: str = "") -> list[str]:
     """Lines whose cells start in the same columns."""
     table = [[printable(cell) for cell in row] for row in rows]
     widths = [max(8, *map(_width, column)) + 1 for column in zip(*table, strict=True)]
-    return [
-        indent
-        + "".join(c + " " * (w - _width(c)) for c, w in zip(row, widths, strict=True)).rstrip()
-        for row in table
-    ]
+    padded = ([c + " " * (w - _width(c)) for c, w in zip(r, widths, strict=True)] for r in table)
+    return [indent + "".join(cells).rstrip() for cells in padded]
 
 
 def printable(text: str) -> str:

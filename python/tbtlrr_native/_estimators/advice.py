@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from .._answers import SURE
-
 # A higher one warns of more wrong results, and of more right ones in which clusters touch.
 _POOR_SEPARATION = 0.8
 
@@ -38,6 +36,8 @@ def weakness(model: Any) -> str | None:
 
 def sure_share(model: Any) -> float | None:
     """The share of the images that have a name and can be trusted with it; None before answers."""
+    from .._answers import SURE
+
     is_named = np.not_equal(model.names_of(model.labels_), None)  # type: ignore[call-overload]
     return float(np.mean(is_named & (model.confidence_ >= SURE))) if is_named.any() else None
 

@@ -2,24 +2,22 @@
 
 import os
 import warnings
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
+from .._answers import answers_in, in_one_spelling
 from .._base import InputWarning
-from .._io import Sheet, distinct_names, read_sheet
-from .answering import typical_keepers_first
-
-_TYPICAL = 8  # So many of a cluster's images lead its card in the report, and take its name.
+from .._io import distinct_names, read_sheet
+from .clusterer import teach
 
 
 def apply_answers(model: Any, path: str | os.PathLike[str], *, encoding: str | None = None) -> None:
     """Teach a fitted model a CSV file with the columns name and label, such as a report saves.
 
     The names are those of `image_names_`, or else the images' indices. Unknown ones are warned of.
+    Labels that differ only in case or spacing are one name.
     """
     check_is_fitted(model)
     known = range(len(model.labels_)) if model.image_names_ is None else model.image_names_
@@ -28,24 +26,4 @@ def apply_answers(model: Any, path: str | os.PathLike[str], *, encoding: str | N
         if not sheet.labels:
             raise ValueError(problem)
         warnings.warn(problem, InputWarning, stacklevel=2)
-    teach_sheet(model, sheet)
-
-
-def teach_sheet(model: Any, sheet: Sheet) -> None:
-    """Teaches what the user really said: of single images, and of the typical ones on a card."""
-    answers = {i: label for i, label in sheet.labels.items() if i not in sheet.given_to}
-    cards: dict[tuple[str, int], list[int]] = defaultdict(list)
-    for image in typical_keepers_first(model).tolist():
-        if sheet.given_to.get(image) == "cluster":
-            cards[sheet.labels[image], model.labels_[image]].append(image)
-    # Of each cluster's images, those that were not named apart from it.
-    apart = [i for i in sheet.labels if sheet.given_to.get(i) in (None, "group")]
-    sizes = np.bincount(np.delete(model.labels_, apart), minlength=model.n_clusters_)
-    taught = set(answers.values())
-    # A card's few images in another cluster do not name that one, unless they are all it has.
-    for (label, cluster), images in sorted(cards.items(), key=lambda card: -len(card[1])):
-        if label not in taught or 2 * len(images) > sizes[cluster]:
-            answers |= dict.fromkeys(images[:_TYPICAL], label)
-            taught.add(label)
-    if answers:
-        model.answer(list(answers), answers.values())
+    teach(model, in_one_spelling(answers_in(sheet, Path(path)), model.cluster_names_.tolist()))

@@ -10,17 +10,10 @@ from sklearn.base import (
     TransformerMixin,
 )
 
+from .._answers import Taught
 from .._auto.backbone import BackboneOption, Embedder, backbone_from
 from .._auto.graph import Cutter
-from .._auto.pipeline import (
-    BackboneWarning,
-    Draw,
-    Predictor,
-    Settings,
-    cut_views,
-    label_all,
-    solve_best_views,
-)
+from .._auto.pipeline import BackboneWarning, Draw, Settings, cut_views, label_all, solve_best_views
 from .._base import (
     TUBE_AXES,
     Array,
@@ -30,6 +23,7 @@ from .._base import (
     check_choice,
     check_cluster_count,
     check_count,
+    check_seed,
     is_auto,
     no_data_note,
     thread_count,
@@ -37,13 +31,13 @@ from .._base import (
 from .._io import check_size
 from .._method import history_of
 from .advice import SeparationWarning, weakness
-from .fitted import PredictMixin
-from .inputs import open_input, record_input
+from .clusterer import Clusterer, adopt
+from .inputs import blank_notes, open_input, record_input
 
 
 @dataclass(eq=False, repr=False)
 class AutoTBTLRR(
-    PredictMixin, ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, BaseEstimator  # type: ignore[misc]
+    Clusterer, ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, BaseEstimator  # type: ignore[misc]
 ):  # fmt: skip
     """Image clustering by TBTLRR that needs no tuning.
 
@@ -170,7 +164,7 @@ class AutoTBTLRR(
         opened = open_input(X, thread_count(self.n_jobs), self.verbose)
         images = opened.images
         settings = self._settings(len(images))
-        cutter = Cutter.seeded(self.random_state, settings.threads, settings.n_neighbors)
+        cutter = Cutter(check_seed(self.random_state), settings.threads, settings.n_neighbors)
 
         with Progress(self.verbose) as progress, at_most_threads(settings.threads):
             draw = Draw(images, settings, cutter, progress)
@@ -181,8 +175,8 @@ class AutoTBTLRR(
             labelled = label_all(images, solved.landmarks, cut.voters, clustering, cutter, progress)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
-        self._record(labelled.predictor, labelled.sorting, labelled.assignment)
-        self.affinity_matrix_, self.separation_ = labelled.affinity, clustering.separation
+        adopt(self, Taught.before_answers(labelled))
+        self.affinity_matrix_ = labelled.affinity
         self.plausible_counts_ = clustering.plausible_counts
         self.views_, self.n_neighbors_ = cut.weights, clustering.n_neighbors
         self.tube_axis_, self.denoise_ = solved.choice.tube_axis, solved.choice.denoises
@@ -191,9 +185,8 @@ class AutoTBTLRR(
         embedder = labelled.predictor.embedder
         self.backbone_ = None if embedder is None else embedder.backbone.name
         preparation = solved.landmarks.preparation
-        record_input(
-            self, opened, [no_data_note(preparation.scaling)] if preparation.has_no_data else []
-        )
+        doubts = [no_data_note(preparation.scaling)] if preparation.has_no_data else []
+        record_input(self, opened, doubts + blank_notes(images, self.outlier_score_))
         if solved.missing:
             message = (
                 f"going on with the built-in views, which suit photographs poorly: {solved.missing}"
@@ -205,7 +198,7 @@ class AutoTBTLRR(
 
     def transform(self, X: Any) -> Array:
         """Unit vectors in float32, whose inner products are the images' similarities."""
-        return self._apply(Predictor.transform, X)
+        return self._apply(self._predictor.transform, X)
 
     @property
     def _n_features_out(self) -> int:
@@ -222,6 +215,7 @@ class AutoTBTLRR(
         check_choice("cache", self.cache, (True, False))
         option = "dinov2" if is_auto(self.backbone) else self.backbone
         size = check_size(self.backbone_size, "backbone_size")
+        embedder = None if option is None else Embedder(backbone_from(option, size), self.cache)
         count, width = self.n_clusters, self.n_neighbors
         return Settings(
             n_clusters=None if is_auto(count) else check_cluster_count(count, n_images),
@@ -232,8 +226,6 @@ class AutoTBTLRR(
             n_neighbors=None if is_auto(width) else check_count("n_neighbors", width),
             max_landmarks=check_count("max_landmarks", self.max_landmarks),
             threads=thread_count(self.n_jobs),
-            embedder=None
-            if option is None
-            else Embedder(backbone_from(option, size), bool(self.cache)),
+            embedder=embedder,
             backbone_is_forced=not (option is None or is_auto(self.backbone)),
         )

@@ -1,18 +1,19 @@
-"""The seven methods that the paper compares. Each is a choice of the one ADMM's parts."""
+"""The seven methods that the paper compares."""
 
-import math
 from dataclasses import dataclass
 
 from .. import _core
-from .._base import check_number, check_weight
-from .._method import to_transform
+from .._method import (
+    Problem,
+    btlrr_model,
+    escfe_model,
+    etlrr_model,
+    irfllrr_model,
+    llrr_model,
+    tlrr_model,
+    ts1llrr_model,
+)
 from .subspace import SubspaceClustering
-from .tuning import Noise, weight
-
-Shape = tuple[int, int, int]
-# ETLRR's beta, as a fraction of lam * sqrt(image size). At 1 no image would be an outlier, and near
-# 0 all would.
-_IMAGE_SHARE = 0.7
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -23,17 +24,6 @@ class _FourierMethod(SubspaceClustering):
     fusion: str = "mean"
     mu: float = 1e-4
     max_iter: int = 500
-
-    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
-        options.transform = to_transform("fourier")
-        options.latent = False
-        options.sparse_noise = _core.SparseNoise.l1
-        options.dense_noise = _core.DenseNoise.none
-        usual = (max(shape[:2]) * shape[2]) ** -0.5
-        # Above the usual weight, Z starts to fit what denoising took out of the dictionary.
-        options.lam = (
-            usual if self.lam is None else weight("lam", self.lam, min(noise.slope, usual))
-        )
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -56,6 +46,9 @@ class TLRR(_FourierMethod):
     """
 
     rho: float = 1.1
+
+    def _model(self, problem: Problem) -> _core.Options:
+        return tlrr_model(problem, self.lam)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -83,12 +76,8 @@ class ETLRR(_FourierMethod):
     beta: float | str = 0.2
     rho: float = 1.2
 
-    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
-        super()._choose_parts(options, shape, noise)
-        options.dense_noise = _core.DenseNoise.per_image
-        # The l1 term pulls on a whole image with at most lam times the root of its size.
-        pull = options.lam * math.sqrt(shape[0] * shape[2])
-        options.beta = weight("beta", self.beta, _IMAGE_SHARE * pull)
+    def _model(self, problem: Problem) -> _core.Options:
+        return etlrr_model(problem, self.lam, self.beta)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -111,9 +100,8 @@ class BTLRR(_FourierMethod):
 
     rho: float = 1.2
 
-    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
-        super()._choose_parts(options, shape, noise)
-        options.latent = True
+    def _model(self, problem: Problem) -> _core.Options:
+        return btlrr_model(problem, self.lam)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -141,15 +129,8 @@ class LLRR(SubspaceClustering):
     rho: float = 1.3
     max_iter: int = 500
 
-    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
-        options.transform = to_transform("identity")
-        options.sparse_noise = _core.SparseNoise.l1
-        options.dense_noise = _core.DenseNoise.none
-        options.lam = weight("lam", self.lam, self._slope_at_zero(shape) * noise.slope)
-
-    def _slope_at_zero(self, shape: Shape) -> float:
-        """Of the penalty on a singular value."""
-        return 1
+    def _model(self, problem: Problem) -> _core.Options:
+        return llrr_model(problem, self.lam)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -181,14 +162,8 @@ class IRFLLRR(LLRR):
     mu: float = 1e-6
     rho: float = 1.12
 
-    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
-        super()._choose_parts(options, shape, noise)
-        options.penalty.kind = _core.PenaltyKind.reweighted_frobenius
-        options.penalty.p = check_number("p", self.p, 0.01, 2)
-        options.penalty.c = check_weight("c", self.c)
-
-    def _slope_at_zero(self, shape: Shape) -> float:
-        return check_weight("c", self.c) * math.sqrt(shape[0] * shape[1])
+    def _model(self, problem: Problem) -> _core.Options:
+        return irfllrr_model(problem, self.lam, self.p, self.c)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -214,13 +189,8 @@ class TS1LLRR(LLRR):
 
     a: float = 1.0
 
-    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
-        super()._choose_parts(options, shape, noise)
-        options.penalty.kind = _core.PenaltyKind.transformed_l1
-        options.penalty.a = check_weight("a", self.a)
-
-    def _slope_at_zero(self, shape: Shape) -> float:
-        return 1 + 1 / check_weight("a", self.a)
+    def _model(self, problem: Problem) -> _core.Options:
+        return ts1llrr_model(problem, self.lam, self.a)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -243,6 +213,5 @@ class ESCFE(LLRR):
 
     lam: float | str = 0.005
 
-    def _choose_parts(self, options: _core.Options, shape: Shape, noise: Noise) -> None:
-        super()._choose_parts(options, shape, noise)
-        options.penalty.kind = _core.PenaltyKind.group
+    def _model(self, problem: Problem) -> _core.Options:
+        return escfe_model(problem, self.lam)

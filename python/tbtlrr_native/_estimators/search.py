@@ -2,9 +2,10 @@
 
 import time
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any, cast
 
 import joblib
 import numpy as np
@@ -14,15 +15,21 @@ from sklearn.model_selection import ParameterGrid
 from sklearn.utils.validation import check_random_state
 
 from .. import _core, metrics
-from .._auto.graph import Cutter, Neighbours
-from .._base import Array, InputWarning, Layout, Progress, at_most_threads, check_count, is_auto
-from .._method import absolute_spectrum, kmeans_labels
-from .affinity import LinearModel
+from .._base import (
+    Array,
+    InputWarning,
+    Layout,
+    Progress,
+    at_most_threads,
+    check_count,
+    check_seed,
+    is_auto,
+)
+from .._method import absolute_spectrum, choose_sharpening, kmeans_labels
 from .inputs import open_input
-from .job import Job
 from .subspace import SubspaceClustering
 
-_SHAPES_DICTIONARY = ("denoise", "denoise_lam", "basis", "dtype")
+_SHAPES_DICTIONARY = ("denoise", "denoise_lam", "denoise_schedule", "basis", "dtype")
 # Points that differ only in these share a solve; in the second, only if "auto" chooses nothing.
 _SHARPENING, _CUT = ("power", "sharpening", "n_init"), ("n_clusters", "random_state")
 Point = tuple[int, dict[str, Any], SubspaceClustering]
@@ -45,7 +52,7 @@ class Trial:
     converged, n_iter
         Whether the ADMM converged, and its iterations.
     solver_seconds : float
-        For the ADMM and the fusion, which points may share.
+        For the ADMM and the fusion into a dense matrix, which points may share.
     sparse_share : float
         The share of E's entries that are not zero.
     """
@@ -107,13 +114,13 @@ def search_parameters(
     tasks = []
     for points in solves.values():
         model = points[0][2]
-        cutter = model._cutter()
-        job = model._planned(array, cutter)
+        seed = check_seed(model.random_state)
+        job = model._planned(array, seed)
         shaping = [getattr(model, name, None) for name in _SHAPES_DICTIONARY]
-        key = joblib.hash([shaping, job.layout, job.scaling, job.denoising])
+        key = joblib.hash([shaping, job.layout, job.scaling, job.quick_denoising])
         if key not in dictionaries:
-            dictionaries[key] = job.dictionary(job.tensor(array), Progress(False))[0]
-        given = array, job.layout, cutter, dictionaries[key]
+            dictionaries[key] = job.dictionary(job.tensor(array))
+        given = array, job.layout, seed, dictionaries[key]
         tasks.append(joblib.delayed(_run)(points, *given, truth, n_runs))
     trials = {i: trial for part in joblib.Parallel(n_jobs)(tasks) for i, trial in part.items()}
     return [trials[index] for index in sorted(trials)]
@@ -123,52 +130,47 @@ def _run(
     points: list[Point],
     images: Array,
     layout: Layout,
-    cutter: Cutter,
+    seed: int,
     dictionary: Array | None,
-    truth: ArrayLike | None,
+    truth: Any,
     n_runs: int,
 ) -> dict[int, Trial]:
     first, start, trials = points[0][2], time.perf_counter(), {}
     job = first._job(images, layout)
     with at_most_threads(job.threads):
         tensor = job.tensor(images)
-        result = first._solve(job, tensor, dictionary, cutter, Progress(False))
-        converged = result.summary.reason == _core.StopReason.converged
-        fused = (job.links(result, cutter) if is_auto(first.power) else job.fuse(result))[0]
-        seconds = time.perf_counter() - start
-        facts = converged, seconds, len(result.summary.history), _nonzero_share(result.sparse_noise)
-        del result
-        factorised = None
+        solution = first._solve(job, tensor, dictionary, seed, Progress(False))
+        fused = None if is_auto(first.power) else job.fuse(solution)[0]
+        summary, share = solution.summary, np.count_nonzero(solution.sparse_noise) / tensor.size
+        converged = summary.reason == _core.StopReason.converged
+        facts = converged, time.perf_counter() - start, len(summary.history), share
+        factorised = cache(partial(absolute_spectrum, cast(Array, fused)))  # It serves every power.
         for index, params, model in points:
-            own, source = model._job(images, layout), fused
-            if own.sharpening == "exact" and not isinstance(fused, Neighbours):
-                # The factorisation serves every power, and what is left of "exact" is "cosine".
-                factorised = absolute_spectrum(fused) if factorised is None else factorised
-                own, source = replace(own, sharpening="cosine"), factorised
-            runs, embedding = _cuts(model, own, tensor, source, n_runs)
-            scores = {}
-            if truth is not None:
-                for name, measure in (("ACC", metrics.accuracy), ("NMI", metrics.nmi)):
-                    scores[name] = np.array([measure(truth, labels) for labels in runs])
+            if fused is None:
+                cut = model._untuned(job, check_seed(model.random_state)).cut(
+                    tensor, solution, n_runs
+                )
+                runs, embedding = [run.labels for run in cut.runs], np.empty((len(images), 0))
+            else:
+                runs, embedding = _spectral_runs(model, fused, factorised, n_runs)
+            measures = {} if truth is None else {"ACC": metrics.accuracy, "NMI": metrics.nmi}
+            scores = {
+                name: np.array([f(truth, run) for run in runs]) for name, f in measures.items()
+            }
             trials[index] = Trial(params, np.array(runs), scores, embedding, *facts)
     return trials
 
 
-def _nonzero_share(values: Array) -> float:
-    return np.count_nonzero(values) / values.size
-
-
-def _cuts(
-    model: SubspaceClustering, job: Job, tensor: Array, fused: Array | Neighbours, n_runs: int
+def _spectral_runs(
+    model: SubspaceClustering, fused: Array, factorised: Callable[[], Array], n_runs: int
 ) -> tuple[list[Array], Array]:
     """The labels of each run, of which the first are `fit`'s; and the spectral embedding."""
-    k = model.n_clusters
-    if isinstance(fused, Neighbours):
-        linear, first = LinearModel(tensor, job), model._cutter()
-        cutters = (replace(first, seed=(first.seed + run) % 2**32) for run in range(n_runs))
-        runs = [linear.cut_links(fused, k, cutter)[0].labels for cutter in cutters]
-        return runs, np.empty((tensor.shape[1], 0))
+    sharpening = choose_sharpening(model.sharpening, len(fused))
     random = check_random_state(model.random_state)
-    found = model._spectral_cut(job, fused.copy(), random)
-    others = (kmeans_labels(found.embedding, k, model.n_init, random) for _ in range(n_runs - 1))
-    return [found.labels, *others], found.embedding
+    if sharpening == "exact":  # After the factorisation, what is left of it is "cosine".
+        fused, sharpening = factorised(), "cosine"
+    _, embedding, labels = model._spectral_cut(fused.copy(), sharpening, random)
+    others = (
+        kmeans_labels(embedding, model.n_clusters, model.n_init, random) for _ in range(n_runs - 1)
+    )
+    return [labels, *others], embedding

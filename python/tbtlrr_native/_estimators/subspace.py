@@ -3,7 +3,7 @@
 import math
 from copy import copy
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -11,13 +11,11 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted, check_random_state
 
 from .. import _core, algebra
-from .._auto.features import Preparation
-from .._auto.graph import Cutter
-from .._auto.pipeline import all_as_landmarks, label_all
 from .._base import (
     TUBE_AXES,
     Array,
     Layout,
+    Pictures,
     Progress,
     Scaling,
     Seed,
@@ -31,7 +29,9 @@ from .._base import (
     check_dtype,
     check_number,
     check_schedule,
+    check_seed,
     check_weight,
+    has_flat_images,
     is_auto,
     require_memory,
     thread_count,
@@ -41,25 +41,29 @@ from .._base import (
 from .._method import (
     SHARPENINGS,
     DenoiseSchedule,
+    Job,
+    MethodFit,
+    Problem,
+    SpectralCut,
     choose_sharpening,
     denoising_schedule,
     history_of,
+    sharpen,
+    spectral_cut,
     to_basis,
-    to_transform,
     warn_if_unconverged,
 )
-from .affinity import LinearModel, SpectralCut, searched, spectral_cut
-from .fitted import PredictMixin
-from .inputs import open_input, record_input
-from .job import Job
-from .tuning import Noise, measure_noise
+from .clusterer import Clusterer, Deferred, adopt
+from .inputs import blank_notes, open_input, record_input
 
-_AXIS_SAMPLE, _AXIS_PER_CLUSTER = 600, 10  # A larger sample chooses better, and slower.
+if TYPE_CHECKING:
+    from .._auto.untuned import Untuned
+
 _Self = TypeVar("_Self", bound="SubspaceClustering")
 
 
 @dataclass(eq=False, repr=False)
-class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ignore[misc]
+class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignore[misc]
     """Solve for Z, fuse its slices, sharpen, and cut. A subclass chooses the model's parts."""
 
     n_clusters: int
@@ -81,13 +85,8 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
     random_state: Seed = None
     verbose: bool = False
 
-    def _choose_parts(
-        self, options: _core.Options, shape: tuple[int, int, int], noise: Noise
-    ) -> None:
-        """Set the transform, the penalties and the noise terms, for a tensor of this shape.
-
-        A weight that is "auto" comes from `noise`.
-        """
+    def _model(self, problem: Problem) -> _core.Options:
+        """The transform, the penalties and the noise terms."""
         raise NotImplementedError
 
     def _tube_axis(self) -> str | None:
@@ -103,56 +102,39 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
         images, doubts = self._usable(opened.images)
         random = check_random_state(self.random_state)
         with Progress(self.verbose) as progress, at_most_threads(thread_count(self.n_jobs)):
-            cutter = self._cutter()
-            job = self._planned(images, cutter)
+            seed = check_seed(self.random_state)
+            job = self._planned(images, seed)
             tensor = job.tensor(images)
-            dictionary, denoising = None, None
-            if self._weighs_noise:
-                dictionary, denoising = job.dictionary(tensor, progress)
-            result = self._solve(job, tensor, dictionary, cutter, progress)
-            denoising = denoising or result.denoising
-            del dictionary
-            warn_if_unconverged(denoising, "Denoising", "Raise denoise_lam, or set denoise=False.")
-            warn_if_unconverged(
-                result.summary,
-                type(self).__name__,
-                "Raise max_iter, rho or tol. With no noise term, set denoise=False.",
-            )
-            recovered = as_given(job.to_images(result.recovered), opened.given_shape)
-            sparse, dense = (
-                as_given(job.to_images(noise, shift=False), opened.given_shape)
-                for noise in (result.sparse_noise, result.dense_noise)
-            )
-            progress.stage("fusing")
-            linear = LinearModel(tensor, job)
+            solution = self._solve(job, tensor, None, seed, progress)
+            remedy = "Raise denoise_lam, or set denoise=False."
+            warn_if_unconverged(solution.denoising, "Denoising", remedy)
+            remedy = "Raise max_iter, rho or tol. With no noise term, set denoise=False."
+            warn_if_unconverged(solution.summary, type(self).__name__, remedy)
+            progress.stage("clustering")
+            found: Any
             if is_auto(self.power):
-                links, weights = job.links(result, cutter)
-                progress.stage("clustering")
-                clustering, view = linear.cut_links(links, self.n_clusters, cutter)
-                voter = searched(view, cutter)
-                affinity, embedding = clustering.graph, np.empty((len(images), 0))
+                (found,), weights, subspaces = self._untuned(job, seed).cut(tensor, solution)
+                affinity, embedding, labels = found.graph, np.empty((len(images), 0)), found.labels
             else:
-                fused, weights = job.fuse(result)
-                progress.stage("clustering")
-                found, voter = self._spectral_cut(job, fused, random), searched(linear.view, cutter)
-                clustering = cutter.clustering_from_labels([voter.embedded], found.labels)
-                affinity, embedding = found.affinity, found.embedding
-            preparation = Preparation("plain", job.scaling, has_no_data=bool(doubts))
-            landmarks = all_as_landmarks(images, preparation, job.threads)
-            labelled = label_all(opened.images, landmarks, [voter], clustering, cutter, progress)
+                fused, weights = job.fuse(solution)
+                affinity, embedding, labels = self._spectral_cut(fused, self.sharpening, random)
+                found, subspaces = labels.copy(), None
+
+        # The tree and the predictor wait for their first use, with a copy of the images. They
+        # cannot where files might change, or where blank images have to be warned of.
+        is_file = isinstance(opened.images, Pictures)
+        is_urgent = is_file or doubts or has_flat_images(images, job.scaling)
+        kept = (images, opened.images) if is_urgent else (images.copy(),) * 2
+        rest = Deferred(
+            MethodFit(*kept, job.layout, job.scaling, bool(doubts), seed, found, subspaces)
+        )
+        if is_urgent:
+            doubts += blank_notes(opened.images, rest.get(job.threads).outlier_score)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
-        self.basis_, self.ranks_ = to_basis(result.transform), np.array(result.ranks)
-        self.z_factors_, self.l_factors_ = result.z_factors, result.l_factors
-        self.recovered_, self.sparse_noise_, self.dense_noise_ = recovered, sparse, dense
-        self.stop_reason_, self.n_iter_ = result.summary.reason.name, len(result.summary.history)
-        self.history_ = history_of(result.summary)
-        self.denoising_history_ = history_of(denoising)
-        self.slice_weights_ = weights
-        self.affinity_matrix_, self.embedding_ = affinity, embedding
-        self.separation_ = clustering.separation
-        self._record_choices(job.options, job.layout)
-        self._record(labelled.predictor, labelled.sorting, labelled.assignment)
+        self._record_solution(job, solution, opened.given_shape)
+        self.slice_weights_, self.affinity_matrix_, self.embedding_ = weights, affinity, embedding
+        adopt(self, rest, labels)
         record_input(self, opened, doubts)
         return self
 
@@ -168,8 +150,10 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
     def _weighs_noise(self) -> bool:
         return any(is_auto(getattr(self, name, None)) for name in ("lam", "beta"))
 
-    def _cutter(self) -> Cutter:
-        return Cutter.seeded(self.random_state, thread_count(self.n_jobs))
+    def _untuned(self, job: Job, seed: int) -> "Untuned":
+        from .._auto.untuned import Untuned
+
+        return Untuned(job, self.n_clusters, seed)
 
     def _usable(self, stack: Stack) -> tuple[Array, list[str]]:
         """In memory and without no-data markers. A job that is too large is refused unread."""
@@ -195,79 +179,79 @@ class SubspaceClustering(PredictMixin, ClusterMixin, BaseEstimator):  # type: ig
                 f"sharpening is {self.sharpening!r}, but power='auto' sharpens nothing"
             )
         layout = layout or self._layout(images.shape[1:])
-        options = self._options((layout.rows, len(images), layout.tubes))
+        model = self._model(Problem(layout.rows, len(images), layout.tubes))
+        model.schedule = check_schedule(self.mu, self.rho, self.mu_max, self.tol, self.max_iter)
+        check_choice("denoise", self.denoise, (True, False))
+        if not self.denoise:
+            model.dictionary = _core.DictionarySource.data
+        if self.denoise_lam is not None:
+            model.denoising.lam = check_weight("denoise_lam", self.denoise_lam)
+        model.denoising.schedule = denoising_schedule(schedule := self.denoise_schedule)
+        # A table's noise can lie far below the quick tolerance.
+        is_quick = schedule == "quick" or (is_auto(schedule) and is_sparse and images.ndim > 2)
         self._require_memory(images.shape)
         low, high = value_range(images)
-        schedule = self.denoise_schedule
         if images.ndim == 2 and is_sparse:  # A shift would move subspaces off the origin.
             low, high = 0.0, max(-low, high)
-        if is_auto(schedule):  # A table's noise can lie far below the quick tolerance.
-            schedule = "quick" if is_sparse and images.ndim > 2 else "authors"
-        denoising_schedule(schedule, np.ones((1, 1, 1)))
+        dtype, threads = check_dtype(self.dtype), thread_count(self.n_jobs)
         return Job(
-            layout,
-            Scaling(low, high),
-            check_dtype(self.dtype),
-            options,
-            schedule,
-            self.fusion,
-            choose_sharpening(self.sharpening, len(images)),
-            thread_count(self.n_jobs),
+            layout, Scaling(low, high), dtype, model, is_quick, self.fusion == "diagonal", threads
         )
 
-    def _planned(self, images: Array, cutter: Cutter) -> Job:
+    def _planned(self, images: Array, seed: int) -> Job:
         """With the tube axis chosen."""
         job = self._job(images)
-        if not is_auto(self._tube_axis()) or job.is_table:
+        if not is_auto(self._tube_axis()) or images.ndim == 2:
             return job
-        # The axis acts through the fusion, which no closed form shows. So a sample is fitted.
         trial = copy(self).set_params(power="auto", sharpening="auto", dtype="float32")
-        size = max(_AXIS_SAMPLE, _AXIS_PER_CLUSTER * self.n_clusters)
-        sample, quiet = images[cutter.shuffled(len(images))[:size]], Progress(False)
 
-        def modularity_gap(axis: str) -> float:
+        def solve(sample: Array, axis: str) -> _core.Solution:
             job = trial._job(sample, Layout(images.shape[1:], axis))
             tensor = job.tensor(sample)
-            result = trial._solve(job, tensor, job.dictionary(tensor, quiet)[0], cutter, quiet)
-            return cutter.modularity_gap(job.links(result, cutter)[0], self.n_clusters)
+            solution: _core.Solution = trial._solve(
+                job, tensor, job.dictionary(tensor), seed, Progress(False)
+            )
+            return solution
 
-        axis = min(("width", "height"), key=modularity_gap)
+        axis = self._untuned(job, seed).tube_axis(images, solve)
         return self._job(images, Layout(images.shape[1:], axis))
 
     def _solve(
-        self, job: Job, tensor: Array, dictionary: Array | None, cutter: Cutter, progress: Progress
+        self, job: Job, tensor: Array, dictionary: Array | None, seed: int, progress: Progress
     ) -> _core.Solution:
-        """Leaves the weights that "auto" chose in the job's options."""
-        if not self._weighs_noise:
-            return job.solve(tensor, dictionary, progress)
-        progress.stage("choosing weights")
-        noise = measure_noise(job, tensor, dictionary, self.n_clusters, cutter)
-        learned = to_basis(job.options.transform)
-        self._choose_parts(job.options, cast(tuple[int, int, int], tensor.shape), noise)
-        job.options.transform = to_transform(learned)
-        if job.is_table and noise.beta > 1:
-            return job.solve_magnified(tensor, dictionary, (2 * noise.beta) ** 0.5, progress)
-        return job.solve(tensor, dictionary, progress)
+        def choose_weights(atoms: Array, transform: _core.Transform) -> tuple[float, float, float]:
+            progress.stage("choosing weights")
+            beta, level = self._untuned(job, seed).noise(tensor, atoms, transform)
+            model = self._model(
+                Problem(job.layout.rows, tensor.shape[1], job.layout.tubes, beta, level)
+            )
+            is_magnified = len(job.layout.image_shape) == 1 and beta > 1
+            return model.lam, model.beta, (2 * beta) ** 0.5 if is_magnified else 1
 
-    def _spectral_cut(self, job: Job, fused: Array, random: np.random.RandomState) -> SpectralCut:
-        power = float(self.power)
-        return spectral_cut(fused, job.sharpening, power, self.n_clusters, self.n_init, random)
+        return job.solve(
+            tensor, dictionary, choose_weights if self._weighs_noise else None, progress
+        )
 
-    def _options(self, shape: tuple[int, int, int]) -> _core.Options:
-        options = _core.Options()
-        options.schedule = check_schedule(self.mu, self.rho, self.mu_max, self.tol, self.max_iter)
-        check_choice("denoise", self.denoise, (True, False))
-        if not self.denoise:
-            options.dictionary = _core.DictionarySource.data
-        if self.denoise_lam is not None:
-            options.denoising.lam = check_weight("denoise_lam", self.denoise_lam)
-        self._choose_parts(options, shape, Noise())
-        return options
+    def _spectral_cut(
+        self, fused: Array, sharpening: str | None, random: np.random.RandomState
+    ) -> SpectralCut:
+        """Overwrites `fused`."""
+        affinity = sharpen(fused, choose_sharpening(sharpening, len(fused)), float(self.power))
+        return spectral_cut(affinity, self.n_clusters, self.n_init, random)
 
-    def _record_choices(self, options: _core.Options, layout: Layout) -> None:
-        self.lam_ = None if options.sparse_noise == _core.SparseNoise.none else options.lam
-        self.beta_ = None if options.dense_noise == _core.DenseNoise.none else options.beta
-        self.tube_axis_ = layout.tube_axis if layout.tubes > 1 else None
+    def _record_solution(self, job: Job, solution: _core.Solution, shape: tuple[int, ...]) -> None:
+        self.basis_, self.ranks_ = to_basis(solution.transform), np.array(solution.ranks)
+        self.z_factors_, self.l_factors_ = solution.z_factors, solution.l_factors
+        self.recovered_ = as_given(job.to_images(solution.recovered), shape)
+        self.sparse_noise_ = as_given(job.to_images(solution.sparse_noise, shift=False), shape)
+        self.dense_noise_ = as_given(job.to_images(solution.dense_noise, shift=False), shape)
+        self.stop_reason_ = solution.summary.reason.name
+        self.n_iter_ = len(solution.summary.history)
+        self.history_ = history_of(solution.summary)
+        self.denoising_history_ = history_of(solution.denoising)
+        self.lam_ = None if job.model.sparse_noise == _core.SparseNoise.none else solution.lam
+        self.beta_ = None if job.model.dense_noise == _core.DenseNoise.none else solution.beta
+        self.tube_axis_ = job.layout.tube_axis if job.layout.tubes > 1 else None
 
     def _require_memory(self, shape: tuple[int, ...]) -> None:
         n, size, layout = shape[0], math.prod(shape), self._layout(shape[1:])

@@ -2,11 +2,8 @@ from dataclasses import dataclass
 
 from .. import _core
 from .._base import Basis
-from .._method import to_transform
+from .._method import Problem, tbtlrr_model
 from .subspace import SubspaceClustering
-from .tuning import Noise, weight
-
-_OUTLYING = 4  # Noise levels from which an entry is sparse noise. A lower bar slows the ADMM.
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -32,7 +29,7 @@ class TBTLRR(SubspaceClustering):
         Exponent of the sharpening. "auto" instead keeps each image's strongest links, and cuts
         that sparse graph: nothing of size n x n is formed.
     basis : {"learned", "dct", "fourier", "identity"} or an orthogonal matrix
-        The transform along the tubes.
+        The transform along the tubes. An earlier fit's `basis_` repeats that fit's results.
     tube_axis : {"width", "height", "channels", "auto", None}
         The image axis that runs along the tubes; the other axes are stacked into the rows.
         With None, or where the input has no such axis, the tensor has one slice.
@@ -112,17 +109,5 @@ class TBTLRR(SubspaceClustering):
     basis: Basis = "learned"
     tube_axis: str | None = "width"
 
-    def _choose_parts(
-        self, options: _core.Options, shape: tuple[int, int, int], noise: Noise
-    ) -> None:
-        options.transform = to_transform(self.basis)
-        if self.beta is None:
-            options.dense_noise = _core.DenseNoise.none
-        else:
-            options.beta = weight("beta", self.beta, noise.beta)
-        if self.lam is None:
-            options.sparse_noise = _core.SparseNoise.none
-        else:
-            # An entry goes to E once it passes 1.5 (lam / (2 beta))^(2/3).
-            beta = noise.beta if self.beta is None else options.beta
-            options.lam = weight("lam", self.lam, 2 * beta * (_OUTLYING * noise.level / 1.5) ** 1.5)
+    def _model(self, problem: Problem) -> _core.Options:
+        return tbtlrr_model(problem, self.lam, self.beta, self.basis)

@@ -16,15 +16,20 @@ from .._base import (
     check_dtype,
     check_schedule,
     check_weight,
-    from_tensor,
     require_memory,
     thread_count,
     value_range,
     without_no_data,
 )
-from .._io import open_given
-from .._method import history_of, learned_from, to_basis, to_transform, warn_if_unconverged
-from .inputs import Input, record_input
+from .._method import (
+    history_of,
+    to_basis,
+    to_transform,
+    trpca_split,
+    warn_if_unconverged,
+    with_first_guess,
+)
+from .inputs import Input, read_input, record_input
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -84,17 +89,16 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
         `mask` is shaped like `X`, and true where a value was observed. Elsewhere `X` may hold
         anything, `low_rank_` fills the value in, and `sparse_` is 0.
         """
-        observed = None
+        threads, observed = thread_count(self.n_jobs), None
+        values = X.data if mask is not None and isinstance(X, np.ma.MaskedArray) else X
+        images = as_images(read_input(values, threads, self.verbose).images, threads)
         if mask is not None:
-            X, observed = _with_first_guess(X, mask)
-        images = as_images(
-            open_given(X, thread_count(self.n_jobs)).images, thread_count(self.n_jobs)
-        )
+            images, observed = with_first_guess(images, mask)
         options = _core.TrpcaOptions()
         options.lam = None if self.lam is None else check_weight("lam", self.lam)
         options.schedule = check_schedule(self.mu, self.rho, self.mu_max, self.tol, self.max_iter)
         layout, transform = Layout(images.shape[1:], self.tube_axis), to_transform(self.basis)
-        dtype, threads = check_dtype(self.dtype), thread_count(self.n_jobs)
+        dtype = check_dtype(self.dtype)
         require_memory(
             (8 + 2 * (observed is not None)) * images.size * dtype.itemsize + 32 * layout.tubes**2,
             f"Denoising {len(images):,} images of shape {images.shape[1:]}",
@@ -103,20 +107,9 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
         given, (images, doubts) = images, without_no_data(images)
         scaling = Scaling(*value_range(images))
         tensor = layout.to_tensor(images, scaling, dtype)
+        seen = None if observed is None else layout.arrange(observed.astype(dtype))
         with Progress(self.verbose) as progress:
-            seen = None if observed is None else layout.arrange(observed.astype(dtype))
-
-            def split_under(guess: Array) -> _core.Split:
-                basis = learned_from(guess, transform, threads)
-                return _core.trpca(tensor, basis, options, threads, progress.solver_callback, seen)
-
-            split = split_under(tensor)
-            if (
-                seen is not None
-                and transform.kind == _core.TransformKind.learned
-                and layout.tubes > 1
-            ):
-                split = split_under(split.low_rank)  # The first guess misleads the transform.
+            split = trpca_split(tensor, seen, transform, options, threads, progress)
         warn_if_unconverged(split.summary, "TRPCA", "Raise max_iter, rho or tol.")
 
         self.stop_reason_, self.history_ = split.summary.reason.name, history_of(split.summary)
@@ -126,26 +119,9 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
         self.sparse_ = scaling.undo(layout.to_images(split.sparse), shift=False)
         if doubts:
             self.sparse_ = (given - self.low_rank_) * (1 if observed is None else observed)
-        record_input(self, Input(images, X, images.shape, []), doubts)
+        record_input(self, Input(images, X, images.shape), doubts)
         return self
 
     def fit_transform(self, X: Any, y: object = None, *, mask: ArrayLike | None = None) -> Array:
         """The denoised images. Each depends on all the others, so there is no `transform`."""
         return self.fit(X, mask=mask).low_rank_
-
-
-def _with_first_guess(X: Any, mask: ArrayLike) -> tuple[Array, Array]:
-    """The values with each missing one replaced by its pixel's mean, and the mask as booleans."""
-    values = as_images(open_given(X.data if isinstance(X, np.ma.MaskedArray) else X, 1).images)
-    given = np.asarray(from_tensor(mask))
-    if given.shape != values.shape or not np.isin(given, (0, 1)).all() or not given.any():
-        raise ValueError(
-            f"mask has shape {given.shape}, but it must have the input's, {values.shape}, hold "
-            "only True and False, and be True somewhere"
-        )
-    observed = given.astype(bool)
-    known = np.where(observed, values, 0).astype(np.float64)
-    value_range(known)
-    counts = observed.sum(axis=0)
-    means = np.where(counts, known.sum(axis=0) / np.maximum(counts, 1), known.sum() / counts.sum())
-    return np.where(observed, known, means), observed

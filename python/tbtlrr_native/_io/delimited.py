@@ -29,9 +29,7 @@ def read_text(request: Request, notes: list[str]) -> str:
     with reading(request.path):
         content = limits.read_bytes(request.path)
     encoding = request.encoding or next((e for mark, e in _MARKS if content.startswith(mark)), None)
-    if encoding is None and 5 * content[:200].count(0) > len(
-        content[:200]
-    ):  # UTF-16 without its mark.
+    if encoding is None and 5 * content[:200].count(0) > len(content[:200]):  # Unmarked UTF-16.
         zero_first = content[:200:2].count(0) > content[1:200:2].count(0)
         encoding = "utf-16-be" if zero_first else "utf-16-le"
     try:

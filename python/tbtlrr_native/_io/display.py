@@ -11,11 +11,8 @@ from .._base import Array, Frame, Scaling, data_range
 
 def to_picture(image: Array, scaling: Scaling, side: int | None = None) -> Image.Image:
     """Grey or RGB, and at most `side` pixels each way. A table's row becomes a strip."""
-    levels = (
-        (255 * scaling.apply(image.clip(scaling.low, scaling.high), np.float32))
-        .round()
-        .astype(np.uint8)
-    )
+    scaled = scaling.apply(image.clip(scaling.low, scaling.high), np.float32)
+    levels = (255 * scaled).round().astype(np.uint8)
     if levels.ndim == 1:
         levels = np.tile(levels, (max(1, min(len(levels), 64) // 2), 1))
     elif levels.ndim == 3:
@@ -38,13 +35,9 @@ def as_photograph(frame: Frame) -> Image.Image:
         return frame.convert("RGB")
     scaling = data_range(frame[None])[0]
     low, high = scaling.low, scaling.high
+    fits_a_byte = frame.dtype != np.uint16 and low >= 0 and high <= 255
     if frame.dtype != np.uint8 and low >= 0 and 0.1 < high <= 1:
         low, high = 0, 1
-    elif (
-        frame.dtype != np.uint16
-        and low >= 0
-        and high <= 255
-        and not np.any(frame.clip(low, high) % 1)
-    ):
+    elif fits_a_byte and not np.any(frame.clip(low, high) % 1):
         low, high = 0, 255
     return to_picture(frame, Scaling(low, high)).convert("RGB")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from os import PathLike
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from PIL import Image
 
@@ -13,25 +13,19 @@ from .pictures import listed_pictures
 from .tables import arrow_vectors
 
 
-class Opened(NamedTuple):
-    images: Any
-    notes: Sequence[str] = ()
-    columns: list[str] | None = None  # The headings of a table's features.
-    data: ImageSet | None = None  # With the images' names, if they came from files.
-
-
 def open_given(
     given: Any, threads: int, verbose: bool = False, columns: list[str] | None = None
-) -> Opened:
+) -> tuple[Any, ImageSet | None, list[str]]:
     """Opens paths, pictures, data sets and their columns. Anything else is returned as it is.
 
-    A table that is read from a file has its columns put in the order of `columns`.
+    The images come with their set if they were in files, and with notes. A table from a file has
+    its columns put in the order of `columns`.
     """
     if isinstance(given, str | PathLike):
         given = open_images(Request(expand(given), verbose=verbose, threads=threads))
     if isinstance(given, ImageSet):
         data = matched_columns(given, columns, "the input", "the model")
-        return Opened(stack_of(data), data.notes, data.columns, data)
+        return stack_of(data), data, data.notes
     items = _items(given)
     is_list = isinstance(items, list | tuple) or getattr(items, "ndim", None) == 1
     if is_list and len(items) and all(map(_is_picture, items)):
@@ -41,8 +35,8 @@ def open_given(
             isinstance(i, Image.Image) and not hasattr(i, "filename") for i in items
         )
         data = ImageSet(cast(Array, pictures), None, names, notes)
-        return Opened(pictures, notes, None, data if are_files else None)
-    return Opened(items)
+        return pictures, data if are_files else None, notes
+    return items, None, []
 
 
 def _items(given: Any) -> Any:

@@ -86,11 +86,8 @@ class Request:
         for option in _READING_OPTIONS:
             value = getattr(self, option)
             # Samples along axis 0 are what every kind has anyway.
-            if (
-                option not in used
-                and value not in (None, ())
-                and (option, value) != ("sample_axis", 0)
-            ):
+            is_given = value not in (None, ()) and (option, value) != ("sample_axis", 0)
+            if is_given and option not in used:
                 raise self.error(
                     f"--{option.replace('_', '-')} ({option}=) does not apply to {kind}"
                 )

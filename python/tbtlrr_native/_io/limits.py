@@ -1,6 +1,7 @@
 """Bounds on what is read. Each is checked against declared sizes, before decoding."""
 
 import gzip
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -75,3 +76,11 @@ def first_bytes(file: Path, count: int) -> bytes:
         with gzip.open(file) as unpacked:
             return unpacked.read(count)
     return start[:count]
+
+
+def sha256_of(file: Path) -> str:
+    digest = hashlib.sha256()
+    with file.open("rb") as stream:
+        while block := stream.read(1 << 22):
+            digest.update(block)
+    return digest.hexdigest()

@@ -108,9 +108,5 @@ class NameFinder:
     def find(self, name: str) -> list[int]:
         endings = self._endings(name)
         within = (self._loose[ending] for ending in endings if ending in self._loose)
-        return (
-            self._exact.get(plain_name(name))
-            or self._loose.get(endings[0])
-            or self._ends.get(endings[0])
-            or next(within, [])
-        )
+        whole = self._exact.get(plain_name(name)) or self._loose.get(endings[0])
+        return whole or self._ends.get(endings[0]) or next(within, [])

@@ -43,15 +43,10 @@ def read_sheet(
     def fit(delimiter: str) -> int:
         """Names and labels may hold any of the marks, so they cannot just be counted."""
         with suppress(ValueError):
-            start = [
-                [*map(_text, cells)]
-                for _, cells in islice(split_rows(text, delimiter, request), 50)
-            ]
-            return sum(
-                _is_header(row, finder)
-                + (len(row) > 1 and any(finder.find(cell) for cell in row if cell))
-                for row in start
-            )
+            first = islice(split_rows(text, delimiter, request), 50)
+            start = [[*map(_text, cells)] for _, cells in first]
+            naming = (len(row) > 1 and any(map(finder.find, filter(None, row))) for row in start)
+            return sum(naming) + sum(_is_header(row, finder) for row in start)
         return -1
 
     rows = [

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from .._base import Array, interruptible
 
@@ -65,15 +64,3 @@ def sharpen(fused: Array, sharpening: str | None, power: float) -> Array:
         np.minimum(np.abs(block, out=block), 1, out=block)
         block **= power
     return fused
-
-
-def strongest_of(affinity: Array, count: int) -> csr_array:
-    """The symmetric graph of each image's `count` strongest links to others."""
-    parts = []
-    for rows in _blocks(len(affinity)):
-        block = affinity[rows].astype(np.float64)
-        np.fill_diagonal(block[:, rows], 0)
-        weakest = np.sort(block, axis=1)[:, -min(count, len(affinity)), None]
-        parts.append(csr_array(block * (block >= weakest)))
-    links = vstack(parts)
-    return csr_array((links + links.T) / 2)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_solve, eigh
@@ -124,3 +125,16 @@ def kmeans_labels(
         warnings.filterwarnings("ignore", "Number of distinct clusters", ConvergenceWarning)
         labels = KMeans(n_clusters, n_init=n_init, random_state=random).fit_predict(points)
     return fill_empty_clusters(labels.astype(np.int64), n_clusters)
+
+
+class SpectralCut(NamedTuple):
+    affinity: Array
+    embedding: Array  # What k-means clustered.
+    labels: Array
+
+
+def spectral_cut(
+    affinity: Array, n_clusters: int, n_init: int, random: np.random.RandomState
+) -> SpectralCut:
+    embedding = spectral_embedding(affinity, n_clusters, random)
+    return SpectralCut(affinity, embedding, kmeans_labels(embedding, n_clusters, n_init, random))

@@ -1,37 +1,24 @@
 """Between fitted values and the manifest's JSON, with the arrays kept beside it."""
 
-import dataclasses
 import os
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, issparse
 
-from .._auto.backbone import Backbone, Embedder
-from .._auto.features import Features, Preparation
-from .._auto.graph import Cells, Embedding, Tree, from_codes, to_codes
-from .._auto.pipeline import Classifier, PlainView, Predictor, Sorting, View
-from .._base import Array, Scaling
+from .._auto.graph import from_codes, to_codes
+from .._base import Array
+from .schema import RECORDS, attributes_by_name
 
-# The names and fields of these are part of the format: changing one takes a new version.
-_RECORDS = (
-    Predictor, View, PlainView, Classifier, Embedding, Preparation, Scaling, Embedder, Sorting,
-    Tree, Cells,
-)  # fmt: skip
+_RECORD_NAMES = {kind: name for name, (kind, _) in RECORDS.items()}
 
 
-def _with_subclasses(kind: type[Any]) -> Iterator[type]:
-    for child in kind.__subclasses__():
-        if not child.__name__.startswith("_"):
-            yield child
-        yield from _with_subclasses(child)
+class Record(dict[str, Any]):
+    """A record as a file has it, which an upgrade can change before it becomes an object."""
 
-
-_KINDS = {
-    kind.__name__: kind
-    for kind in (*_RECORDS, *_with_subclasses(Features), *_with_subclasses(Backbone))
-}
+    def __init__(self, name: str, /, **fields: Any) -> None:
+        super().__init__(fields)
+        self.name = name
 
 
 def encode(value: Any, arrays: dict[str, Any]) -> Any:
@@ -47,11 +34,9 @@ def encode(value: Any, arrays: dict[str, Any]) -> Any:
     if issparse(value):
         parts = value.data, value.indices, value.indptr, value.shape
         return {"sparse": [encode(part, arrays) for part in parts]}
-    if dataclasses.is_dataclass(value):
-        saved = (f.name for f in dataclasses.fields(value) if f.metadata.get("saved", True))
-        return {
-            type(value).__name__: {name: encode(getattr(value, name), arrays) for name in saved}
-        }
+    if record := _RECORD_NAMES.get(type(value)):
+        fields = attributes_by_name(RECORDS[record][1]).items()
+        return {record: {name: encode(getattr(value, own), arrays) for name, own in fields}}
     if isinstance(value, dict):
         return {"dict": {key: encode(item, arrays) for key, item in value.items()}}
     if isinstance(value, tuple | list):
@@ -93,4 +78,16 @@ def decode(value: Any, archive: Any) -> Any:
         matrix.check_format()
         return matrix
     fields = {key: decode(item, archive) for key, item in contents.items()}
-    return fields if kind == "dict" else _KINDS[kind](**fields)
+    return fields if kind == "dict" else Record(kind, **fields)
+
+
+def build(value: Any) -> Any:
+    """Today's objects, from the records of today's version."""
+    if isinstance(value, tuple):
+        return tuple(map(build, value))
+    if not isinstance(value, Record):
+        return value
+    kind, fields = RECORDS[value.name][0], attributes_by_name(RECORDS[value.name][1])
+    if value.keys() != fields.keys():
+        raise ValueError(f"its {value.name} has {list(value)}, and not {list(fields)}")
+    return kind(**{own: build(value[name]) for name, own in fields.items()})

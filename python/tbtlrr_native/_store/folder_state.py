@@ -4,53 +4,71 @@ import json
 import os
 import shutil
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import fields
+from importlib.resources import files
 from operator import attrgetter
 from pathlib import Path
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
+from .._answers import IMAGE
 from .._io import STATE_FOLDER, folded, free_name, is_hidden
-from .folder_records import Folder, Original, Picture
+from .folder_schema import (
+    LEDGER_COLUMNS,
+    STATE_VERSION,
+    TABLES,
+    Folder,
+    LedgerEntry,
+    Original,
+    Picture,
+)
+from .schema import attributes_by_name
 
-FORMAT_VERSION = 1
 _WAIT_SECONDS = 2
 _Row: TypeAlias = tuple[Any, ...]
-_Record = TypeVar("_Record", bound=Folder | Picture | Original)
 
 
-class _Table(Generic[_Record]):
-    """Records in memory, by their first field. Saving writes those that have changed."""
+class _Table:
+    """Records in memory, by their first column. Saving writes those that have changed."""
 
-    def __init__(self, database: sqlite3.Connection, name: str, kind: type[_Record]) -> None:
-        self._database = database
-        self._name = name
-        self._columns = [field.name for field in fields(kind)]
-        key, *others = self._columns
-        database.execute(
-            f"CREATE TABLE IF NOT EXISTS {name} ({key} PRIMARY KEY, {', '.join(others)})"
-        )
-        rows = database.execute(f"SELECT {', '.join(self._columns)} FROM {name} ORDER BY rowid")
-        loaded = {row[0]: row for row in (tuple(map(_loaded, row)) for row in rows)}
-        self._stored: dict[Any, _Row | None] = dict(loaded)
-        self.records: dict[Any, _Record] = {key: kind(*row) for key, row in loaded.items()}
+    def __init__(self, database: sqlite3.Connection, name: str) -> None:
+        self._database, self._name, (kind, columns) = database, name, TABLES[name]
+        self._fields = attributes_by_name(columns)
+        self.stored: dict[Any, _Row | None] = {
+            row[0]: row for row in _rows(database, name, self._fields)
+        }
+        self.records: dict[Any, Any] = {
+            key: kind(**dict(zip(self._fields.values(), row or (), strict=True)))
+            for key, row in self.stored.items()
+        }
 
     def write(self, keys: Iterable[Any] | None = None) -> dict[Any, _Row | None]:
         """Looks only at `keys`, if they are given. Returns what changed; None for what has gone."""
-        row_of, name, changed = attrgetter(*self._columns), self._name, dict[Any, _Row | None]()
-        for key in (self.records | self._stored) if keys is None else keys:
+        row_of, changed = attrgetter(*self._fields.values()), dict[Any, _Row | None]()
+        for key in (self.records | self.stored) if keys is None else keys:
             row = row_of(self.records[key]) if key in self.records else None
-            if row != self._stored.get(key):
+            if row != self.stored.get(key):
                 changed[key] = row
-        replace = f"REPLACE INTO {name} VALUES ({', '.join('?' * len(self._columns))})"
-        delete = f"DELETE FROM {name} WHERE {self._columns[0]} = ?"
-        for key, row in changed.items():
-            self._database.execute(replace if row else delete, [*map(_storable, row or [key])])
+        delete = f"DELETE FROM {self._name} WHERE {next(iter(self._fields))} = ?"
+        self._database.executemany(
+            delete, ([_storable(key)] for key, row in changed.items() if not row)
+        )
+        _put(self._database, self._name, self._fields, filter(None, changed.values()))
         return changed
 
-    def mark_stored(self, changed: dict[Any, _Row | None]) -> None:
-        self._stored |= changed
+
+def _rows(database: sqlite3.Connection, table: str, columns: Iterable[str]) -> Iterator[_Row]:
+    rows = database.execute(f"SELECT {', '.join(columns)} FROM {table} ORDER BY rowid")
+    return (tuple(map(_loaded, row)) for row in rows)
+
+
+def _put(
+    database: sqlite3.Connection, table: str, columns: Collection[str], rows: Iterable[_Row]
+) -> None:
+    command = (
+        f"REPLACE INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
+    )
+    database.executemany(command, ([*map(_storable, row)] for row in rows))
 
 
 def _storable(value: Any) -> Any:
@@ -69,19 +87,18 @@ class State:
         self.root, self.dry_run, self._database = root, dry_run, database
         self.home = root / STATE_FOLDER
         self.transit, self.model_file = self.home / "transit", self.home / "model.npz"
-        database.execute("CREATE TABLE IF NOT EXISTS settings (name PRIMARY KEY, value)")
         rows = database.execute("SELECT name, value FROM settings")
         self.settings: dict[str, Any] = {name: json.loads(value) for name, value in rows}
-        folders, pictures = (
-            _Table(database, "folders", Folder),
-            _Table(database, "pictures", Picture),
-        )
-        originals = _Table(database, "originals", Original)
-        self._tables: list[_Table[Any]] = [folders, pictures, originals]
-        self.folders: dict[int, Folder] = folders.records
-        self.pictures: dict[str, Picture] = pictures.records
-        self.originals: dict[str, Original] = originals.records
-        database.commit()
+        self._tables = [_Table(database, name) for name in ("folders", "pictures", "originals")]
+        self.folders: dict[int, Folder] = self._tables[0].records
+        self.pictures: dict[str, Picture] = self._tables[1].records
+        self.originals: dict[str, Original] = self._tables[2].records
+        self.ledger = [
+            LedgerEntry(*row) for row in _rows(database, "ledger", LEDGER_COLUMNS.split())
+        ]
+        self._stored_ledger = self.ledger.copy()
+        # The pictures of the answers that are yet to be learned from, with their earlier classes.
+        self.unlearned: dict[str, int | None] = {}
 
     def save(self, keys: Iterable[str] | None = None) -> None:
         """All of it or none. Naming the only pictures that have changed saves time."""
@@ -89,13 +106,24 @@ class State:
         with _as_os_error(self.home), self._database:
             settings = ((name, json.dumps(value)) for name, value in self.settings.items())
             self._database.executemany("REPLACE INTO settings VALUES (?, ?)", settings)
-            written = (
-                folders.write(),
-                pictures.write(keys),
-                originals.write(None if keys is None else ()),
-            )
+            of_originals = None if keys is None else ()
+            written = folders.write(), pictures.write(keys), originals.write(of_originals)
+            self._write_ledger()
         for table, rows in zip(self._tables, written, strict=True):
-            table.mark_stored(rows)
+            table.stored |= rows
+        self._stored_ledger = self.ledger.copy()
+
+    def _write_ledger(self) -> None:
+        """It changes only at its end, which undoing cuts off."""
+        kept = min(len(self.ledger), len(self._stored_ledger))
+        while kept and self.ledger[kept - 1] is not self._stored_ledger[kept - 1]:
+            kept -= 1
+        self._database.execute("DELETE FROM ledger WHERE number > ?", [kept])
+        _put(self._database, "ledger", LEDGER_COLUMNS.split(), self.ledger[kept:])
+
+    def placed(self) -> set[str]:
+        """The pictures that the user has placed, and that no model moves."""
+        return {entry.key for entry in self.ledger if entry.given_to == IMAGE}
 
     def add_folder(self, path: str, name: str | None = None) -> Folder:
         number = self.settings.get("next_folder", 0)
@@ -133,12 +161,10 @@ def open_state(root: Path, dry_run: bool = False) -> Iterator[State]:
             # The lock comes first. In exclusive mode a run would keep its read lock as it waits,
             # and two that start together would block each other.
             database.executescript("BEGIN EXCLUSIVE; PRAGMA locking_mode = EXCLUSIVE; COMMIT;")
-            _check_version(database, root)
             if dry_run:
                 database.backup(scratch)
             working = scratch if dry_run else database
-            if working.execute("PRAGMA user_version").fetchone() == (0,):
-                working.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            _upgrade(working, root)
             state = State(root, working, dry_run)
         try:
             if not state.pictures:
@@ -163,13 +189,16 @@ def _require_empty(root: Path) -> None:
         )
 
 
-def _check_version(database: sqlite3.Connection, root: Path) -> None:
+def _upgrade(database: sqlite3.Connection, root: Path) -> None:
     (version,) = database.execute("PRAGMA user_version").fetchone()
-    if version > FORMAT_VERSION:
+    if version > STATE_VERSION:
         raise ValueError(
             f"{root} has format version {version}, from a newer tbtlrr-native. This one reads up "
-            f"to version {FORMAT_VERSION}: upgrade it"
+            f"to version {STATE_VERSION}: upgrade it"
         )
+    for new in range(version + 1, STATE_VERSION + 1):
+        script = (files(__package__) / "state_upgrades" / f"{new}.sql").read_text(encoding="utf-8")
+        database.executescript(f"BEGIN;\n{script}\nPRAGMA user_version = {new}; COMMIT;")
 
 
 @contextmanager

@@ -10,37 +10,25 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
+import tbtlrr_native as tb
+
 from .. import AutoTBTLRR, __version__
 from .._auto.backbone import BackboneOption, Dinov2, OnnxFile, backbone_from
-from .._estimators import (
-    BTLRR,
-    ESCFE,
-    ETLRR,
-    IRFLLRR,
-    LLRR,
-    TBTLRR,
-    TLRR,
-    TS1LLRR,
-    SubspaceClustering,
-)
+from .._estimators import SubspaceClustering, adopt, taught_of
 from .._io import Staged, open_npz
-from .encoding import decode, encode
-from .migrations import complete_version_1, complete_version_2, migrated
+from .encoding import build, decode, encode
+from .schema import FITTED, MODEL_VERSION
 from .soundness import check_sorting, check_usable
+from .upgrades import UPGRADES
 
-FORMAT_VERSION = 3
 Model = AutoTBTLRR | SubspaceClustering
-_ESTIMATORS = {
-    kind.__name__: kind
-    for kind in (AutoTBTLRR, TBTLRR, TLRR, ETLRR, BTLRR, LLRR, IRFLLRR, TS1LLRR, ESCFE)
-}
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     """Write a fitted clustering estimator, with its options and results, to exactly `path`."""
     name = type(model).__name__
-    if _ESTIMATORS.get(name) is not type(model):
-        raise TypeError(f"cannot save a {name}; the models are {', '.join(_ESTIMATORS)}")
+    if name not in FITTED or getattr(tb, name) is not type(model):
+        raise TypeError(f"cannot save a {name}; the models are {', '.join(FITTED)}")
     check_is_fitted(model)
     options = model.get_params()
     if isinstance(options["random_state"], np.random.RandomState):
@@ -49,16 +37,18 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
         options["backbone"] = backbone_from(options["backbone"]).name
     if "dtype" in options:
         options["dtype"] = np.dtype(options["dtype"]).name
+    fitted = {name: getattr(model, name) for name in FITTED[name].split()}
+    if hasattr(model, "feature_names_in_"):
+        fitted["feature_names_in_"] = model.feature_names_in_
     arrays: dict[str, Any] = {}
     manifest = {
         "format": "tbtlrr-model",
-        "version": FORMAT_VERSION,
+        "version": MODEL_VERSION,
         "written_by": __version__,
         "estimator": name,
         "options": encode(options, arrays),
-        "fitted": encode({k: v for k, v in vars(model).items() if k.endswith("_")}, arrays),
-        "predictor": encode(model._predictor, arrays),
-        "sorting": encode(model._sorting, arrays),
+        "fitted": encode(fitted, arrays),
+        "taught": encode(taught_of(model), arrays),
     }
     arrays["manifest"] = np.frombuffer(json.dumps(manifest).encode(), np.uint8)
     with Staged(path) as staged:
@@ -84,7 +74,7 @@ def load_model(path: str | os.PathLike[str], *, backbone: BackboneOption | None 
     """
     model = _read(path)
     if backbone is not None:
-        given, embedder = backbone_from(backbone), model._predictor.embedder
+        given, embedder = backbone_from(backbone), (taught := taught_of(model)).predictor.embedder
         if embedder is None:
             raise ValueError(f"backbone is given, but the model in {path} uses none")
         fitted = embedder.backbone
@@ -95,7 +85,8 @@ def load_model(path: str | os.PathLike[str], *, backbone: BackboneOption | None 
             raise ValueError(f"backbone is {given.name}, but {path} was fitted with {fitted.name}")
         if isinstance(fitted, OnnxFile):  # Only its place is new, and not how it is run.
             given = replace(fitted, name=given.name)
-        model._predictor = replace(model._predictor, embedder=replace(embedder, backbone=given))
+        predictor = replace(taught.predictor, embedder=replace(embedder, backbone=given))
+        adopt(model, replace(taught, predictor=predictor))
         model.set_params(backbone=backbone)
     return model
 
@@ -106,8 +97,8 @@ def _read(path: str | os.PathLike[str]) -> Model:
             manifest = json.loads(archive["manifest"].tobytes())
             if manifest["format"] != "tbtlrr-model" or manifest["version"] < 1:
                 raise ValueError("its manifest is of another format")
-            if manifest["version"] <= FORMAT_VERSION:
-                return _restore(migrated(manifest), archive)
+            if manifest["version"] <= MODEL_VERSION:
+                return _restore(manifest, archive)
     except (FileNotFoundError, PermissionError):
         raise
     except Exception as error:  # Damage can surface as any exception.
@@ -115,25 +106,23 @@ def _read(path: str | os.PathLike[str]) -> Model:
     raise ValueError(
         f"{path} has format version {manifest['version']}, from a newer tbtlrr-native "
         f"({manifest.get('written_by')}). This one ({__version__}) reads up to version "
-        f"{FORMAT_VERSION}: upgrade it."
+        f"{MODEL_VERSION}: upgrade it."
     )
 
 
 def _restore(manifest: dict[str, Any], archive: Any) -> Model:
-    model: Model = _ESTIMATORS[manifest["estimator"]](**decode(manifest["options"], archive))
-    for name, value in decode(manifest["fitted"], archive).items():
+    file = {key: decode(value, archive) for key, value in manifest.items()}
+    for version in range(file["version"], MODEL_VERSION):
+        UPGRADES[version](file)
+    if missing := set(FITTED[file["estimator"]].split()) - file["fitted"].keys():
+        raise ValueError(f"it lacks {sorted(missing)}")
+    model: Model = getattr(tb, file["estimator"])(**file["options"])
+    for name, value in file["fitted"].items():
         if not name.endswith("_") or name.startswith("_"):
             raise ValueError(f"{name!r} is not a fitted attribute")
         setattr(model, name, value.astype(object) if name == "feature_names_in_" else value)
-    for name in ("column_names_", "image_names_"):  # Since version 3.
-        setattr(model, name, getattr(model, name, None))
-    model._predictor = decode(manifest["predictor"], archive)
-    check_usable(model)
-    if manifest["version"] == 1:
-        complete_version_1(model)
-    else:
-        model._sorting = decode(manifest["sorting"], archive)
-    check_sorting(model)
-    if manifest["version"] == 2:
-        complete_version_2(model)
+    taught = build(file["taught"])
+    check_usable(model, taught)
+    check_sorting(taught)
+    adopt(model, taught)
     return model

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from .._answers import Taught, names_given
 from .._auto.backbone import Backbone, Embedder
 from .._auto.features import Tokens
 from .._auto.pipeline import Predictor
@@ -14,9 +15,9 @@ from .._base import Array, Progress, thread_count
 from .._io import MAX_PIXELS
 
 
-def check_usable(model: Any) -> None:
+def check_usable(model: Any, taught: Taught) -> None:
     thread_count(model.n_jobs)
-    predictor, shape = model._predictor, model.image_shape_
+    predictor, shape = taught.predictor, model.image_shape_
     labels = predictor.labels
     consistent = (
         labels.ndim == 1
@@ -25,8 +26,8 @@ def check_usable(model: Any) -> None:
         and all(len(view.points) == len(labels) for view in predictor.views)
         and all(0 <= view.weight <= 1 for view in predictor.views)
         and 1 <= predictor.voters <= 1000
-        and model.labels_.ndim == 1
-        and model.labels_.dtype.kind == "i"
+        and taught.labels.ndim == 1
+        and taught.labels.dtype.kind == "i"
         and predictor.groups.shape == labels.shape
         and isinstance(shape, tuple)
         and 1 <= len(shape) <= 3
@@ -40,42 +41,38 @@ def check_usable(model: Any) -> None:
             _without_network(predictor).assign(np.zeros((1, *shape)), 1, Progress(False))
 
 
-def check_sorting(model: Any) -> None:
-    sorting, predictor, n = model._sorting, model._predictor, len(model.labels_)
+def check_sorting(taught: Taught) -> None:
+    sorting, predictor, n = taught.sorting, taught.predictor, len(taught.labels)
     group_labels, own_labels = predictor.relabelled or (
         sorting.tree.cut(sorting.n_clusters),
         predictor.labels,
     )
     landmarks = predictor.groups if sorting.landmarks is None else sorting.groups[sorting.landmarks]
     consistent = (
-        np.array_equal(np.unique(model.labels_), np.arange(len(model.cluster_names_)))
-        and _labels_follow_answers(model)
+        np.array_equal(np.unique(taught.labels), np.arange(len(taught.cluster_names)))
+        and _labels_follow_answers(taught)
         and np.array_equal(landmarks, predictor.groups)
         and np.array_equal(np.unique(sorting.groups), np.arange(sorting.tree.n_groups))
         and np.isin(
-            np.concatenate([group_labels[predictor.groups], own_labels]), model.labels_
+            np.concatenate([group_labels[predictor.groups], own_labels]), taught.labels
         ).all()
         and own_labels.shape == predictor.labels.shape
         and sorting.votes.shape == (n, n)
         and np.isin(sorting.originals, np.arange(n)).all()
         and sorting.originals.shape == (n,)
-        and (sorting.codes is None or sorting.codes.shape == (n, _code_length(predictor)))
-        and sorting.ranks.shape == model.outlier_score_.shape == model.confidence_.shape == (n,)
+        and sorting.codes.shape == (n, 0 if predictor.axes is None else predictor.axes.shape[1])
+        and sorting.ranks.shape == taught.outlier_score.shape == taught.confidence.shape == (n,)
     )
     if not consistent:
         raise ValueError("its tree and its labels do not fit together")
 
 
-def _labels_follow_answers(model: Any) -> bool:
-    sorting = model._sorting
-    if not sorting.answers:
-        return np.array_equal(sorting.clusters, model.labels_) and not sorting.answered
-    named = model.cluster_names_[model.labels_[list(sorting.answered)]].tolist()
-    return bool(named == list(sorting.answers) and len(sorting.clusters) == len(model.labels_))
-
-
-def _code_length(predictor: Predictor) -> int:
-    return 0 if predictor.axes is None else predictor.axes.shape[1]
+def _labels_follow_answers(taught: Taught) -> bool:
+    (own, shared), clusters = names_given(taught.ledger), taught.sorting.clusters
+    if not (own or shared):
+        return np.array_equal(clusters, taught.labels)
+    named = taught.cluster_names[taught.labels[[*own, *shared]]].tolist()
+    return bool(named[: len(own)] == [*own.values()] and len(clusters) == len(taught.labels))
 
 
 def _without_network(predictor: Predictor) -> Predictor:

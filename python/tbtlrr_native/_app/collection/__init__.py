@@ -5,5 +5,3 @@ from .collection import Collection
 from .editor import Editor
 from .options import remembered_options
 from .sorter import Standing
-
-__all__ = ["Changes", "Collection", "Editor", "Standing", "coming_path", "remembered_options"]

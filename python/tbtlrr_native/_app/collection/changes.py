@@ -53,14 +53,8 @@ def changes_of(state: State, present: Container[str]) -> Changes:
             source = picture.came_from or state.folders[picture.lies_in].path
             moves.append(Move(picture.file_name or "", source, coming[picture.belongs_in]))
     groups = [n for n in new if n not in filled and state.folders[n].name is None]
-    return Changes(
-        {coming[number]: count for number, count in sorted(new.items())},
-        sum(new[number] for number in groups),
-        len(groups),
-        sorted(moves, key=lambda move: (move.target, move.source, move.file)),
-        [
-            (f.path, coming[f.id])
-            for f in state.folders.values()
-            if f.inode and f.path != coming[f.id]
-        ],
-    )
+    standing = (folder for folder in state.folders.values() if folder.inode)
+    renamed = [(f.path, coming[f.id]) for f in standing if f.path != coming[f.id]]
+    moves.sort(key=lambda move: (move.target, move.source, move.file))
+    by_folder = {coming[number]: count for number, count in sorted(new.items())}
+    return Changes(by_folder, sum(new[number] for number in groups), len(groups), moves, renamed)

@@ -1,10 +1,14 @@
-"""Making, naming and merging classes. Only the state changes: the folders follow later."""
+"""Each thing that a user can say about the classes, as entries in the ledger.
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Set
+Only the state changes: the folders follow later.
+"""
 
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from ..._answers import CLUSTER, FILE, IMAGE, Answer
 from ..._io import folded, safe_part
-from ..._store import Folder, Picture, State
+from ..._store import Folder, LedgerEntry, Picture, State
 
 
 def wanted_path(name: str | None, number: int) -> str:
@@ -23,57 +27,96 @@ def class_called(state: State, title: str) -> Folder | None:
     return max(alike, key=lambda folder: folder.title == title, default=None)
 
 
-def name_class(state: State, folder: Folder, name: str | None) -> Folder:
-    """Merges it into another of that name. Returns the class that has the name."""
-    other = class_called(state, name) if name else None
-    if other is None or other is folder:
-        folder.name, folder.needs_renaming = name, True
-        return folder
-    for picture in state.pictures.values():
-        if picture.belongs_in == folder.id:
-            picture.belongs_in = other.id
-    folder.name = None  # An empty class without a name is cleared away.
-    return other
-
-
-def name_pictures(state: State, pictures: list[Picture], name: str | None) -> None:
-    """Names a whole class; or makes a class of a part of one. This holds no picture in place."""
-    keys, classes = {p.key for p in pictures}, {p.belongs_in for p in pictures}
-    others = (p for p in state.pictures.values() if p.key not in keys and not p.is_left_out)
-    if len(classes) == 1 and not any(picture.belongs_in in classes for picture in others):
-        name_class(state, state.folders[classes.pop() or 0], name)
-        return
-    target = (class_called(state, name) if name else None) or new_class(state, name)
+def record_names(state: State, pictures: Iterable[Picture], folder: Folder, source: str) -> None:
+    """The pictures are of this class as a whole. That places none that was not placed before."""
+    placed = state.placed()
     for picture in pictures:
-        picture.belongs_in = target.id
+        given_to = IMAGE if picture.key in placed else CLUSTER
+        state.ledger.append(LedgerEntry(picture.key, folder.name, given_to, source, folder.id))
+        picture.belongs_in = folder.id
 
 
-def place(state: State, pictures: Iterable[Picture], title: str) -> Folder:
-    folder = class_called(state, title) or new_class(state, title)
-    for picture in pictures:
-        picture.belongs_in, picture.is_placed = folder.id, True
-    return folder
+def members_of(state: State, folder: Folder) -> list[Picture]:
+    return [picture for picture in state.pictures.values() if picture.belongs_in == folder.id]
 
 
-def take_answers(state: State, answers: Mapping[str, str], typical: Set[str]) -> set[int]:
-    """Places each picture, by its key. Returns the classes that have learned something.
+def name_pictures(state: State, pictures: list[Picture], name: str | None, source: str) -> None:
+    """Names a whole class, which merges into another of that name; or makes a class of a part."""
+    own = state.folders[pictures[0].belongs_in or 0]
+    target = class_called(state, name) if name else None
+    members = members_of(state, own)
+    if {p.key for p in members if not p.is_left_out} == {p.key for p in pictures}:
+        target, pictures = target or own, members
+        # An empty class without a name is cleared away.
+        own.name, own.needs_renaming = (name, True) if target is own else (None, False)
+    record_names(state, pictures, target or new_class(state, name), source)
 
-    Answers within a class without a name first give it their commonest. If another class has that
-    name, they merge only on the word of a `typical` picture: a lone odd one is just misplaced.
-    """
-    said: dict[int, list[str]] = defaultdict(list)
-    for key in answers:
-        number = state.pictures[key].belongs_in
-        if number is not None and state.folders[number].name is None:
-            said[number].append(key)
-    only_naming = set()
-    for number, keys in sorted(said.items(), key=lambda item: -len(typical & set(item[1]))):
-        commonest, count = Counter(folded(answers[key]) for key in keys).most_common(1)[0]
-        agreeing = [key for key in keys if folded(answers[key]) == commonest]
-        other = class_called(state, answers[agreeing[0]])
-        is_convincing = not typical.isdisjoint(agreeing) or count > max(1, len(keys) / 2)
-        if other is None or (other.name is not None and is_convincing):
-            name_class(state, state.folders[number], answers[agreeing[0]])
-            only_naming.update(agreeing)
-    taught = {key: place(state, [state.pictures[key]], name).id for key, name in answers.items()}
-    return {number for key, number in taught.items() if key not in only_naming}
+
+def place(state: State, moves: Sequence[tuple[Picture, Folder]], source: str) -> None:
+    """Moving a picture says that the folders at both ends are classes, with or without a name."""
+    ends = {number for picture, folder in moves for number in (picture.belongs_in, folder.id)}
+    known = {entry.folder for entry in state.ledger}
+    for folder in state.folders.values():
+        if folder.id in ends - known:
+            record_names(state, members_of(state, folder), folder, source)
+    for picture, folder in moves:
+        _answer(state, LedgerEntry(picture.key, folder.name, IMAGE, source, folder.id))
+
+
+def take_answers(state: State, pictures: Sequence[Picture], answers: Sequence[Answer]) -> None:
+    """Their images are positions in `pictures`."""
+    _rename_folders(state, pictures, answers)
+    placed, folder_of = state.placed(), dict[str, Folder]()
+    for image, given, given_to, source in answers:
+        name, picture = str(given), pictures[image]
+        if name not in folder_of:
+            folder_of[name] = class_called(state, name) or new_class(state, name)
+        entry = LedgerEntry(picture.key, name, given_to, source, folder_of[name].id)
+        if given_to == CLUSTER and picture.key in placed:
+            state.ledger.append(entry)  # It stays where the user put it.
+        else:
+            _answer(state, entry)
+        if given_to == IMAGE:
+            placed.add(picture.key)
+
+
+def not_read_before(
+    state: State, pictures: Sequence[Picture], answers: Iterable[Answer]
+) -> list[Answer]:
+    """Without the lines that repeat what their file, or the last file, said about a picture. So an
+    old file cannot undo a later correction."""
+    last: dict[tuple[str, str], tuple[str, str]] = {}
+    for key, name, given_to, source, _ in state.ledger:
+        if source.startswith(FILE):
+            last[key, source] = last[key, FILE] = folded(name or ""), given_to
+
+    def is_repeat(answer: Answer) -> bool:
+        key, line = pictures[answer.image].key, (folded(str(answer.name)), answer.given_to)
+        return line in (last.get((key, answer.source)), last.get((key, FILE)))
+
+    return [answer for answer in answers if not is_repeat(answer)]
+
+
+def _answer(state: State, entry: LedgerEntry) -> None:
+    picture = state.pictures[entry.key]
+    state.ledger.append(entry)
+    state.unlearned.setdefault(picture.key, picture.belongs_in)
+    picture.belongs_in = entry.folder
+
+
+def _rename_folders(state: State, pictures: Sequence[Picture], answers: Sequence[Answer]) -> None:
+    """So that few files move, a new name goes to the folder in which it is given most: to one that
+    has no name, or whose name was replaced on its card."""
+    sizes, renamed = Counter(picture.belongs_in for picture in pictures), set()
+    counts = Counter((pictures[a.image].belongs_in or 0, str(a.name), a.given_to) for a in answers)
+    for (number, name, given_to), count in counts.most_common():
+        folder = state.folders[number]
+        is_replaced = given_to == CLUSTER and 2 * count > sizes[number]
+        if number in renamed or not (folder.name is None or is_replaced):
+            continue
+        other = class_called(state, name)
+        if other is None or (other is folder and is_replaced):
+            folder.name, folder.needs_renaming = name, True
+            renamed.add(number)
+        elif is_replaced:  # It merges into the other, and is cleared away once it is empty.
+            folder.name = None

@@ -6,10 +6,12 @@ from typing import cast
 
 import numpy as np
 
+from ..._answers import Answer, in_one_spelling
 from ..._base import Progress
-from ..._io import ImageSet, Sheet
+from ..._io import ImageSet
 from ..._store import State
 from .changes import Changes, changes_of
+from .classes import not_read_before, take_answers
 from .edits import Edits, read_edits
 from .filing import Filing
 from .options import Options
@@ -29,7 +31,7 @@ class Collection:
         """Loads the model, or fits one if the pictures are no longer those of the last."""
         if self._sorter is None:
             self.originals = self.originals or read_originals(self.options, self.state)
-            self._sorter = Sorter(self.state, self.originals, self.options)
+            self._sorter = Sorter(self.state, self.originals, self.options, self.notes)
         return self._sorter
 
     @property
@@ -44,7 +46,7 @@ class Collection:
         """What the state says, and the folders do not show yet."""
         return changes_of(self.state, self.originals.index_of) if self.originals else Changes()
 
-    def update(self, read_answers: Callable[[ImageSet], Sheet] | None = None) -> Changes:
+    def update(self, read_answers: Callable[[ImageSet], list[Answer]] | None = None) -> Changes:
         """In a dry run, only the state in memory changes."""
         state = self.state
         self.edits, self.notes = Edits(), []
@@ -69,11 +71,10 @@ class Collection:
             self._file(self.originals, listing)
         return changes
 
-    def _learn(self, read_answers: Callable[[ImageSet], Sheet] | None) -> None:
-        keys = cast(Originals, self.originals).keys
-        taught = {p.belongs_in for p in self.edits.placed if p.belongs_in is not None}
-        has_new = any(self.state.pictures[key].belongs_in is None for key in keys)
-        if not (has_new or taught or read_answers or self.options.regroups):
+    def _learn(self, read_answers: Callable[[ImageSet], list[Answer]] | None) -> None:
+        state, keys = self.state, cast(Originals, self.originals).keys
+        has_new = any(state.pictures[key].belongs_in is None for key in keys)
+        if not (has_new or state.unlearned or read_answers or self.options.regroups):
             return
         sorter = self.sorter
         sorter.place_new()
@@ -81,8 +82,10 @@ class Collection:
             sorter.regroup(sorter.model.n_clusters_)
             self.options = replace(self.options, regroups=False)
         if read_answers:
-            taught |= sorter.take_sheet(read_answers(sorter.images()))
-        sorter.learn(taught)
+            titles = [folder.title for folder in state.folders.values()]
+            answers = in_one_spelling(read_answers(sorter.images()), titles)
+            take_answers(state, sorter.pictures, not_read_before(state, sorter.pictures, answers))
+        sorter.learn()
 
     def _file(self, originals: Originals, listing: str | None) -> None:
         filing = Filing(self.state, originals, self.options.link, self.notes)

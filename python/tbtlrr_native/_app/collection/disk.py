@@ -1,12 +1,11 @@
 """What lies in a sorted folder."""
 
-import hashlib
 import os
 import stat
 from pathlib import Path
 from typing import NamedTuple
 
-from ..._io import is_hidden
+from ..._io import is_hidden, sha256_of
 
 LINK = "link "  # Begins the stamp of a symbolic link.
 
@@ -53,10 +52,4 @@ def stamp_of(path: str | Path) -> str:
 
 def content_of(path: Path) -> str | None:
     """Its SHA-256; None for a broken link, or anything but a file."""
-    if not path.is_file():
-        return None
-    digest = hashlib.sha256()
-    with path.open("rb") as stream:
-        while block := stream.read(2**20):
-            digest.update(block)
-    return digest.hexdigest()
+    return sha256_of(path) if path.is_file() else None

@@ -6,9 +6,10 @@ from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
 
+from ..._answers import IMAGE, Answer
 from ..._store import Folder
 from .changes import Changes
-from .classes import name_pictures, place
+from .classes import class_called, name_pictures, new_class, place, take_answers
 from .collection import Collection
 
 _MOST_UNDONE = 50
@@ -18,7 +19,7 @@ _MOST_UNDONE = 50
 class _Snapshot:
     folders: list[Folder]
     classes: list[int | None]
-    placed: list[bool]
+    answers: int  # The ledger's length.
     count: int
 
 
@@ -37,19 +38,22 @@ class Editor:
         """As `move`, but an answer about a class without a name names all of it."""
         with self._step():
             sorter = self._collection.sorter
-            return sorter.learn(sorter.answer(dict.fromkeys(images, name)))
+            answers = [Answer(image, name, IMAGE, "page") for image in images]
+            take_answers(self._state, sorter.pictures, answers)
+            return sorter.learn()
 
     def move(self, images: list[int], title: str) -> int:
         """Returns how many other pictures followed."""
         with self._step():
             sorter = self._collection.sorter
-            folder = place(self._state, [sorter.pictures[image] for image in images], title)
-            return sorter.learn({folder.id})
+            folder = class_called(self._state, title) or new_class(self._state, title)
+            place(self._state, [(sorter.pictures[image], folder) for image in images], "page")
+            return sorter.learn()
 
     def name(self, images: list[int], name: str | None) -> None:
         with self._step():
             pictures = self._collection.sorter.pictures
-            name_pictures(self._state, [pictures[image] for image in images], name)
+            name_pictures(self._state, [pictures[image] for image in images], name, "page")
 
     def regroup(self, count: int) -> None:
         with self._step():
@@ -69,19 +73,13 @@ class Editor:
     def _step(self) -> Iterator[None]:
         """A step that cannot be stored has not happened."""
         state, pictures = self._state, self._state.pictures.values()
-        before = _Snapshot(
-            [copy(folder) for folder in state.folders.values()],
-            [picture.belongs_in for picture in pictures],
-            [picture.is_placed for picture in pictures],
-            state.settings["count"],
-        )
+        folders, classes = [*map(copy, state.folders.values())], [p.belongs_in for p in pictures]
+        before = _Snapshot(folders, classes, len(state.ledger), state.settings["count"])
         state.settings["listing"] = None  # So that the next run files what is waiting.
         try:
             yield
-            rows = zip(pictures, before.classes, before.placed, strict=True)
-            state.save(
-                [p.key for p, n, placed in rows if p.belongs_in != n or p.is_placed != placed]
-            )
+            rows = zip(pictures, before.classes, strict=True)
+            state.save([picture.key for picture, number in rows if picture.belongs_in != number])
         except BaseException:
             self._restore(before)
             raise
@@ -91,7 +89,8 @@ class Editor:
         state = self._state
         state.folders.clear()
         state.folders.update((folder.id, copy(folder)) for folder in snapshot.folders)
-        rows = zip(state.pictures.values(), snapshot.classes, snapshot.placed, strict=True)
-        for picture, number, is_placed in rows:
-            picture.belongs_in, picture.is_placed = number, is_placed
+        for picture, number in zip(state.pictures.values(), snapshot.classes, strict=True):
+            picture.belongs_in = number
+        del state.ledger[snapshot.answers :]
+        state.unlearned.clear()
         state.settings["count"] = snapshot.count

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 from ..._io import SUFFIXES
 from ..._store import Folder, Picture, State
-from .classes import wanted_path
+from .classes import members_of, place, record_names, wanted_path
 from .disk import LINK, Entry, Listing, content_of, inode_of, list_sorted_folder
 
 
 @dataclass
 class Edits:
     named: list[str] = field(default_factory=list)  # The names of renamed and new folders.
-    placed: list[Picture] = field(default_factory=list)
+    placed: int = 0
     deleted: int = 0
     restored: int = 0
     others: list[str] = field(default_factory=list)  # Files that are no picture's copy.
@@ -29,6 +29,7 @@ def read_edits(state: State, edits: Edits) -> None:
     pictures = [p for key, p in state.pictures.items() if key not in in_transit]
     found = _find_copies(state, pictures, listing.files)
     folder_at = _match_folders(state, listing, found, edits)
+    moves = []
     for picture in pictures:
         entry = found.get(picture.key)
         if entry is None:
@@ -38,10 +39,14 @@ def read_edits(state: State, edits: Edits) -> None:
         edits.restored += bool(picture.is_left_out)
         folder = folder_at[entry.directory]
         if folder.id != picture.lies_in:
-            picture.belongs_in, picture.is_placed, picture.came_from = folder.id, True, None
-            edits.placed.append(picture)
+            picture.came_from = None
+            moves.append((picture, folder))
         picture.lies_in, picture.file_name, picture.stamp = folder.id, entry.name, entry.stamp
         picture.is_left_out = False
+    for folder in (folder_at[path] for path in edits.named):
+        record_names(state, members_of(state, folder), folder, "file manager")
+    place(state, moves, "file manager")
+    edits.placed = len(moves)
     others = set(listing.files) - set(found.values())
     edits.others = sorted(f"{entry.directory}/{entry.name}" for entry in others)
 
@@ -99,11 +104,8 @@ def _find_edited(
     by_name = defaultdict(list)
     for entry in files:
         by_name[entry.name].append(entry)
-    filed = [
-        (p, state.folders[p.lies_in])
-        for p in missing
-        if p.lies_in is not None and not p.is_left_out
-    ]
+    shown = (picture for picture in missing if not picture.is_left_out)
+    filed = [(p, state.folders[p.lies_in]) for p in shown if p.lies_in is not None]
     namesakes = Counter(picture.file_name for picture, _ in filed)
     for picture, folder in filed:
         entries = by_name[picture.file_name or ""]

@@ -60,11 +60,8 @@ class Originals:
         keys = [key for key in dict.fromkeys(self.keys) if not state.pictures[key].is_left_out]
         if not isinstance(self.data.images, PictureFiles):
             return keys
-        return keys + sorted(
-            key
-            for key, picture in state.pictures.items()
-            if key not in self.index_of and picture.content == key and not picture.is_left_out
-        )
+        gone = (p for key, p in state.pictures.items() if key not in self.index_of)
+        return keys + sorted(p.key for p in gone if p.content == p.key and not p.is_left_out)
 
 
 def _copy_of(picture: Picture, state: State) -> Path:
@@ -102,13 +99,10 @@ def read_originals(options: Options, state: State) -> Originals:
             return known
         return Original(name, stamp, digest_of(images, index).hex())
 
-    found = []
     threads = request.threads if isinstance(images, PictureFiles) else 1
     with Progress(request.verbose) as progress:
-        progress.stage("identifying", len(images), " images")
-        for original in in_threads(identified, enumerate(distinct_names(data.names)), threads):
-            found.append(original)
-            progress.step()
+        each = in_threads(identified, enumerate(distinct_names(data.names)), threads)
+        found = list(progress.over("identifying", each, len(images), " images"))
     keys = [original.key for original in found]
     if isinstance(images, PictureFiles):  # So that the backbone's cache reads no file again.
         pairs = zip(images.items, keys, strict=True)

@@ -2,24 +2,31 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Collection
-from contextlib import suppress
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ... import AutoTBTLRR
+from ..._answers import (
+    IMAGE,
+    NO_NAME,
+    Answer,
+    Ledger,
+    Naming,
+    choose_questions,
+    name_array,
+    names_given,
+)
 from ..._base import Array
-from ..._estimators import SeparationWarning, with_labels
-from ..._io import ImageSet, Sheet
+from ..._estimators import SeparationWarning, adopt, taught_of
+from ..._io import ImageSet
 from ..._store import Folder, State, load_model, save_model
-from .classes import class_called, name_class, new_class, take_answers
-from .learner import NO_CLASS, Learner, Prediction
+from .arrivals import likeliest_classes, new_kinds
+from .classes import new_class
 from .options import Options
 from .originals import Originals
-
-_LEAST_CHANCE = 0.5  # A picture moves only to a class that is probably right.
 
 
 @dataclass(frozen=True)
@@ -29,22 +36,24 @@ class Standing:
     folders: list[Folder]
     labels: Array
     confidence: Array
-    placed: Array  # The images that the user placed.
-    known: Array  # Those, and the ones that stand for a named class.
+    ledger: Ledger
 
 
 class Sorter:
-    def __init__(self, state: State, originals: Originals, options: Options) -> None:
+    def __init__(
+        self, state: State, originals: Originals, options: Options, notes: list[str]
+    ) -> None:
         self.state, self._originals = state, originals
         keys = originals.usable_keys(state)
         if not keys:
             raise ValueError(f"every picture's copy has been deleted from {state.root}")
-        stored = None if options.regroups else _stored_model(state, keys)
+        stored = None if options.regroups else _stored_model(state, keys, notes)
         self.model: Any = stored or self._fitted(keys, options)
         self.keys: list[str] = keys if stored is None else stored.image_names_.tolist()
         self.pictures = [state.pictures[key] for key in self.keys]
-        self._learner = Learner(self.model, options.request.threads)
-        self._last: tuple[Array, Array, Prediction] | None = None
+        self._rows = {key: image for image, key in enumerate(self.keys)}
+        self._learner = taught_of(self.model).learner(options.request.threads)
+        self._last: tuple[object, Naming] | None = None
 
     def images(self) -> ImageSet:
         return self._originals.images_of(self.keys, self.state)
@@ -73,15 +82,12 @@ class Sorter:
 
     @property
     def classes(self) -> Array:
-        return np.array([NO_CLASS if p.belongs_in is None else p.belongs_in for p in self.pictures])
-
-    @property
-    def is_placed(self) -> Array:
-        return np.array([picture.is_placed for picture in self.pictures], bool)
+        return np.array([NO_NAME if p.belongs_in is None else p.belongs_in for p in self.pictures])
 
     @property
     def _is_loose(self) -> Array:
-        return np.array([not (p.is_placed or p.is_users) for p in self.pictures], bool)
+        placed = self.state.placed()
+        return np.array([not (p.key in placed or p.is_users) for p in self.pictures], bool)
 
     def _assign(self, images: Array, classes: Array | int) -> None:
         numbers = np.broadcast_to(classes, images.shape).tolist()
@@ -97,7 +103,7 @@ class Sorter:
         overlaps = Counter(zip(clusters[loose].tolist(), classes[loose].tolist(), strict=True))
         class_of: dict[int, int] = {}
         for (cluster, number), _ in overlaps.most_common():
-            if number != NO_CLASS and number not in class_of.values():
+            if number != NO_NAME and number not in class_of.values():
                 class_of.setdefault(cluster, number)
         for cluster in np.unique(clusters[loose]).tolist():
             number = class_of[cluster] if cluster in class_of else new_class(self.state).id
@@ -106,95 +112,85 @@ class Sorter:
 
     def place_new(self) -> None:
         """Gives a class to each picture that has none. No other picture's changes."""
-        is_new = self.classes == NO_CLASS
+        is_new = self.classes == NO_NAME
         if is_new.all():
             self.regroup(self.model.n_clusters_)
         elif is_new.any():
-            for kind in self._learner.new_kinds(is_new):
+            for kind in new_kinds(self._learner, is_new):
                 self._assign(kind, new_class(self.state).id)
-            self._assign(np.flatnonzero(is_new), self._learner.extended(self.classes)[is_new])
+            self._assign(
+                np.flatnonzero(is_new), likeliest_classes(self._learner, self.classes)[is_new]
+            )
 
-    def learn(self, taught: Collection[int]) -> int:
-        """Moves the pictures that new answers about these classes claim. Returns how many."""
-        if not taught:
+    def learn(self) -> int:
+        """Follows the ledger's new answers, and returns how many other pictures that moved.
+
+        Pictures move only into the classes that those answers are about, so the others stay sorted.
+        """
+        state, classes = self.state, self.classes
+        if not state.unlearned:
             return 0
-        predicted, chance, _ = prediction = self._prediction(classes := self.classes)
-        is_claimed = np.isin(predicted, list(taught)) & (chance >= _LEAST_CHANCE)
-        moving = np.flatnonzero(is_claimed & (predicted != classes) & self._is_loose)
-        self._assign(moving, predicted[moving])
-        self._last = self.classes, self.is_placed, prediction  # Following it leaves it standing.
+        before = classes.copy()
+        taught = [state.pictures[key].belongs_in or 0 for key in state.unlearned]
+        for key, number in state.unlearned.items():
+            if key in self._rows and number is not None:
+                before[self._rows[key]] = number
+        state.unlearned.clear()
+        naming = self._learner.name_images(self._ledger(classes), before)
+        named = np.array([*naming.names, NO_NAME])[naming.numbers]
+        moving = np.flatnonzero(np.isin(named, taught) & (named != classes) & self._is_loose)
+        self._assign(moving, named[moving])
+        self._last = self._fingerprint(self.classes), naming  # Following it leaves it standing.
         return len(moving)
 
-    def answer(self, answers: dict[int, str]) -> set[int]:
-        """Names for single images. Returns the classes to `learn` about."""
-        classes, order, typical = self.classes, self._learner.typical, set()
-        for number in np.unique(classes[list(answers)]):
-            members = order[classes[order] == number]
-            typical |= answers.keys() & set(members[: -(-3 * len(members) // 4)].tolist())
-        by_key = {self.keys[image]: name for image, name in answers.items()}
-        return take_answers(self.state, by_key, {self.keys[image] for image in typical})
-
-    def take_sheet(self, sheet: Sheet) -> set[int]:
-        """As `answer`. A line counts once, so that an old file cannot undo later corrections."""
-        fresh = {
-            i: label for i, label in sheet.labels.items() if self.pictures[i].sheet_label != label
-        }
-        classes = self.classes
-        cards = Counter((classes[i], fresh[i]) for i in fresh if sheet.given_to.get(i) == "cluster")
-        apart = [i for i in sheet.labels if sheet.given_to.get(i) in (None, "group")]
-        sizes = Counter(np.delete(classes, apart).tolist())
-        whole = {number: label for (number, label), n in cards.items() if 2 * n > sizes[number]}
-        for number in whole:  # First, so that two classes can swap their names.
-            self.state.folders[number].name = None
-        for number, label in whole.items():
-            name_class(self.state, self.state.folders[number], label)
-        for image, label in fresh.items():
-            self.pictures[image].sheet_label = label
-            if sheet.given_to.get(image) == "cluster" and whole.get(classes[image]) != label:
-                folder = class_called(self.state, label) or new_class(self.state, label)
-                self.pictures[image].belongs_in = folder.id
-        return self.answer({i: label for i, label in fresh.items() if i not in sheet.given_to})
-
     def standing(self) -> Standing:
-        classes, is_placed = self.classes, self.is_placed
-        numbers, labels = np.unique(classes, return_inverse=True)
-        folders = [self.state.folders[number] for number in numbers.tolist()]
+        classes = self.classes
+        ledger, (numbers, labels) = self._ledger(classes), np.unique(classes, return_inverse=True)
+        if self._last is None or self._last[0] != self._fingerprint(classes):
+            self._last = self._fingerprint(classes), self._learner.name_images(ledger, classes)
+        naming, folders = self._last[1], [self.state.folders[n] for n in numbers.tolist()]
+        chance = naming.confidence
+        agrees = np.array([*naming.names, NO_NAME])[naming.numbers] == classes
+        chance = np.where(agrees, chance, np.minimum(chance, 1 - chance))
         is_named = np.array([folder.name is not None for folder in folders])[labels]
-        confidence, is_known = self._learner.firmness(classes), is_placed.copy()
-        if is_named.any():
-            predicted, chance, exemplars = self._prediction(classes)
-            chance = np.where(predicted == classes, chance, np.minimum(chance, 1 - chance))
-            confidence = np.where(is_named, chance, confidence)
-            is_known[exemplars] |= is_named[exemplars]
-        confidence[is_placed] = 1
-        return Standing(folders, labels, confidence, *map(np.flatnonzero, (is_placed, is_known)))
+        confidence = np.where(is_named, chance, self._learner.firmness(classes))
+        confidence[[answer.image for answer in ledger if answer.given_to == IMAGE]] = 1
+        return Standing(folders, labels, confidence, ledger)
 
     def next_question(self, asked: list[int]) -> int | None:
-        standing = self.standing()
-        known = np.union1d(standing.known, np.array(asked, np.int64))
-        chosen = self._learner.questions(known, standing.confidence, 1)
-        if len(chosen) == 0:  # Only the images that stand for their classes are left.
-            chosen = np.setdiff1d(standing.known, [*standing.placed, *asked])
+        now = self.standing()
+        own = {*names_given(now.ledger)[0], *asked}
+        named = np.flatnonzero(np.array([f.name is not None for f in now.folders])[now.labels])
+        chosen = choose_questions(self._learner, now.labels, named, sorted(own), now.confidence, 1)
         return int(chosen[0]) if len(chosen) else None
 
-    def as_model(self, standing: Standing) -> Any:
-        """The model as a report shows it."""
-        names = [folder.name for folder in standing.folders]
-        return with_labels(self.model, standing.labels, standing.confidence, names, standing.placed)
+    def as_model(self, now: Standing) -> Any:
+        """The model as a report shows it. It cannot predict."""
+        names, shown = name_array([folder.name for folder in now.folders]), copy(self.model)
+        taught = replace(taught_of(shown), labels=now.labels, confidence=now.confidence)
+        adopt(shown, replace(taught, cluster_names=names, ledger=now.ledger))
+        return shown
 
-    def _prediction(self, classes: Array) -> Prediction:
-        is_placed, last = self.is_placed, self._last
-        if last is None or not (
-            np.array_equal(last[0], classes) and np.array_equal(last[1], is_placed)
-        ):
-            last = self._last = classes, is_placed, self._learner.predict(classes, is_placed)
-        return last[2]
+    def _ledger(self, classes: Array) -> Ledger:
+        """With classes for names. A folder's name counts for a picture while it is in there."""
+        rows, class_of = self._rows, classes.tolist()
+        return tuple(
+            Answer(rows[key], folder, given_to, source)
+            for key, _, given_to, source, folder in self.state.ledger
+            if key in rows and (given_to == IMAGE or folder == class_of[rows[key]])
+        )
+
+    def _fingerprint(self, classes: Array) -> object:
+        return len(self.state.ledger), self.state.ledger[-1:], classes.tobytes()
 
 
-def _stored_model(state: State, keys: list[str]) -> Any:
+def _stored_model(state: State, keys: list[str], notes: list[str]) -> Any:
     """None unless it is of exactly these pictures. A lost model costs only another fit."""
-    with suppress(FileNotFoundError, ValueError):
+    try:
         model = load_model(state.model_file)
-        if model.image_names_ is not None and set(model.image_names_.tolist()) == set(keys):
-            return model
-    return None
+    except (FileNotFoundError, ValueError) as error:
+        if state.folders:
+            notes.append(f"The stored model could not be read, and was fitted again: {error}")
+        return None
+    is_same = model.image_names_ is not None and set(model.image_names_.tolist()) == set(keys)
+    return model if is_same else None

@@ -4,5 +4,3 @@ from .document import Page, write_report
 from .payload import Run
 from .sorted_folder import page_of_collection, standing_payload
 from .thumbnails import thumbnails
-
-__all__ = ["Page", "Run", "page_of_collection", "standing_payload", "thumbnails", "write_report"]

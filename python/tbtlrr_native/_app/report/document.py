@@ -15,15 +15,9 @@ from typing import Any
 import numpy as np
 
 from ..._base import Array, thread_count
-from ..._estimators import (
-    by_outlier_score,
-    fitted_images,
-    fitted_scaling,
-    fitted_sorting,
-    next_step,
-    weakness,
-)
+from ..._estimators import next_step, scaling_of, taught_of, weakness
 from ..._io import ImageSet, Staged
+from ..fitted_images import fitted_images
 from .overview import overview
 from .payload import Run, packed, payload
 from .thumbnails import pack
@@ -31,6 +25,10 @@ from .thumbnails import pack
 _MOST_BYTES = 24_000_000  # Mail servers often stop at 25 MB. Thumbnails get what the rest leaves,
 _LEAST_FOR_THUMBNAILS = 5_000_000  # or this much in a set of several hundred thousand.
 _MINOR_FACTS = ("Method", "Backbone", "NMI", "ARI", "purity", "Seconds")
+_LIVE_ADVICE = (
+    "Name the clusters, answer questions or move images. Each answer is stored at once and teaches "
+    "the model; the folders follow when you update them."
+)
 _IMPORT = re.compile(r'^import .* from "\./(.*)";\n', re.M)
 
 
@@ -43,7 +41,7 @@ class Page:
         self._fields = overview(model, data, run.threads) | {
             "title": escape(title),
             "warning": f'<p class="warning" role="alert">{escape(warning)}</p>' if warning else "",
-            "advice": escape(run.advice or next_step(model)),
+            "advice": escape(_LIVE_ADVICE if run.live else next_step(model)),
             "facts": _facts({k: v for k, v in facts.items() if k not in _MINOR_FACTS}),
             "more_facts": _facts({k: v for k, v in facts.items() if k in _MINOR_FACTS}),
             "policy": (
@@ -73,7 +71,7 @@ class Page:
         used = sum(len(text.encode(errors="replace")) for text in texts)
         budget = max(_MOST_BYTES - used - 9 * n, _LEAST_FOR_THUMBNAILS)
         order = _by_importance(model, self._known["questions"])
-        atlases = pack(data.images, order, fitted_scaling(model), budget, threads)
+        atlases = pack(data.images, order, scaling_of(model), budget, threads)
         self._known |= {
             "atlas": {"side": atlases.side, "columns": atlases.columns},
             "cells": packed(atlases.cells, "<i4"),
@@ -104,7 +102,7 @@ def write_report(
     title : str, optional
         By default, the name of the images' folder or file.
     """
-    data, count = fitted_images(model, images), fitted_sorting(model).n_clusters
+    data, count = fitted_images(model, images), taught_of(model).sorting.n_clusters
     if title is None:
         title = Path(images).resolve().name if isinstance(images, str | os.PathLike) else "images"
     facts = {"Images": f"{len(data.names):,}", "Method": type(model).__name__}
@@ -128,7 +126,7 @@ def _by_importance(model: Any, questions: list[int]) -> Array:
     turns[order] = np.arange(len(order)) - np.searchsorted(
         model.groups_[order], model.groups_[order]
     )
-    turns[by_outlier_score(model)[:200]] = turns[questions] = -1
+    turns[taught_of(model).by_outlier_score()[:200]] = turns[questions] = -1
     return np.argsort(turns, kind="stable")
 
 

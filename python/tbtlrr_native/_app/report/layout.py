@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from ..._auto.graph import SearchIndex, margin_links
 from ..._auto.pipeline import plane_of
 from ..._base import Array
-from ..._estimators import fitted_sorting, landmark_vectors
+from ..._estimators import taught_of
 
 _SAMPLE = 1500  # t-SNE places this many, and the others go beside their nearest among those.
 _ANCHORS = 4
@@ -16,8 +16,8 @@ _ANCHORS = 4
 
 def map_places(model: Any, threads: int) -> Array:
     """(n, 2), from 0 to 1."""
-    sorting, random = fitted_sorting(model), np.random.default_rng(0)
-    points, labels = landmark_vectors(model)
+    sorting, random = taught_of(model).sorting, np.random.default_rng(0)
+    points, labels = taught_of(model).predictor.landmark_vectors()
     sample = random.permutation(len(points))[:_SAMPLE]
     anchors = plane_of(points[sample], labels[sample])
     anchors = (anchors - anchors.min(axis=0)) / np.maximum(np.ptp(anchors, axis=0), 1e-9)

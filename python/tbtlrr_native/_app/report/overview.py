@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from ... import plots
 from ..._base import Array
-from ..._estimators import by_outlier_score, by_typicality, fitted_scaling
+from ..._estimators import scaling_of, taught_of
 from ..._io import ImageSet, encoded
 from .thumbnails import thumbnails
 
@@ -24,18 +24,15 @@ _MOST_THUMBNAILS, _MOST_CLUSTERS, _SIDE = 1200, 300, 64
 
 def overview(model: Any, data: ImageSet, threads: int) -> dict[str, str]:
     """HTML for the template's fields."""
-    sheets, outliers = _sheets(model), by_outlier_score(model)[:12]
+    sheets, outliers = _sheets(model), taught_of(model).by_outlier_score()[:12]
     shown = np.unique(np.concatenate([outliers, *chain(*sheets)]))
-    pictures = thumbnails(data.images, shown, fitted_scaling(model), _SIDE, threads)
+    pictures = thumbnails(data.images, shown, scaling_of(model), _SIDE, threads)
     tags = {
         index: _image(encoded(picture, "webp", quality=80), "webp", data.names[index][-200:])
         for index, picture in zip(shown, pictures, strict=True)
     }
-    notes = [
-        *data.notes,
-        *model.notes_,
-        *(f"Skipped {name}: {why}" for name, why in data.skipped.items()),
-    ]
+    skipped = (f"Skipped {name}: {why}" for name, why in data.skipped.items())
+    notes = [*data.notes, *model.notes_, *skipped]
     return {
         "clusters": _clusters(model, data, sheets, tags),
         "outliers": "".join(
@@ -57,7 +54,7 @@ def _sheets(model: Any) -> list[tuple[Array, Array]]:
     shown = min(int(model.labels_.max()) + 1, _MOST_CLUSTERS)
     sheets = []
     for cluster in range(shown):
-        members = by_typicality(model, cluster)
+        members = taught_of(model).by_typicality(cluster)
         count = min(13, _MOST_THUMBNAILS // shown, len(members))
         sheets.append((members[: count - count // 3], members[::-1][: count // 3]))
     return sheets

@@ -15,8 +15,9 @@ from urllib.parse import quote
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._answers import Ledger, names_given
 from ..._base import Array, Pictures, Stack, digest_of, in_threads, map_runs
-from ..._estimators import fitted_sorting, typical_first
+from ..._estimators import taught_of
 from ..._io import File, ImageSet, distinct_names, file_of
 from .layout import map_places, strongest_columns
 
@@ -36,7 +37,6 @@ class Run:
     threads: int = 1
     # Of a sorted folder.
     live: str | None = None
-    advice: str | None = None
     arrivals: Sequence[int] = ()
     standing: dict[str, Any] | None = None
 
@@ -46,22 +46,25 @@ def packed(values: ArrayLike, dtype: str) -> str:
 
 
 def clusters_payload(
-    count: int, labels: Array, names: Sequence[object], confidence: Array, answered: Sequence[int]
+    count: int, labels: Array, names: Sequence[object], confidence: Array, ledger: Ledger
 ) -> dict[str, Any]:
+    own, shared = names_given(ledger)
     return {
         "count": count,
         "labels": packed(labels, "<i4"),
         "clusterNames": [None if name is None else str(name) for name in names],
         "titles": None,
         "confidence": packed(np.round(250 * confidence), "u1"),
-        "answered": answered,
+        "answered": list(own),
+        "namedWithCluster": packed(list(shared), "<i4"),
     }
 
 
 def payload(model: Any, data: ImageSet, run: Run) -> dict[str, Any]:
-    sorting, names = fitted_sorting(model), distinct_names(data.names)
+    sorting, names = taught_of(model).sorting, distinct_names(data.names)
     classes, truth = np.unique([] if data.labels is None else data.labels, return_inverse=True)
-    clusters = model.labels_, model.cluster_names_.tolist(), model.confidence_, sorting.answered
+    titles, ledger = model.cluster_names_.tolist(), taught_of(model).ledger
+    clusters = model.labels_, titles, model.confidence_, ledger
     known = {
         "live": run.live,
         "standing": run.standing or clusters_payload(sorting.n_clusters, *clusters),
@@ -73,7 +76,7 @@ def payload(model: Any, data: ImageSet, run: Run) -> dict[str, Any]:
         "originals": packed(sorting.originals, "<i4"),
         "extents": _extents(data.images, sorting.originals),
         "arrivals": run.arrivals,
-        "typical": packed(typical_first(model), "<i4"),
+        "typical": packed(taught_of(model).typical_first, "<i4"),
         "outlierScores": packed(model.outlier_score_, "<f4"),
         "neighboursEach": _NEIGHBOURS,
         "neighbours": packed(strongest_columns(sorting.votes, _NEIGHBOURS), "<i4"),
@@ -85,11 +88,8 @@ def payload(model: Any, data: ImageSet, run: Run) -> dict[str, Any]:
     if run.report is None:
         return known
     questions = max(_QUESTIONS_PER_CLUSTER * sorting.n_clusters, _FEWEST_QUESTIONS)
-    return (
-        known
-        | _own_files(data, names, run.report)
-        | {"marks": _marks(data.images, run.threads), "questions": model.ask(questions).tolist()}
-    )
+    known |= {"marks": _marks(data.images, run.threads), "questions": model.ask(questions).tolist()}
+    return known | _own_files(data, names, run.report)
 
 
 def _extents(images: Stack, keepers: Array) -> dict[int, tuple[int, int, int]]:
@@ -127,11 +127,7 @@ def _own_files(data: ImageSet, names: list[str], report: Path) -> dict[str, Any]
 
 
 def _url(file: File | None, report: Path) -> str:
-    if (
-        file is None
-        or file.member is not None
-        or file.path.suffix.lower() not in _SHOWN_BY_BROWSERS
-    ):
+    if not (file and file.member is None and file.path.suffix.lower() in _SHOWN_BY_BROWSERS):
         return ""
     try:
         relative = Path(os.path.relpath(file.path, report.absolute().parent))

@@ -1,16 +1,12 @@
 """The page about a sorted folder, whose classes stand where a model's clusters would."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..collection import Collection, Standing
 from .document import Page
 from .payload import Run, clusters_payload
-
-_LIVE_ADVICE = (
-    "Name the clusters, answer questions or move images. Each answer is stored at once and teaches "
-    "the model; the folders follow when you update them."
-)
 
 
 def page_of_collection(
@@ -20,16 +16,10 @@ def page_of_collection(
     sorter, standing = collection.sorter, collection.sorter.standing()
     model, count = sorter.as_model(standing), collection.state.settings["count"]
     latest = max(picture.batch for picture in sorter.pictures)
-    run = Run(
-        report,
-        count,
-        command,
-        (f"{command} -k ", ""),
-        collection.options.request.threads,
-        live=live,
-        advice=_LIVE_ADVICE if live else None,
-        arrivals=[i for i, picture in enumerate(sorter.pictures) if picture.batch == latest > 0],
-        standing=standing_payload(collection, standing),
+    arrivals = [i for i, picture in enumerate(sorter.pictures) if picture.batch == latest > 0]
+    run = Run(report, count, command, (f"{command} -k ", ""), collection.options.request.threads)
+    run = replace(
+        run, live=live, arrivals=arrivals, standing=standing_payload(collection, standing)
     )
     facts = {"Images": f"{len(sorter.keys):,}", "Backbone": model.backbone_ or "none"}
     return Page(model, sorter.images(), collection.state.root.resolve().name, facts, run)
@@ -37,6 +27,6 @@ def page_of_collection(
 
 def standing_payload(collection: Collection, standing: Standing) -> dict[str, Any]:
     names = [folder.name for folder in standing.folders]
-    count, placed = collection.state.settings["count"], standing.placed.tolist()
-    sent = clusters_payload(count, standing.labels, names, standing.confidence, placed)
+    count = collection.state.settings["count"]
+    sent = clusters_payload(count, standing.labels, names, standing.confidence, standing.ledger)
     return sent | {"titles": [folder.title for folder in standing.folders]}

@@ -14,7 +14,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
-from ..._estimators import fitted_scaling
+from ..._estimators import scaling_of
 from ..._io import encoded, plain_name
 from ..collection import Changes, Collection, Editor
 from ..report import page_of_collection, standing_payload, thumbnails
@@ -62,7 +62,7 @@ class Routes:
         fit, image, size = (request.path_params[name] for name in ("fit", "image", "size"))
         if fit != self._fit or image >= len(self._images) or size not in _SIDES:
             raise HTTPException(404)
-        scaling = fitted_scaling(self._sorter.model)
+        scaling = scaling_of(self._sorter.model)
         try:
             (picture,) = thumbnails(self._images, np.array([image]), scaling, _SIDES[size], 1)
         except ValueError:  # Its file has gone.

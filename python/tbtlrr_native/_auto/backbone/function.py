@@ -1,7 +1,7 @@
 """A backbone of the user's own, as a function."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import ClassVar
 
 from numpy.typing import ArrayLike
@@ -15,9 +15,7 @@ from .network import Backbone, BackboneUnavailableError
 class Function(Backbone):
     """Takes a list of PIL images and returns a row for each. It is neither cached nor saved."""
 
-    function: Callable[[list[Image.Image]], ArrayLike] | None = field(
-        default=None, metadata={"saved": False}
-    )
+    function: Callable[[list[Image.Image]], ArrayLike] | None = None
 
     takes_batches: ClassVar[bool] = True
 

@@ -1,6 +1,5 @@
 """What every backbone provides."""
 
-import hashlib
 import os
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ import numpy as np
 from PIL import Image
 
 from ..._base import Array
+from ..._io import sha256_of
 
 IMAGENET_MEAN, IMAGENET_STD = (0.485, 0.456, 0.406), (0.229, 0.224, 0.225)
 
@@ -23,8 +23,6 @@ class BackboneUnavailableError(OSError):
 
 @dataclass(frozen=True)
 class Backbone(ABC):
-    """Saved models store a subclass's name and fields."""
-
     name: str
     sha256: str  # Of its weights; empty where they are unknown.
 
@@ -64,11 +62,7 @@ def file_sha256(path: Path) -> str:
 
 @lru_cache(maxsize=1024)
 def _sha256(path: Path, *_: int) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as stream:
-        while block := stream.read(1 << 22):
-            digest.update(block)
-    return digest.hexdigest()
+    return sha256_of(path)
 
 
 def import_extra(module: str) -> Any:

@@ -35,7 +35,7 @@ _INPUT_TYPES = {
 
 @dataclass(frozen=True)
 class OnnxFile(Backbone):
-    """`name` is the file's path. The defaults are what a version 2 model file was made with."""
+    """`name` is the file's path."""
 
     size: tuple[int, int] | None = None  # Height and width, where the graph leaves them open.
     mean: tuple[float, ...] = IMAGENET_MEAN

@@ -3,8 +3,3 @@
 from .keepers import find_keepers
 from .look_alikes import exact_copies, find_copies, first_of_each
 from .sketches import are_blank, sketch_of_picture, sketches_of
-
-__all__ = [
-    "are_blank", "exact_copies", "find_copies", "find_keepers", "first_of_each",
-    "sketch_of_picture", "sketches_of",
-]  # fmt: skip

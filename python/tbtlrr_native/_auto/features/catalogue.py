@@ -6,8 +6,7 @@ from ... import _core
 from .colour import Colour
 from .gradients import Gradients
 from .pixels import Levels, Pixels
-from .plain import Plain
-from .recipe import Recipe
+from .recipe import Plain, Recipe
 from .tokens import Tokens
 
 _COARSE = Gradients(cells=8, bins=12)
@@ -32,12 +31,8 @@ DENOISED_VIEWS = {
     "robust pixels": Recipe(Levels(smoothing=0.5), 300, robust=True),
 }
 _VECTORS = _core.VectorOptions()  # As in C++'s cluster_vectors.
-TABLE_VIEWS = {
-    name: Recipe(Plain(), _VECTORS.keep, whitening)
-    for name, whitening in zip(
-        ("principal", "balanced", "whitened"), _VECTORS.whitenings, strict=True
-    )
-}
+_WHITENINGS = zip(("principal", "balanced", "whitened"), _VECTORS.whitenings, strict=True)
+TABLE_VIEWS = {name: Recipe(Plain(), _VECTORS.keep, whitening) for name, whitening in _WHITENINGS}
 
 # Colours have few dimensions, so their graph always splits fairly well. It has to split cleanly.
 COLOUR_VIEWS = {"colour": Recipe(Colour(), 100, whitening=0.0, prior=0.01)}

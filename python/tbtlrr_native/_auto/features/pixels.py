@@ -7,7 +7,7 @@ import numpy as np
 from ..._base import Array
 from ..._io import reduce
 from ..graph import unit_vectors
-from .plain import Plain
+from .recipe import Plain
 
 _SIDE = 32  # Finer pixels would need closer alignment.
 

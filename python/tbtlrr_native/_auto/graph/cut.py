@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 from scipy.sparse import csr_array
-from sklearn.utils.validation import check_random_state
 
 from ... import _core
-from ..._base import Array, Seed
+from ..._base import Array
 from .search import Neighbours, as_columns
 from .tree import Tree
 
@@ -47,13 +45,6 @@ class Cutter:
     threads: int
     n_neighbors: int | None = None
 
-    @classmethod
-    def seeded(cls, random_state: Seed, threads: int, n_neighbors: int | None = None) -> "Cutter":
-        """A whole number is the seed itself, as it is in C++."""
-        random = check_random_state(random_state)
-        seed = random_state if isinstance(random_state, Integral) else random.randint(2**31)
-        return cls(int(seed), threads, n_neighbors)
-
     @property
     def options(self) -> _core.CutOptions:
         options = _core.CutOptions()
@@ -85,7 +76,7 @@ class Cutter:
 
     def cut(self, embeddings: Sequence[Embedded], n_clusters: int | None) -> Clustering:
         found = _core.cut(_to_native(embeddings), n_clusters or 0, self.options, self.threads)
-        return _from_native(found)
+        return clustering_of(found)
 
     def principal_axes(self, points: Sequence[Array], weights: Sequence[float], rank: int) -> Array:
         """Of embeddings side by side, each times the root of its weight: one in each column."""
@@ -95,23 +86,16 @@ class Cutter:
     def clustering_from_labels(self, embeddings: Sequence[Embedded], labels: Array) -> Clustering:
         """With small groups and a tree that pass through these labels."""
         given = _to_native(embeddings), labels.tolist()
-        return _from_native(_core.clustering_from_labels(*given, self.options, self.threads))
+        return clustering_of(_core.clustering_from_labels(*given, self.options, self.threads))
 
 
 def _to_native(embeddings: Sequence[Embedded]) -> list[tuple[Array, Array, Array, float]]:
     return [(as_columns(e.points), *e.neighbours.to_native(), e.weight) for e in embeddings]
 
 
-def _from_native(found: _core.Clustering) -> Clustering:
+def clustering_of(found: _core.Clustering) -> Clustering:
     labels, groups = found.labels.astype(np.int64), found.groups.astype(np.int64)
     graph = csr_array(found.graph, shape=(len(labels), len(labels)))
-    return Clustering(
-        labels,
-        found.stability,
-        groups,
-        Tree.from_native(found.tree),
-        found.plausible_counts,
-        found.neighbours,
-        graph,
-        found.separation,
-    )
+    hierarchy = groups, Tree.from_native(found.tree), found.plausible_counts
+    links = found.neighbours, graph, found.separation
+    return Clustering(labels, found.stability, *hierarchy, *links)

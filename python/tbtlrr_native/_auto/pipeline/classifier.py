@@ -1,5 +1,6 @@
 """What answers have taught, in the form that names new images."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,9 +8,25 @@ from scipy.sparse import csr_array
 
 from ... import _core
 from ..._base import Array
-from ..graph import SearchIndex, as_columns, from_codes, native_graph
+from ..._method import to_transform
+from ..graph import SearchIndex, as_columns, from_codes, native_graph, to_codes
 
 _SAME_CODES = 1 - 5e-5  # Another processor may round a few of them the other way.
+
+
+def learner_codes(
+    axes: Array | None, views: Sequence[Array], weights: Sequence[float], threads: int
+) -> Array:
+    """The learner's coordinates, in a byte each, of images that are embedded in each view."""
+    if axes is None:
+        return np.empty((len(views[0]), 0), np.int8)
+    identity, start = to_transform("identity"), 0
+    total = np.zeros((axes.shape[1], len(views[0]), 1), np.float32)
+    for points, weight in zip(views, weights, strict=True):
+        own = np.float32(weight**0.5) * axes[start : start + points.shape[1], :, None]
+        total += _core.project(as_columns(points), identity, own, [own.shape[1]], threads)
+        start += points.shape[1]
+    return to_codes(np.ascontiguousarray(total[:, :, 0].T))
 
 
 def native_images(codes: Array, votes: csr_array, groups: Array) -> "_core._Images":

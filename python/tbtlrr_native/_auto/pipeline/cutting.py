@@ -16,8 +16,8 @@ from ..graph import (
 )
 from .predictor import SearchedView, View
 from .settings import SUBSPACES, Settings
+from .solving import weigh_views
 from .trial import Solved
-from .weighing import weigh_views
 
 
 @dataclass(frozen=True)

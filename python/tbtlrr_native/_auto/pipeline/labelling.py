@@ -9,11 +9,10 @@ from scipy.sparse import csr_array, vstack
 from ..._base import Array, Progress, Stack
 from ..copies import are_blank, find_copies, find_keepers, first_of_each
 from ..features import PlainTokens
-from ..graph import Clustering, Cutter
+from ..graph import Clustering, Cutter, central_ranks, confidence_of
 from .landmarks import Landmarks
-from .outliers import PlainView
-from .predictor import Assignment, Predictor, SearchedView, View, confidence_of
-from .sorting import Sorting, central_ranks
+from .predictor import Assignment, PlainView, Predictor, SearchedView, View
+from .sorting import Sorting
 
 _LEARNER_RANK = 256  # More coordinates let answers draw finer boundaries, and take a byte each.
 
@@ -24,6 +23,7 @@ class Labelled:
     sorting: Sorting
     assignment: Assignment
     affinity: csr_array  # The landmarks' graph, with the other images linked into it.
+    separation: float
 
 
 def label_all(
@@ -44,7 +44,7 @@ def label_all(
         clustering.groups,
         landmarks.embedder if any(view.features.reads_tokens for view in views) else None,
         stability=clustering.stability,
-        axes=learner_axes(views, cutter),
+        axes=_learner_axes(views, cutter),
         outlier_view=_outlier_view(views, landmarks, threads),
     )
     sketches = np.empty((n, *landmarks.sketches.shape[1:]), landmarks.sketches.dtype)
@@ -52,10 +52,10 @@ def label_all(
     blank = are_blank(sketches[landmarks.indices]) & landmarks.preparation.marks_blanks
     runs = [predictor.own_votes([voter.neighbours for voter in voters], threads).with_blanks(blank)]
     others, filled = np.setdiff1d(np.arange(n), landmarks.indices), 0
-    for votes, found in predictor.votes_and_sketches(images, others, threads, progress):
+    for votes, new in predictor.votes(images, others, threads, progress, sketch=True):
         runs.append(votes)
-        sketches[others[filled : filled + len(found)]] = found
-        filled += len(found)
+        sketches[others[filled : filled + len(new)]] = new
+        filled += len(new)
     sketches[landmarks.drawn] = landmarks.sketches
 
     order = np.concatenate([landmarks.indices, others])  # Of the images in the runs.
@@ -77,17 +77,13 @@ def label_all(
     stability = np.ones(n)
     stability[landmarks.indices] = clustering.stability
     ranks, stored_votes = central_ranks(votes_cast, groups), votes_cast.astype(np.float32)
-    return Labelled(
-        predictor,
-        Sorting(
-            clustering.tree, k, groups, originals, ranks, stored_votes, landmarks.indices, codes
-        ),
-        Assignment(labels, confidence_of(votes_cast, labels, labels, stability), outlier_score),
-        (directed + directed.T) / 2,
-    )
+    tree, indices = clustering.tree, landmarks.indices
+    sorting = Sorting(tree, k, groups, originals, ranks, stored_votes, indices, codes)
+    found = Assignment(labels, confidence_of(votes_cast, labels, labels, stability), outlier_score)
+    return Labelled(predictor, sorting, found, (directed + directed.T) / 2, clustering.separation)
 
 
-def learner_axes(views: Sequence[View], cutter: Cutter) -> Array | None:
+def _learner_axes(views: Sequence[View], cutter: Cutter) -> Array | None:
     """None in subspaces, where a vector's sign means nothing and a linear boundary neither."""
     if not views[0].embedding.signed:
         return None

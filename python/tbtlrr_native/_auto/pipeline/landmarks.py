@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from ..._base import Array, Progress, Stack, chunks, data_range, require_memory, take
+from ..._base import Array, Progress, Stack, data_range, require_memory, take
 from ..backbone import Embedder
 from ..copies import are_blank, exact_copies, find_copies, first_of_each, sketches_of
 from ..features import MOST_BLANK, WORKING_SIDE, Preparation
@@ -28,16 +28,6 @@ class Landmarks:
     sketches: Array  # Of all those.
     originals: Array  # For each of them, the position of its first near-copy.
     embedder: Embedder | None = None  # What made the tokens.
-
-
-def all_as_landmarks(images: Array, preparation: Preparation, threads: int) -> Landmarks:
-    """For the estimators that cluster every image directly, copies and blanks too."""
-    prepared = np.concatenate([preparation.apply(images[run]) for run in chunks(images)])
-    every = np.arange(len(images))
-    sketches = np.concatenate([sketches_of(prepared[run], threads) for run in chunks(images)])
-    preparation = replace(preparation, marks_blanks=_has_few_blanks(sketches, 1))
-    originals = find_copies(sketches, threads)
-    return Landmarks(every, preparation, prepared, None, every, sketches, originals)
 
 
 class Draw:
@@ -75,7 +65,7 @@ class Draw:
             embedded, sketches = None, sketches_of(cast(Array, prepared), threads)
         originals = find_copies(sketches, threads)
         k = self._settings.n_clusters
-        preparation = replace(preparation, marks_blanks=_has_few_blanks(sketches, k or 1))
+        preparation = replace(preparation, marks_blanks=has_few_blanks(sketches, k or 1))
         usable = np.flatnonzero(~(are_blank(sketches) & preparation.marks_blanks))
         kept = usable[_distinct(first_of_each(originals[usable]), sketches[usable], k)]
         if len(kept) < len(drawn):
@@ -95,7 +85,7 @@ class Draw:
         return self._records[:count]
 
 
-def _has_few_blanks(sketches: Array, n_clusters: int) -> bool:
+def has_few_blanks(sketches: Array, n_clusters: int) -> bool:
     """If not, flat images are the data, as colour swatches are."""
     blank = are_blank(sketches)
     return bool(blank.mean() < MOST_BLANK and np.sum(~blank) >= n_clusters)

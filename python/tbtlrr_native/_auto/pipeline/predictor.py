@@ -1,5 +1,6 @@
 """Labels for new images: by their nearest clustered images' vote, and by what answers taught."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -8,9 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ... import _core
-from ..._base import LONGEST_RUN, Array, Progress, Stack, Work, map_runs, take
-from ..._method import to_transform
+from ..._base import LONGEST_RUN, Array, Progress, Stack, map_runs, take
 from ..backbone import EMBEDDING_RUN, Embedder
 from ..copies import are_blank, sketches_of
 from ..features import Features, Preparation
@@ -20,13 +19,13 @@ from ..graph import (
     Embedding,
     Neighbours,
     SearchIndex,
-    as_columns,
+    confidence_of,
+    links_within,
     margin_links,
-    membership,
-    to_codes,
+    unit_vectors,
+    winners,
 )
-from .classifier import Classifier
-from .outliers import PlainView, plain_vectors
+from .classifier import Classifier, learner_codes
 
 _SAME_IMAGE = 1 - 2e-6
 BLANK_SCORE = 2.0  # The most that one minus a cosine can be.
@@ -39,10 +38,6 @@ class Assignment(NamedTuple):
     labels: Array
     confidence: Array
     outlier_score: Array
-
-    @classmethod
-    def join(cls, parts: Sequence["Assignment"]) -> "Assignment":
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Votes(NamedTuple):
@@ -87,6 +82,30 @@ class SearchedView:
 
 
 @dataclass(frozen=True)
+class PlainView:
+    """The features in which outliers are sought, where the views would hide them. A view is centred
+    and whitened, which spreads the ordinary images as far apart as the odd ones; and fitted to a
+    few images, it has no direction in which a new one could differ from them."""
+
+    features: Features
+    points: Array  # The clustered images.
+    cells: Cells | None = None
+
+    @classmethod
+    def of(cls, features: Features, source: Array, threads: int) -> "PlainView":
+        points = plain_vectors(features.tensor(source, threads))
+        return cls(features, points, Cells.over(points, threads))
+
+    @property
+    def index(self) -> SearchIndex:
+        return SearchIndex(self.points, self.cells)
+
+
+def plain_vectors(tensor: Array) -> Array:
+    return unit_vectors(np.ascontiguousarray(tensor.swapaxes(0, 1)).reshape(tensor.shape[1], -1))
+
+
+@dataclass(frozen=True)
 class Predictor:
     """All that prediction needs.
 
@@ -111,19 +130,23 @@ class Predictor:
     def reads_pixels(self) -> bool:
         return not all(view.features.reads_tokens for view in self.views)
 
-    def codes_of(self, embedded: Sequence[Array], threads: int) -> Array:
-        """The learner's coordinates of images in each view, in a byte each."""
-        if self.axes is None:
-            return np.empty((len(embedded[0]), 0), np.int8)
-        identity, start = to_transform("identity"), 0
-        total = np.zeros((self.axes.shape[1], len(embedded[0]), 1), np.float32)
-        for view, points in zip(self.views, embedded, strict=True):
-            axes = (
-                np.float32(view.weight**0.5) * self.axes[start : start + points.shape[1], :, None]
-            )
-            total += _core.project(as_columns(points), identity, axes, [axes.shape[1]], threads)
-            start += points.shape[1]
-        return to_codes(np.ascontiguousarray(total[:, :, 0].T))
+    def _codes(self, embedded: Sequence[Array], threads: int) -> Array:
+        return learner_codes(self.axes, embedded, [view.weight for view in self.views], threads)
+
+    def landmark_vectors(self) -> tuple[Array, Array]:
+        """The clustered images, as `transform` gives them, and their labels."""
+        points = np.hstack([view.weight**0.5 * view.points for view in self.views])
+        return points, self.labels if self.relabelled is None else self.relabelled[1]
+
+    def stranger_threshold(self, fitted_scores: Array, share: float) -> float:
+        """The outlier score that this share of images like the fitted ones will exceed."""
+        scores = fitted_scores[fitted_scores < BLANK_SCORE]
+        if self.outlier_view is None:
+            return float(np.quantile(scores, 1 - share))
+        # Plain features treat fitted and new images alike, so the conformal quantile keeps to the
+        # share however few the images are (Vovk, Gammerman and Shafer, 2005).
+        rank = math.ceil((len(scores) + 1) * (1 - share))
+        return float(np.sort(scores)[np.clip(rank, 1, len(scores)) - 1])
 
     def transform(self, images: Stack, threads: int, progress: Progress) -> Array:
         progress.stage("transforming", len(images), " images")
@@ -131,40 +154,31 @@ class Predictor:
         return take(images, every, self._transform_run, threads, progress, self._longest_run)
 
     def assign(self, images: Stack, threads: int, progress: Progress) -> Assignment:
-        runs = self._each_run(self._vote_run, images, np.arange(len(images)), threads, progress)
-        return Assignment.join([votes.assignment for votes, _ in runs])
+        runs = self.votes(images, np.arange(len(images)), threads, progress)
+        parts = zip(*(votes.assignment for votes, _ in runs), strict=True)
+        return Assignment(*map(np.concatenate, parts))
 
-    def votes_and_sketches(
-        self, images: Stack, indices: Array, threads: int, progress: Progress
+    def votes(
+        self, images: Stack, indices: Array, threads: int, progress: Progress, sketch: bool = False
     ) -> Iterator[tuple[Votes, Array]]:
-        return self._each_run(
-            partial(self._vote_run, sketch=True), images, indices, threads, progress
-        )
+        """For each run of these images; with their sketches, if those are wanted."""
+        progress.stage("labelling", len(indices), " images")
+        work = partial(self._vote_run, sketch=sketch)
+        for found in map_runs(images, indices, work, threads, self._longest_run):
+            progress.step(len(found[0].groups))
+            yield found
 
     def own_votes(self, neighbours: Sequence[Neighbours], threads: int) -> Votes:
         """What the clustered images would get as new ones, from searches already made."""
         found = [lists.first(self.voters + 1) for lists in neighbours]
         outlier_view = self.outlier_view
         plain = outlier_view.index.nearest_others(self.voters, threads) if outlier_view else None
-        codes = self.codes_of([view.points for view in self.views], threads)
+        codes = self._codes([view.points for view in self.views], threads)
         return self._vote(found, plain, codes, np.arange(len(self.labels)), threads)
 
     @property
     def _longest_run(self) -> int:
         return LONGEST_RUN if self.embedder is None else EMBEDDING_RUN
-
-    def _each_run(
-        self,
-        work: Work[tuple[Votes, Array]],
-        images: Stack,
-        indices: Array,
-        threads: int,
-        progress: Progress,
-    ) -> Iterator[tuple[Votes, Array]]:
-        progress.stage("labelling", len(indices), " images")
-        for found in map_runs(images, indices, work, threads, self._longest_run):
-            progress.step(len(found[0].groups))
-            yield found
 
     def _read(
         self, images: Stack, threads: int, sketch: bool = False
@@ -211,7 +225,7 @@ class Predictor:
             lists = (np.where(known[:, None], part[:, 1:], part[:, :-1]) for part in neighbours)
             return Neighbours(*lists)
 
-        same, codes = np.where(known, found[0].indices[:, 0], -1), self.codes_of(embedded, threads)
+        same, codes = np.where(known, found[0].indices[:, 0], -1), self._codes(embedded, threads)
         votes = self._vote([*map(others, found)], plain and others(plain), codes, same, threads)
         if self.preparation.marks_blanks:
             votes = votes.with_blanks(are_blank(sketches))
@@ -230,8 +244,8 @@ class Predictor:
         links = csr_array((len(same), n))
         for view, neighbours in zip(self.views, found, strict=True):
             links = links + view.weight * margin_links(neighbours, self.voters, n)
-        labels = _winners(links, self.labels)
-        groups = _winners(links_within(links, labels, self.labels), self.groups)
+        labels = winners(links, self.labels)
+        groups = winners(links_within(links, labels, self.labels), self.groups)
         groups = np.where(is_clustered, self.groups[same], groups)
         own_labels = self.labels
         if self.relabelled is not None:
@@ -258,27 +272,3 @@ class Predictor:
         pairs = zip(self.views, found, strict=True)
         mean = closeness(plain) if plain else sum(v.weight * closeness(n) for v, n in pairs)
         return np.clip(1 - mean, 0, None)
-
-
-def _winners(links: csr_array, labels: Array) -> Array:
-    """The label with most weight in each row; of equals, the lowest."""
-    votes = (links @ membership(labels)).tocoo()
-    order = np.lexsort((-votes.col, votes.data, votes.row))
-    last = order[np.flatnonzero(np.diff(votes.row[order], append=-1))]
-    winners = np.zeros(links.shape[0], np.int64)
-    winners[votes.row[last]] = votes.col[last]
-    return winners
-
-
-def links_within(links: csr_array, row_labels: Array, column_labels: Array) -> csr_array:
-    """Only the links between images of one label."""
-    same = np.repeat(row_labels, np.diff(links.indptr)) == column_labels[links.indices]
-    return csr_array((links.data * same, links.indices, links.indptr), shape=links.shape)
-
-
-def confidence_of(
-    links: csr_array, row_labels: Array, column_labels: Array, stability: Array | None
-) -> Array:
-    """The share of each row's votes that go to its cluster, each weighted by its `stability`."""
-    weights = np.ones(len(column_labels)) if stability is None else stability
-    return np.asarray(links_within(links, row_labels, column_labels) @ weights).clip(0, 1)

@@ -1,5 +1,6 @@
-"""Step 3: the low-rank model of each candidate view, solved on a sample of the landmarks."""
+"""Steps 3 and 4: each view's low-rank model on a sample of the landmarks, and its weight."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
@@ -85,15 +86,9 @@ def solve_views(
         is_dense = recipe.whitening >= 0.5 and len(projection.sigma) >= _CODED_FROM
         embedding = embedding_of(projection, recipe.whitening)
         embedding = replace(embedding, coded=is_dense and len(landmarks.indices) > size)
-        candidates[name] = Candidate(
-            replace(recipe, features=features),
-            projection,
-            embedding,
-            embedding.apply(tensor, threads),
-            sources[name],
-            settings.n_clusters,
-            cutter,
-        )
+        model = replace(recipe, features=features), projection, embedding
+        sample = embedding.apply(tensor, threads)
+        candidates[name] = Candidate(*model, sample, sources[name], settings.n_clusters, cutter)
         progress.step()
     return candidates
 
@@ -105,3 +100,12 @@ def _robust_copy(images: Array, tube_axis: str | None, threads: int, progress: P
         layout.arrange(images), to_transform("learned"), options, threads, progress.solver_callback
     )
     return np.ascontiguousarray(layout.to_images(split.low_rank).clip(0, 1))
+
+
+def weigh_views(candidates: Mapping[str, Candidate], cutter: Cutter) -> dict[str, float]:
+    """The views that are worth using, heaviest first. Their weights add up to 1."""
+    gaps = [candidate.modularity_gap for candidate in candidates.values()]
+    priors = [candidate.recipe.prior for candidate in candidates.values()]
+    weights = dict(zip(candidates, cutter.weights(gaps, priors), strict=True))
+    heaviest_first = sorted(weights, key=lambda name: -weights[name])
+    return {name: weights[name] for name in heaviest_first if weights[name] > 0}

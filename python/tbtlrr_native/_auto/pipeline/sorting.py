@@ -1,8 +1,6 @@
-"""The fitted images in their groups and tree, with the user's answers."""
+"""The fitted images in their groups and tree."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -11,9 +9,6 @@ from ... import _core
 from ..._base import Array
 from ..graph import Tree
 from .classifier import native_images
-from .predictor import links_within
-
-Name: TypeAlias = str | int | float
 
 
 @dataclass(frozen=True)
@@ -25,16 +20,7 @@ class Sorting:
     ranks: Array  # Each image's place, from the most central in its group to the least.
     votes: csr_array  # From each image to its nearest clustered ones, by their index in the input.
     landmarks: Array | None  # The predictor's images, by that index. A version 1 file has none.
-    codes: Array  # Each image's low-rank coordinates, as `Predictor.codes_of` gives them.
-    answered: tuple[int, ...] = ()
-    answers: tuple[Name, ...] = ()
-
-    def with_answers(self, indices: Sequence[int], names: Sequence[Name | None]) -> "Sorting":
-        """None withdraws an answer."""
-        given: dict[int, Name | None] = dict(zip(self.answered, self.answers, strict=True))
-        given.update(zip(indices, names, strict=True))
-        kept = {index: name for index, name in sorted(given.items()) if name is not None}
-        return replace(self, answered=tuple(kept), answers=tuple(kept.values()))
+    codes: Array  # Each image's low-rank coordinates, as `learner_codes` gives them.
 
     @property
     def clusters(self) -> Array:
@@ -49,11 +35,3 @@ class Sorting:
     def to_native(self) -> "_core._Collection":
         images = native_images(self.codes, self.votes[:, self.voters], self.groups)
         return images, self.voters.tolist(), self.tree.to_native(), self.n_clusters
-
-
-def central_ranks(votes: csr_array, groups: Array) -> Array:
-    """Ranks the images by how much of a short walk within their group ends at them."""
-    inside = links_within(votes, groups, groups)
-    inside = inside + inside.T
-    weight = inside @ (inside @ (inside @ np.ones(len(groups))))
-    return np.argsort(np.argsort(-weight, kind="stable"))

@@ -10,9 +10,8 @@ from ..features import SMALLEST_DETAILED_SIDE, WORKING_SIDE, Recipe
 from ..graph import Cutter
 from .landmarks import FEWEST_PER_CLUSTER, Draw, Landmarks
 from .settings import Settings
-from .solving import Candidate, solve_views
+from .solving import Candidate, solve_views, weigh_views
 from .views import ViewChoice, backbone_views, choose_views, known_views
-from .weighing import weigh_views
 
 # More images decide better, and each takes as long as a hundred do in the built-in views.
 _TRIAL_SIZE = 300
@@ -54,13 +53,11 @@ def solve_best_views(draw: Draw, settings: Settings, cutter: Cutter, progress: P
             missing = str(error)
         else:
             is_same = trial_size == precheck_size
-            ours = (
-                built_in if is_same else solve(trial_size, pixels=True, tokens=False)
-            ).candidates
-            kept = weigh_views(ours | theirs, cutter).keys()
+            ours = built_in if is_same else solve(trial_size, pixels=True, tokens=False)
+            kept = weigh_views(ours.candidates | theirs, cutter).keys()
             if kept & theirs.keys():
                 del built_in
-                return solve(len(draw), pixels=bool(kept & ours.keys()), tokens=True)
+                return solve(len(draw), pixels=bool(kept & ours.candidates.keys()), tokens=True)
     if precheck_size < len(draw):
         built_in = solve(len(draw), pixels=True, tokens=False)
     return replace(built_in, missing=missing)
@@ -103,11 +100,8 @@ def _fixed_sources(
             )
         return False in kinds, True in kinds
     # Options that only the built-in views have would be ignored if those were dropped.
-    tuned = (
-        bool(settings.denoise)
-        or isinstance(settings.beta, Mapping)
-        or not is_auto(settings.tube_axis)
-    )
+    tuned = bool(settings.denoise) or not is_auto(settings.tube_axis)
+    tuned |= isinstance(settings.beta, Mapping)
     if forced:
         return tuned, True
     is_detailed = len(shape) > 1 and min(shape[:2]) >= SMALLEST_DETAILED_SIDE

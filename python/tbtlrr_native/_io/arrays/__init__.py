@@ -6,8 +6,3 @@ from .idx import is_idx, read_idx
 from .layout import as_image_stack, load_arrays
 from .matlab import read_matlab
 from .numpy_files import read_npy, read_npz
-
-__all__ = [
-    "as_image_stack", "guess_folding", "is_idx", "load_arrays", "read_hdf5", "read_idx",
-    "read_matlab", "read_npy", "read_npz",
-]  # fmt: skip

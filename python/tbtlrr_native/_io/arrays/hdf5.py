@@ -20,11 +20,8 @@ def read_hdf5(request: Request) -> Variables:
             # Links and virtual data could reach into other files.
             own = (k for k in node if isinstance(node.get(k, getlink=True), h5py.HardLink))
             parts = {k: read(f"{name}.{k}".lstrip("."), node[k]) for k in own if k[0] != "#"}
-            return (
-                _sparse(int(node.attrs["MATLAB_sparse"]), parts)
-                if "MATLAB_sparse" in node.attrs
-                else parts
-            )
+            rows = node.attrs.get("MATLAB_sparse")
+            return parts if rows is None else _sparse(int(rows), parts)
         if not isinstance(node, h5py.Dataset) or node.is_virtual or node.external or not node.shape:
             return None
         if "MATLAB_empty" in node.attrs or not found.admits(name, node.nbytes):

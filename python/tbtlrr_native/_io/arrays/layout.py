@@ -82,11 +82,8 @@ def _flat_sample_axes(array: Array, request: Request) -> list[int]:
         return [axis for axis in (0, 1) if array.shape[1 - axis] == math.prod(request.shape)]
     if request.shape == "table":
         return []
-    axes = [
-        a
-        for a in (0, 1)
-        if array.shape[1 - a] <= _LONGEST_ROW and find_folding(np.moveaxis(array, a, 0))
-    ]
+    short = (a for a in (0, 1) if array.shape[1 - a] <= _LONGEST_ROW)
+    axes = [a for a in short if find_folding(np.moveaxis(array, a, 0))]
     # Samples in a regular order can mimic lines of pixels, but seldom a square of them,
     square = [a for a in axes if math.isqrt(array.shape[1 - a]) ** 2 == array.shape[1 - a]]
     if axes == [1] and array[:1000, :1000].min() < 0:  # and pixels are seldom negative.

@@ -27,11 +27,8 @@ def _short(name: str) -> str:
 
 
 def image_variable(variables: Variables, request: Request) -> str:
-    usable = {
-        name: array
-        for name, array in variables.arrays.items()
-        if array.dtype.kind in "biuf" and 2 <= array.ndim <= 4 and array.size > 0
-    }
+    numeric = {n: a for n, a in variables.arrays.items() if a.dtype.kind in "biuf"}
+    usable = {n: a for n, a in numeric.items() if 2 <= a.ndim <= 4 and a.size > 0}
     if request.variable in usable:
         return str(request.variable)
     too_large = UnreadableError(
@@ -50,11 +47,8 @@ def image_variable(variables: Variables, request: Request) -> str:
         known = [name for name in known if usable[name].ndim > 2] or known
     if variables.too_large and not known:
         raise too_large
-    dwarfed = (
-        len(known) == 1
-        and usable[known[0]].size < largest / 4
-        and _short(known[0]) in ("x", "data")
-    )
+    is_vague = len(known) == 1 and _short(known[0]) in ("x", "data")
+    dwarfed = is_vague and usable[known[0]].size < largest / 4
     if len(large) > 1 and (len(known) != 1 or dwarfed):
         raise request.error(f"the images could be any of {_listing(large)}", "variable")
     return known[0] if known else max(large or usable, key=lambda name: usable[name].size)
@@ -111,15 +105,9 @@ def label_variable(variables: Variables, images: str, request: Request) -> str |
         and part == set(re.findall("train|test|val", n.lower()))
         and re.sub(r"train|test|val|[^a-z]", "", _short(n)) in LABEL_NAMES
     }
-    found = (
-        partners
-        or known
-        or {
-            n: v
-            for n, v in fitting.items()
-            if 2 <= len(np.unique(v)) <= len(v) / 2 and not NOT_LABELS.search(_short(n))
-        }
-    )
+    repeating = {n: v for n, v in fitting.items() if 2 <= len(np.unique(v)) <= len(v) / 2}
+    plausible = {n: v for n, v in repeating.items() if not NOT_LABELS.search(_short(n))}
+    found = partners or known or plausible
     first = next(iter(found.values()), np.empty(0))
     if not all(np.array_equal(first, vector) for vector in found.values()):
         raise request.error(f"the labels could be any of {_listing(found)}, or none", "labels")

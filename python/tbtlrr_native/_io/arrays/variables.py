@@ -69,10 +69,8 @@ class Variables:
 
     def _add_cells(self, name: str, cells: list[Any]) -> None:
         def is_plain(cell: Any) -> bool:
-            return (
-                type(cell) in (np.ndarray, str, int, float)
-                and np.asarray(cell).dtype.kind not in "OV"
-            )
+            is_plain = type(cell) in (np.ndarray, str, int, float)
+            return is_plain and np.asarray(cell).dtype.kind not in "OV"
 
         if len(cells) == 1:
             self.add(name, cells[0])

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, cast
 
@@ -111,9 +111,8 @@ def _require_some(
 def _read_items(
     files: Sequence[tuple[str, File]], request: Request, skipped: dict[str, str], progress: Progress
 ) -> list[Item]:
-    progress.stage("reading headers", len(files), " files")
     items: list[Item] = []
-    for name, file in files:
+    for name, file in progress.over("reading headers", files, len(files), " files"):
         try:
             with reading_picture(name, file), file.open() as stream:
                 pages = read_headers(stream)
@@ -124,18 +123,14 @@ def _read_items(
             skipped[name], pages = error.reason, []
         for number, page in enumerate(pages):
             items.append(Item(f"{name}[{number}]" if len(pages) > 1 else name, file, page))
-        progress.step()
     return items
 
 
 def _without_damaged(
     pictures: PictureFiles, threads: int, skipped: dict[str, str], progress: Progress
 ) -> PictureFiles:
-    progress.stage("looking for damaged pictures", len(pictures), " images")
-    faults: list[str] = []
-    for found in map_runs(pictures, np.arange(len(pictures)), _faults, threads):
-        faults += found
-        progress.step(len(found))
+    runs = chain.from_iterable(map_runs(pictures, np.arange(len(pictures)), _faults, threads))
+    faults = list(progress.over("looking for damaged pictures", runs, len(pictures), " images"))
     skipped |= {pictures.name(index): fault for index, fault in enumerate(faults) if fault}
     return pictures[np.flatnonzero([not fault for fault in faults])]
 

@@ -19,9 +19,7 @@ _TURNS = {
 _FAINT = 0.1  # A drawing with less contrast than this against white goes on black.
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
-Place = tuple[
-    tuple[int, ...], int, int
-]  # In a TIFF: the directory's index and offset, and a frame.
+Place = tuple[tuple[int, ...], int, int]  # A TIFF directory's index and offset, and a frame.
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,11 +36,8 @@ def _folders_within_inputs(names: list[str], request: Request) -> list[str]:
     """Two input folders are two places, and no classes."""
     root, folders = request.root, [posixpath.dirname(name) for name in names]
     inputs = (Path(os.path.abspath(path)) for path in request.paths)
-    own = {
-        path.relative_to(root).as_posix()
-        for path in inputs
-        if path != root and path.is_relative_to(root) and (path.is_dir() or is_archive(path))
-    }
+    inner_inputs = (path for path in inputs if path != root and path.is_relative_to(root))
+    own = {p.relative_to(root).as_posix() for p in inner_inputs if p.is_dir() or is_archive(p)}
 
     def within(folder: str) -> str:
         start = max(

@@ -21,12 +21,10 @@ def listed_pictures(
     given: list[Any], threads: int, verbose: bool
 ) -> tuple[PictureFiles, list[str]]:
     """One image for each entry, in the order given; and the notes."""
-    request, items, notes = Request((Path("the list"),), threads=threads), [], list[str]()
+    request, notes = Request((Path("the list"),), threads=threads), list[str]()
     with Progress(verbose) as progress:
-        progress.stage("reading headers", len(given), " files")
-        for index, entry in enumerate(given):
-            items.append(_item(index, entry))
-            progress.step()
+        entries = progress.over("reading headers", given, len(given), " files")
+        items = [_item(index, entry) for index, entry in enumerate(entries)]
     sizes = {item.page.size for item in items}
     if len(sizes) == 1 and all(isinstance(entry, Image.Image) for entry in given):
         request = replace(request, size=sizes.pop())  # As the array of them would be.

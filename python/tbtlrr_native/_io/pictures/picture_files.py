@@ -69,11 +69,8 @@ class PictureFiles(Pictures):
         return vars(self) | {"decoded": {}, "digests": {}}
 
     def like(self, image_shape: tuple[int, ...], dtype: DTypeLike) -> "PictureFiles":
-        depth = (
-            np.dtype(dtype)
-            if {np.dtype(dtype).name, self.dtype.name} == {"uint8", "uint16"}
-            else self.dtype
-        )
+        is_convertible = {np.dtype(dtype).name, self.dtype.name} == {"uint8", "uint16"}
+        depth = np.dtype(dtype) if is_convertible else self.dtype
         if (image_shape, depth) == (self.image_shape, self.dtype):
             return self
         return replace(self, image_shape=image_shape, dtype=depth, decoded={})

@@ -2,5 +2,3 @@
 
 from .parquet import arrow_vectors, load_parquet
 from .text import load_table
-
-__all__ = ["arrow_vectors", "load_parquet", "load_table"]

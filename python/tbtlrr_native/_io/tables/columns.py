@@ -74,11 +74,8 @@ class Columns:
     decimal: str = "."
 
     def title(self, column: int) -> str:
-        return (
-            f"'{self.header[column]}'"
-            if self.header and self.header[column]
-            else f"column {column + 1}"
-        )
+        heading = self.header and self.header[column]
+        return f"'{heading}'" if heading else f"column {column + 1}"
 
     def image_set(self, vectors: Vectors, request: Request, notes: list[str]) -> ImageSet:
         values, roles, texts = self.values, dict(self.roles), dict(self.texts)
@@ -94,12 +91,8 @@ class Columns:
             values = np.delete(values, numbering, axis=1)
             headings = [h for place, h in enumerate(headings) if place not in numbering]
         names, labels = self._names_and_labels(roles, texts, request, notes)
-        if (
-            labels is None
-            and "" not in roles.values()
-            and not vectors
-            and request.labels in (None, "none")
-        ):
+        is_unlabelled = labels is None and request.labels in (None, "none")
+        if is_unlabelled and "" not in roles.values() and not vectors:
             values, labels = split_off_labels(values, not self.header, request, notes)
         if request.labels not in self.header and (sheet := sheet_named(request)):
             labels = labels_from_sheet(sheet, names, request, notes)
@@ -137,11 +130,8 @@ class Columns:
     ) -> tuple[list[str], Array | None]:
         n = len(self.values)
         named = [c for c, role in roles.items() if role == "names"]
-        unique = [
-            c
-            for c, role in roles.items()
-            if role == "text" and len(set(texts[c])) == n and not self._is_measure(c)
-        ]
+        distinct = (c for c, role in roles.items() if role == "text" and len(set(texts[c])) == n)
+        unique = [column for column in distinct if not self._is_measure(column)]
         # A file's name says more than a row's number.
         name_column = min(
             [*named[::-1], *unique], key=lambda c: is_number(texts[c][0]), default=None
@@ -167,11 +157,8 @@ class Columns:
                 labels = to_labels(texts[column], self.decimal)
                 notes.append(f"The labels are in {self.title(column)}.")
             else:
-                notes.append(
-                    f"The names are in {self.title(column)}."
-                    if column == name_column
-                    else f"Passed over {self.title(column)}."
-                )
+                verb = "The names are in" if column == name_column else "Passed over"
+                notes.append(f"{verb} {self.title(column)}.")
         return [str(index) for index in range(n)] if name_column is None else texts[
             name_column
         ], labels
@@ -189,7 +176,5 @@ class Columns:
             return False
         if not all(map(is_number, cells[:20])):
             return max(map(len, cells)) <= _LONGEST_LABEL
-        return (
-            1 < len(set(cells)) <= len(cells) / 2
-            and to_labels(cells, self.decimal).dtype.kind == "i"
-        )
+        repeats = 1 < len(set(cells)) <= len(cells) / 2
+        return repeats and to_labels(cells, self.decimal).dtype.kind == "i"

@@ -64,11 +64,8 @@ def load_table(text: str, request: Request, notes: list[str]) -> ImageSet:
         notes.append("Passed over the last line, which is the sum of the others.")
         values, texts = values[:-1], {column: cells[:-1] for column, cells in texts.items()}
     columns = Columns(header, roles, numeric, values, texts, decimal)
-    vectors = {
-        c: partial(_vectors, texts[c], columns.title(c), request)
-        for c in roles
-        if roles[c] == "vector"
-    }
+    packed = (column for column in roles if roles[column] == "vector")
+    vectors = {c: partial(_vectors, texts[c], columns.title(c), request) for c in packed}
     return columns.image_set(vectors, request, notes)
 
 
@@ -119,11 +116,8 @@ def _header(rows: list[list[str]], width: int) -> list[str]:
     """The first row, if it is not data."""
     first = [cell.strip().removeprefix("# ") for cell in rows[0][: max(width, _filled(rows[0]))]]
     body = [row for row in rows[1:21] if len(row) >= len(first)]
-    over_numbers = [
-        cell
-        for column, cell in enumerate(first)
-        if 2 * sum(is_number(row[column]) for row in body) >= len(body)
-    ]
+    numbers_in = [sum(is_number(row[column]) for row in body) for column in range(len(first))]
+    over_numbers = [cell for cell, n in zip(first, numbers_in, strict=True) if 2 * n >= len(body)]
     numbers = [cell for cell in over_numbers if is_number(cell)]
     words = [cell.lower() for cell in over_numbers if not is_number(cell) and not _is_missing(cell)]
     if (
@@ -133,12 +127,8 @@ def _header(rows: list[list[str]], width: int) -> list[str]:
     ):
         return first
     # pandas numbers its columns, and an instrument heads them with evenly spaced readings.
-    cells = [
-        row[c]
-        for row in body
-        for c, cell in enumerate(first)
-        if is_number(cell) and is_number(row[c])
-    ]
+    numeric = [column for column, cell in enumerate(first) if is_number(cell)]
+    cells = [row[c] for row in body for c in numeric if is_number(row[c])]
     is_fractional = body and sum(bool(re.search("[.,]", c)) for c in cells) > 0.9 * len(cells)
     if all(map(str.isdecimal, numbers)) and np.all(np.diff([*map(int, numbers)]) > 0):
         counts = numbers == [str(i) for i in range(len(numbers))]

@@ -30,6 +30,8 @@ export const standingOf = (sent) => ({
   titles: sent.titles,
   /** @type {number[]} The images that the user had placed. */
   answered: sent.answered,
+  /** The images whose whole cluster the user had named. */
+  namedWithCluster: new Int32Array(decoded(sent.namedWithCluster).buffer),
   /** In 250ths. */
   confidence: decoded(sent.confidence),
   /** @type {number} Changes that the folders do not show yet. */

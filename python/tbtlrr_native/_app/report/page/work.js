@@ -25,8 +25,9 @@ export const [MODEL, GROUP, CLUSTER, IMAGE] = SOURCES.keys();
  */
 
 /** @param {import("./data.js").Standing} standing @returns {Work} */
-export function workOf({ count, labels, names, answered }) {
+export function workOf({ count, labels, names, answered, namedWithCluster }) {
   const sourceOf = Array.from(labels, () => MODEL);
+  for (const image of namedWithCluster) if (names[labels[image]] !== null) sourceOf[image] = CLUSTER;
   for (const image of answered) sourceOf[image] = IMAGE;
   return { count, nameOf: Array.from(labels, (label) => names[label]), sourceOf, namedAt: new Map() };
 }

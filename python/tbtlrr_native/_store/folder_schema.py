@@ -1,6 +1,9 @@
-"""The rows of a sorted folder's database. Their fields are its format: see docs/sort.md."""
+"""What a sorted folder's database holds. See docs/sort.md."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+STATE_VERSION = 2  # state_upgrades/ has the SQL that leads to each version.
 
 
 @dataclass(slots=True)
@@ -25,9 +28,7 @@ class Picture:
     key: str  # The SHA-256 of the original.
     batch: int  # Counts the runs that found new pictures, from 0.
     belongs_in: int | None = None
-    is_placed: bool = False  # By the user, so that no model moves it.
     is_left_out: bool = False  # The user deleted its copy.
-    sheet_label: str | None = None  # The last that an answers file gave it.
 
     # Its copy or link in the sorted folder, as it was last seen.
     lies_in: int | None = None
@@ -45,3 +46,25 @@ class Original:
     name: str
     stamp: str
     key: str
+
+
+class LedgerEntry(NamedTuple):
+    """An `Answer` that outlasts the fit. Its class is what it teaches, since names can change."""
+
+    key: str
+    name: str | None
+    given_to: str
+    source: str
+    folder: int
+
+
+# The columns, of which the first is the key. To rename only an attribute, write `column=attribute`.
+TABLES: dict[str, tuple[type, str]] = {
+    "folders": (Folder, "id path name inode needs_renaming"),
+    "pictures": (
+        Picture,
+        "key batch belongs_in is_left_out lies_in file_name stamp content is_users came_from",
+    ),
+    "originals": (Original, "name stamp key"),
+}
+LEDGER_COLUMNS = "key name given_to source folder"

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from ..._base import Array, Scaling
-from ..display import to_picture
-from ..image_set import ImageSet
-from ..loading import file_of
-from ..pictures import File
+from .._base import Array, Scaling
+from .display import to_picture
+from .image_set import ImageSet
+from .loading import file_of
+from .pictures import File
 
 
 def require_pictures(data: ImageSet, purpose: str) -> None:

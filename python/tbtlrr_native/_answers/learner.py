@@ -1,0 +1,200 @@
+"""From the ledger to every image's name. Images are the rows of a fit."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._auto.graph import confidence_of, from_codes, unit_vectors
+from .._auto.pipeline import Predictor, Sorting
+from .._base import Array
+from .ledger import Answer, Name, names_given
+
+NO_NAME = -1
+# Typical images of a named cluster stand in for the answers that its name lacks, up to this many.
+# More keep the clusters as they are, and are slower to give way to real answers.
+_STAND_INS = 8
+_CANDIDATES = 128  # They are chosen among so many.
+_LEAST_CHANCE = 0.5  # An image gives up its cluster's name only for one that is probably right.
+
+
+class Naming(NamedTuple):
+    names: list[Name]
+    numbers: Array  # Of each image's name among those, or NO_NAME.
+    confidence: Array
+    # The rest is for a predictor that agrees.
+    predicted: Array  # As `numbers`, but a copy that was set aside counts as its keeper.
+    is_settled: Array  # By an answer to it, or to a near-copy.
+    taught: Array  # The names that the classifier knows.
+    terms: tuple[Array, Array, Array] | None
+    group_names: Array
+
+
+class Learner:
+    def __init__(
+        self, predictor: Predictor, sorting: Sorting, outlier_score: Array, threads: int
+    ) -> None:
+        self.sorting, self.threads, n = sorting, threads, len(sorting.groups)
+        self._outlier_score, self._stability = outlier_score, np.ones(n)
+        if predictor.stability is not None:
+            self._stability[sorting.voters] = predictor.stability
+        self._has_votes = sorting.votes.sum(axis=1) > 0  # A blank image has none.
+        self.can_teach = self._has_votes & (sorting.originals == np.arange(n))
+
+    @cached_property
+    def native(self) -> "_core._Collection":
+        return self.sorting.to_native()
+
+    def firmness(self, clusters: Array) -> Array:
+        return confidence_of(self.sorting.votes, clusters, clusters, self._stability)
+
+    def name_images(self, ledger: Iterable[Answer], clusters: Array) -> Naming:
+        """The one meaning of answers. `clusters` numbers the images' clusters before them.
+
+        An image keeps a name that it was given itself. While no cluster has two names, answers
+        name whole clusters. From then on a classifier names each image of the clusters with any.
+        """
+        sorting, (own, shared) = self.sorting, names_given(ledger)
+        names = list(dict.fromkeys([*own.values(), *shared.values()]))
+        held, with_cluster = (_numbered(given, names, len(clusters)) for given in (own, shared))
+        answered = self.teaching(held)
+        settled = _settled_names(sorting.originals, answered, held[answered])
+        with_cluster[settled != NO_NAME] = NO_NAME
+        stand_ins = self._stand_ins(with_cluster, answered, held[answered])
+        wanted = _cluster_names(clusters, answered, settled, with_cluster)[clusters]
+
+        teachers = np.union1d(answered, stand_ins)
+        given = np.maximum(held, with_cluster)[teachers]
+        taught, group_names = np.unique(given), _group_names(sorting.groups, wanted)
+        group_names[group_names >= 0] = np.searchsorted(taught, group_names[group_names >= 0])
+        terms, learned, chance = self.classify(teachers, given, group_names)
+        # The classifier is certain of a stand-in, which is no answer. Its neighbours know better.
+        chance[stand_ins] = confidence_of(
+            sorting.votes[stand_ins], learned[stand_ins], learned, chance
+        )
+
+        is_learned = wanted == _core.LEARNED
+        is_overruled = is_learned & (chance >= _LEAST_CHANCE)
+        cases = [settled != NO_NAME, (with_cluster != NO_NAME) & ~is_overruled, is_learned]
+        predicted = np.select(cases, [settled, with_cluster, learned], wanted)
+        chance = np.where(predicted == learned, chance, np.minimum(chance, 1 - chance))
+        confidence = np.where(
+            predicted == NO_NAME, self.firmness(clusters), chance * self._has_votes
+        )
+        confidence[(settled != NO_NAME) | (held != NO_NAME)] = 1
+        numbers = np.where(held != NO_NAME, held, predicted)
+        lesson = taught, terms, group_names
+        return Naming(names, numbers, confidence, predicted, settled != NO_NAME, *lesson)
+
+    def classify(
+        self, teachers: Array, given: Array, group_names: Array
+    ) -> tuple[tuple[Array, Array, Array] | None, Array, Array]:
+        """The native classifier's terms, and each image's name with the chance that it is right."""
+        if len(teachers) == 0:
+            return None, np.full(len(self.can_teach), NO_NAME), np.zeros(len(self.can_teach))
+        taught, numbers = np.unique(given, return_inverse=True)
+        lesson = teachers.tolist(), numbers.tolist(), group_names.tolist()
+        terms, (learned, chance) = _core.learn(self.native, *lesson, self.threads)
+        return terms, np.where(learned == _core.UNNAMED, NO_NAME, taught[learned]), chance
+
+    def teaching(self, numbers: Array) -> Array:
+        """The images that have a name, without the copies that were set aside.
+
+        Copies are set aside by a name that is mostly given to copies and not to their keepers. If
+        they taught it, the keepers would follow them.
+        """
+        images = np.flatnonzero(numbers != NO_NAME)
+        given = numbers[images]
+        is_parted = given != numbers[self.sorting.originals[images]]
+        is_aside = 2 * np.bincount(given, is_parted) > np.bincount(given)
+        return np.asarray(images[~(is_parted & is_aside[given])])
+
+    @cached_property
+    def _typical_first(self) -> Array:
+        return np.argsort(self._outlier_score - self.firmness(self.sorting.clusters), kind="stable")
+
+    def _stand_ins(self, with_cluster: Array, answered: Array, given: Array) -> Array:
+        """For each name of a cluster, typical images that are unlike the other names' answers."""
+        chosen, alone, blurred = [answered[:0]], self._vectors, self._with_neighbours
+        rivals_alone, rivals_blurred = alone(answered), blurred(answered)
+        for name in np.unique(with_cluster[with_cluster != NO_NAME]):
+            is_rival = given != name
+            if (wanted := _STAND_INS - np.sum(~is_rival)) <= 0:
+                continue
+            members = self._typical_first[with_cluster[self._typical_first] == name]
+            members = members[self.can_teach[members]] if self.can_teach[members].any() else members
+            members = _spread(members, _CANDIDATES)
+            # The kind that an answer is about may be the cluster's most typical, so it goes first.
+            members = members[_are_unlike(blurred(members), rivals_blurred[is_rival], 2 / 3)]
+            members = members[: max(len(members) // 2, wanted)]
+            members = members[_are_unlike(alone(members), rivals_alone[is_rival], 1 / 2)]
+            chosen.append(_spread(members, wanted))
+        return np.concatenate(chosen)
+
+    def _vectors(self, images: Array) -> Array:
+        return from_codes(self.sorting.codes[images])
+
+    def _with_neighbours(self, images: Array) -> Array:
+        """Each image plus the mean of its neighbours, which shows its kind more than itself."""
+        votes = self.sorting.votes[images]
+        voters = np.unique(votes.indices)
+        return unit_vectors(self._vectors(images) + votes[:, voters] @ self._vectors(voters))
+
+
+def _are_unlike(vectors: Array, rivals: Array, share: float) -> Array:
+    """Marks this share of the vectors: those least like any rival. Without rivals, all."""
+    likeness = (vectors @ rivals.T).max(axis=1, initial=-1)
+    return np.asarray(likeness <= np.quantile(likeness, share))
+
+
+def _numbered(given: Mapping[int, Name], names: list[Name], n_images: int) -> Array:
+    number_of, numbers = {name: i for i, name in enumerate(names)}, np.full(n_images, NO_NAME)
+    numbers[list(given)] = [number_of[name] for name in given.values()]
+    return numbers
+
+
+def _spread(values: Array, count: int) -> Array:
+    """At most `count` of them, at even steps."""
+    return values[np.unique(np.arange(count) * len(values) // count)]
+
+
+def _settled_names(originals: Array, answered: Array, given: Array) -> Array:
+    """The number of each image's answer, or else of one to a near-copy of it; or NO_NAME."""
+    keepers_first = np.argsort(originals[answered] != answered, kind="stable")
+    families, first = np.unique(originals[answered[keepers_first]], return_index=True)
+    by_family = np.full(len(originals), NO_NAME)
+    by_family[families] = given[keepers_first[first]]
+    settled: Array = by_family[originals]
+    settled[answered] = given
+    return settled
+
+
+def _cluster_names(clusters: Array, answered: Array, settled: Array, with_cluster: Array) -> Array:
+    """For each cluster: the name that all of it takes, or the native UNNAMED or LEARNED."""
+    is_open, is_shared = settled == NO_NAME, with_cluster != NO_NAME
+    speaking = np.union1d(answered, np.flatnonzero(~np.isin(clusters, clusters[is_open])))
+    pairs = set(zip(clusters[speaking].tolist(), settled[speaking].tolist(), strict=True))
+    # The clusters may have changed since they were named. A few of a name's images in another
+    # cluster do not name that one, unless they are all that the name has.
+    sizes, used = np.bincount(clusters[is_open]), {name for _, name in pairs}
+    parts = Counter(
+        zip(clusters[is_shared].tolist(), with_cluster[is_shared].tolist(), strict=True)
+    )
+    for (cluster, name), count in parts.most_common():
+        if 2 * count > sizes[cluster] or name not in used:
+            pairs.add((cluster, name))
+            used.add(name)
+    result, name_of = np.full(clusters.max() + 1, _core.UNNAMED), dict(pairs)
+    result[list(name_of)] = list(name_of.values()) if len(name_of) == len(pairs) else _core.LEARNED
+    return result
+
+
+def _group_names(groups: Array, wanted: Array) -> Array:
+    """The same for each of the fit's small groups, which a sorted folder's classes may divide."""
+    result = np.empty(groups.max() + 1, np.int64)
+    result[groups] = wanted
+    result[groups[result[groups] != wanted]] = _core.LEARNED
+    return result

@@ -1,0 +1,87 @@
+"""One run of the method, from images to the fused matrix. C++ holds the order of its steps."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._base import Array, Layout, Progress, Scaling, Stack, check_choice, check_schedule
+from .dense_affinity import symmetrise
+
+DenoiseSchedule = str | Mapping[str, float]
+# From the dictionary and the transform: lam, beta, and a factor by which to magnify the data.
+WeightChoice = Callable[[Array, _core.Transform], tuple[float, float, float]]
+_SCHEDULE_KEYS = ("mu", "rho", "mu_max", "tol", "max_iter")
+
+
+@dataclass(frozen=True)
+class Job:
+    layout: Layout
+    scaling: Scaling
+    dtype: np.dtype[Any]
+    model: _core.Options
+    quick_denoising: bool
+    by_diagonal_ratio: bool  # Whether that weighs the slices of Z. If not, they weigh the same.
+    threads: int
+
+    def tensor(self, images: Array) -> Array:
+        return self.layout.to_tensor(images, self.scaling, self.dtype)
+
+    def to_images(self, tensor: Array, *, shift: bool = True) -> Array:
+        """In the shape and units of the input. Noise terms take no shift."""
+        return self.scaling.undo(self.layout.to_images(tensor), shift=shift)
+
+    def dictionary(self, tensor: Array) -> Array | None:
+        """The denoised tensor that `solve` would compute for itself, if it would."""
+        found = _core.make_dictionary(tensor, self.model, self.quick_denoising, self.threads)
+        return found if found.size else None
+
+    def solve(
+        self,
+        tensor: Array,
+        dictionary: Array | None,
+        choose: WeightChoice | None,
+        progress: Progress,
+    ) -> _core.Solution:
+        plan = self.model, self.quick_denoising, dictionary, choose
+        return _core.represent(tensor, *plan, self.threads, progress.solver_callback)
+
+    def fuse(self, solution: _core.Solution) -> tuple[Array, Array]:
+        """The symmetric fused matrix, and the slices' weights in it."""
+        z = *solution.z_factors, solution.transform, solution.ranks
+        weights = [1 / self.layout.tubes] * self.layout.tubes
+        if self.by_diagonal_ratio and self.layout.tubes > 1:
+            weights = _core.diagonal_ratio_weights(*z, self.threads)
+        fused = _core.fuse(*z, weights, self.threads)[:, :, 0].T
+        symmetrise(fused)
+        return fused, np.array(weights)
+
+
+def denoising_schedule(choice: DenoiseSchedule) -> _core.Schedule:
+    """The authors' schedule for TRPCA, with the changes that a dict makes."""
+    authors = _core.TrpcaOptions().schedule
+    if not isinstance(choice, Mapping):
+        check_choice("denoise_schedule", choice, ("auto", "authors", "quick"))
+        return authors
+    if unknown := [key for key in choice if key not in _SCHEDULE_KEYS]:
+        raise ValueError(f"denoise_schedule has {unknown}, but its keys are {list(_SCHEDULE_KEYS)}")
+    values: dict[str, Any] = {key: getattr(authors, key) for key in _SCHEDULE_KEYS} | dict(choice)
+    try:
+        return check_schedule(**values)
+    except ValueError as error:
+        raise ValueError(f"in denoise_schedule, {error}") from None
+
+
+class MethodFit(NamedTuple):
+    """What a fit keeps until its tree and its predictor are wanted."""
+
+    images: Array
+    source: Stack  # The same, in their files if they came from files.
+    layout: Layout
+    scaling: Scaling
+    has_no_data: bool
+    seed: int
+    found: Any  # The labels of the spectral cut, or the whole result of the sparse one.
+    subspaces: Any  # The embedding of a table that fell into subspaces.
