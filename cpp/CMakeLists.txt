@@ -28,6 +28,17 @@ add_library(tbtlrr
   src/linalg/dense.cpp
   src/linalg/svd.cpp
   src/linalg/symmetric_eigen.cpp
+  src/recovery/bands.cpp
+  src/recovery/holes.cpp
+  src/recovery/layout.cpp
+  src/recovery/learn.cpp
+  src/recovery/noise.cpp
+  src/recovery/patches.cpp
+  src/recovery/pixels.cpp
+  src/recovery/recover.cpp
+  src/recovery/source.cpp
+  src/recovery/subspace.cpp
+  src/recovery/video.cpp
   src/solver/admm.cpp
   src/solver/fusion.cpp
   src/solver/projection.cpp

@@ -11,6 +11,7 @@ import tbtlrr_native as tb
 
 GROUPS = {
     "The paper's method": ["TBTLRR", "TRPCA", "search_parameters", "Trial"],
+    "Recovering images": ["AutoTRPCA"],
     "The compared methods": [name for name in tb._METHODS if name != "TBTLRR"],
     "Sorting images": [
         "AutoTBTLRR", "embed_images", "apply_answers", "write_report", "export_folders",

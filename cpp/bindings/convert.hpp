@@ -15,6 +15,7 @@ void bind_views(py::module_& m);
 void bind_graph(py::module_& m);
 void bind_clustering(py::module_& m);
 void bind_learning(py::module_& m);
+void bind_recovery(py::module_& m);
 
 template <class T>
 using Array = py::array_t<T, py::array::f_style>;

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ._estimators.advice import SeparationWarning
     from ._estimators.answers_file import apply_answers
     from ._estimators.auto import AutoTBTLRR
+    from ._estimators.auto_trpca import AutoTRPCA
     from ._estimators.compared import *  # noqa: F403
     from ._estimators.embedding import embed_images
     from ._estimators.search import Trial, search_parameters
@@ -26,9 +27,26 @@ if TYPE_CHECKING:
 __all__ = ["BTLRR", "ESCFE", "ETLRR", "IRFLLRR", "LLRR", "TBTLRR", "TLRR", "TS1LLRR"]  # noqa: F405
 _METHODS = tuple(__all__)
 __all__ += [
-    "TRPCA", "AutoTBTLRR", "BackboneWarning", "ImageSet", "InputWarning", "SeparationWarning",
-    "Trial", "algebra", "apply_answers", "embed_images", "export_folders", "load_images",
-    "load_model", "metrics", "noise", "plots", "save_model", "search_parameters", "show_config",
+    "TRPCA",
+    "AutoTBTLRR",
+    "AutoTRPCA",
+    "BackboneWarning",
+    "ImageSet",
+    "InputWarning",
+    "SeparationWarning",
+    "Trial",
+    "algebra",
+    "apply_answers",
+    "embed_images",
+    "export_folders",
+    "load_images",
+    "load_model",
+    "metrics",
+    "noise",
+    "plots",
+    "save_model",
+    "search_parameters",
+    "show_config",
     "write_report",
 ]  # fmt: skip
 
@@ -37,6 +55,7 @@ _HOMES = dict.fromkeys(_METHODS, "_estimators.compared") | {
     "TBTLRR": "_estimators.tbtlrr",
     "TRPCA": "_estimators.trpca",
     "AutoTBTLRR": "_estimators.auto",
+    "AutoTRPCA": "_estimators.auto_trpca",
     "BackboneWarning": "_auto.pipeline",
     "ImageSet": "_io",
     "InputWarning": "_base",

@@ -14,6 +14,8 @@ UNNAMED: int
 LEARNED: int
 LINEAR_MODEL_RANK: int
 LINEAR_MODEL_WHITENING: float
+SHORTEST_RECOVERED: int
+FEWEST_RECOVERED: int
 
 class TransformKind(Enum):
     learned = 0
@@ -358,3 +360,37 @@ def choose_questions(
     threads: int,
     /,
 ) -> list[int]: ...
+
+class RecoveryLayout(Enum):
+    auto = 0
+    aligned = 1
+    pictures = 2
+    bands = 3
+    subspace = 4
+    video = 5
+
+class RecoveryModel:
+    layout: RecoveryLayout
+    height: int
+    width: int
+    channels: int
+    black: float
+    white: float
+    noise_level: float
+    damaged_share: float
+    occluded_share: float
+    damage_kinds: list[float]
+    has_backdrop: bool
+    cell_side: int
+    components: int
+    means: Array
+    covariances: Array
+    exemplars: Array
+    background: Array
+    background_variance: Array
+    patterns: Array
+
+def learn_recovery(
+    images: Array, layout: RecoveryLayout, threads: int, callback: _Callback, /
+) -> RecoveryModel: ...
+def recover(model: RecoveryModel, images: Array, threads: int, /) -> tuple[Array, ...]: ...

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 import tbtlrr_native as tb
 from samples import digits, grouped_images, save_picture
-from tbtlrr_native._cli import commands, main
+from tbtlrr_native._cli import commands, main, reading
 from tbtlrr_native._cli.arguments import METHODS
 
 IMAGES, TRUTH = digits(60, classes=(0, 6, 7))
@@ -123,7 +123,7 @@ def test_archive_names_cannot_lead_out_of_the_export(folder):
 )
 def test_bad_output_is_reported_before_reading(folder, capsys, monkeypatch, extra, message):
     shutil.copytree("in/0", "full")
-    monkeypatch.setattr(commands, "open_images", lambda *_, **__: pytest.fail("work began"))
+    monkeypatch.setattr(reading, "open_images", lambda *_, **__: pytest.fail("work began"))
     before = contents(folder)
     assert run(f"{CLUSTER} {extra}") == 1
     assert message in capsys.readouterr().err

@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 find_package(Threads REQUIRED)
 include(GoogleTest)
 
-add_executable(core_test cluster_test.cpp core_test.cpp)
+add_executable(core_test cluster_test.cpp core_test.cpp recovery_test.cpp)
 tbtlrr_compile_options(core_test)
 target_link_libraries(core_test PRIVATE tbtlrr::tbtlrr GTest::gtest_main Threads::Threads)
 gtest_discover_tests(core_test DISCOVERY_TIMEOUT 60)

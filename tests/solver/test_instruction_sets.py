@@ -26,7 +26,8 @@ def python(isa, *arguments):
 @pytest.mark.parametrize("isa", OTHERS)
 def test_algebra_and_solver_pass_on_the_other_kernels(isa):
     assert f"instruction set: {isa}\n" in python(isa, *SHOW).stdout
-    run = python(isa, "-m", "pytest", "-qx", "test_algebra.py", "solver/test_solver.py")
+    recovery = "estimators/test_auto_trpca.py::test_measures_and_removes_the_noise"
+    run = python(isa, "-m", "pytest", "-qx", "test_algebra.py", "solver/test_solver.py", recovery)
     assert run.returncode == 0, run.stdout
 
 

@@ -11,6 +11,7 @@
 #include "tbtlrr/partition.hpp"
 #include "tbtlrr/principal.hpp"
 #include "tbtlrr/projection.hpp"
+#include "tbtlrr/recovery.hpp"
 #include "tbtlrr/resample.hpp"
 #include "tbtlrr/solver.hpp"
 #include "tbtlrr/tree.hpp"

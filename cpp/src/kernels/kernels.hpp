@@ -99,11 +99,50 @@ struct SelectionKernels {
   Index (*places_from)(const float* x, Index count, float bar, std::int32_t* places);
 };
 
+/// Patches that share one Gaussian. Value j of patch i is at starts[i] + offsets[j] in each array.
+struct PatchBatch {
+  Index size, count;
+  const Index *offsets, *starts;
+  const float *mean, *covariance;   ///< The covariance's lower triangle, row by row.
+  const float *values, *variances;  ///< What is known of each pixel, and how roughly.
+  float scale_prior;                ///< Degrees of freedom of the prior on a patch's own scale.
+  /// Each prediction adds its precision to the first, and times that its value to the second.
+  float *precisions, *predictions;
+  float* inverse_sum;  ///< If not null, gets the sum of the patches' inverse covariances added.
+};
+constexpr Index kLargestPatch = 48;
+/// Floats of scratch space that `predict_patches` needs.
+constexpr Index kPatchScratch = 16 * (3 * kLargestPatch + 16) * kLargestPatch;
+
+/// How damage changes a value: to black, to white, to anything, upwards or downwards.
+constexpr int kDamageKinds = 5;
+
+struct PixelBatch {
+  Index count;
+  float noise_variance;
+  const float* kind_shares;
+  const float* observed;                 ///< From 0 to 1, or negative where missing.
+  const float *predicted, *uncertainty;  ///< From the other pixels: a mean and a variance.
+  const float* prior;                    ///< The chance of damage, before the pixel is seen.
+  float *damage, *estimate, *values, *variances;
+  float largest_margin;  ///< How far inside black or white a prediction may count as reaching it.
+};
+
+struct RecoveryKernels {
+  /// Predicts each value of each patch from the patch's other values.
+  void (*predict_patches)(const PatchBatch&, float* scratch);
+  /// Weighs each pixel against its prediction, and adds the damage of each kind to `kind_totals`.
+  void (*weigh_pixels)(const PixelBatch&, double* kind_totals);
+  /// The median and the interquartile range of eight arrays, entry by entry.
+  void (*quartiles)(const float* const* arrays, Index count, float* median, float* range);
+};
+
 struct Table {
   const char* name;
   int vector_bytes;  ///< 0 if this compiler gets scalar code.
   ImageKernels image;
   SelectionKernels selection;
+  RecoveryKernels recovery;
   RealKernels<float> f32;
   RealKernels<double> f64;
   /// Reduces the columns from `first` up to `last` of `symmetric` (stride x size, zero-padded), and

@@ -2,6 +2,8 @@
 #include "kernels/elementwise.hpp"
 #include "kernels/imaging.hpp"
 #include "kernels/multiply.hpp"
+#include "kernels/patches.hpp"
+#include "kernels/pixels.hpp"
 #include "kernels/selection.hpp"
 #include "kernels/tridiagonal.hpp"
 
@@ -20,6 +22,7 @@ const Table table = {TBTLRR_ISA_NAME,
                      Simd<float>::lanes > 1 ? kVectorBytes : 0,
                      {add_scaled, scale_bytes, clip_to_unit, roots, steepen, to_polar},
                      {strided_maxima, places_from},
+                     {predict_patches, weigh_pixels, quartiles},
                      kReal<float>,
                      kReal<double>,
                      tridiagonalise,

@@ -7,7 +7,7 @@
 #include "kernels/kernels.hpp"
 
 #ifdef __GNUC__
-#define TBTLRR_UNROLL _Pragma("GCC unroll 16")
+#define TBTLRR_UNROLL _Pragma("GCC unroll 20")
 #define TBTLRR_PREFETCH(address) __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2)
 #define TBTLRR_NOINLINE __attribute__((noinline))
 #else

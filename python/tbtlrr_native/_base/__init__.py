@@ -1,9 +1,10 @@
 """What every part needs: checks, threads, progress, and the layout and scaling of images."""
 
 from .arrangement import arranged, as_given, channels_come_first
-from .checking import as_images, checked_stack, has_colour
+from .checking import as_images, checked_stack, has_colour, is_lazy
 from .config import show_config
 from .layout import TUBE_AXES, Layout
+from .missing import check_mask, unmasked, unseen_notes
 from .no_data import (
     InputWarning,
     blank_rows,
@@ -24,7 +25,16 @@ from .resources import (
     require_memory,
     thread_count,
 )
-from .runs import LONGEST_RUN, chunks, import_dask, in_blocks, map_runs, overall_range, take
+from .runs import (
+    LONGEST_RUN,
+    chunks,
+    import_dask,
+    in_blocks,
+    map_runs,
+    overall_range,
+    run_length,
+    take,
+)
 from .scaling import Scaling, value_range
 from .types import Array, Basis, Seed
 from .validation import (

@@ -22,7 +22,9 @@ def is_lazy(images: object) -> bool:
 def as_images(images: Any, threads: int = 1) -> Array:
     """`checked_stack`, in memory."""
     if is_lazy(images):
-        raise ValueError("only AutoTBTLRR works on a Dask array: use it, or call .compute() first")
+        raise ValueError(
+            "only AutoTBTLRR and AutoTRPCA work on a Dask array: use one, or call .compute() first"
+        )
     array = pixels_of(checked_stack(images), threads)
     return array if array.ndim <= 4 else arranged(array)[0]
 

@@ -17,7 +17,7 @@ def value_range(images: Array, first_index: int = 0) -> tuple[float, float]:
         found = "NaN" if np.isnan(images[index]).any() else "infinity"
         raise ValueError(
             f"the input contains {found}, first in image {first_index + index}. "
-            "TRPCA().fit_transform(images, mask=np.isfinite(images)) fills in missing values"
+            "AutoTRPCA().fit_transform(images, mask=np.isfinite(images)) fills in missing values"
         )
     return low, high
 

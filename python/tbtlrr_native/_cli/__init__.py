@@ -22,7 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         from .._io import expand
 
-        commands = import_module(".sort" if args.command == "sort" else ".commands", __name__)
+        module = args.command if args.command in ("sort", "denoise") else "commands"
+        commands = import_module(f".{module}", __name__)
         if getattr(args, "input", None):
             args.typed_input, args.input = args.input, expand(args.input)
         with warnings.catch_warnings():

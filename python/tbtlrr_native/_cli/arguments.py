@@ -189,11 +189,16 @@ def parser() -> argparse.ArgumentParser:
     _add_reading(predict)
 
     denoise = _add_command(
-        commands, "denoise", "remove sparse noise from a set of similar images", "scans -o clean"
+        commands, "denoise", "remove noise and damage from images", "scans -o clean"
     )
-    purpose = "a .npy, .npz, .mat or .tif file; otherwise a new folder of pictures"
+    purpose = "a .npy, .npz, .mat or .tif file; .png for one picture; or else a new folder"
     denoise.add_argument("-o", "--output", type=Path, required=True, help=purpose)
-    denoise.add_argument("--lam", type=float, help="TRPCA's weight; a smaller one removes more")
+    add = denoise.add_argument
+    add("--sparse", type=Path, metavar="OUTPUT", help="also write the damage that was removed")
+    add("--report", type=Path, metavar="HTML", help="show a few images before and after")
+    layouts = ("auto", "aligned", "pictures", "bands", "subspace", "video")
+    add("--layout", choices=layouts, help="what the images have in common (default: auto)")
+    add("--lam", type=float, help="use TRPCA, with this weight; a smaller one removes more")
     _add_reading(denoise)
 
     demo = _add_command(

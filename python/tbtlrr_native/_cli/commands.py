@@ -3,7 +3,6 @@ import time
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -14,43 +13,26 @@ import tbtlrr_native as tb
 from .._answers import Answer, in_one_spelling
 from .._app.export import export_clusters
 from .._auto.pipeline import Assignment
-from .._base import Pictures, import_dask, pixels_of, thread_count
+from .._base import Pictures, import_dask, thread_count
 from .._estimators import teach, weakness
 from .._io import (
     ImageSet,
-    Request,
     UnreadableError,
     common_folder,
     matched_columns,
-    open_images,
     require_own_files,
     require_pictures,
     shape_text,
 )
 from . import writers
 from .answers import read_answers
-from .arguments import READING
 from .outputs import Outputs
+from .reading import read_images
 from .rerun_command import command_with_answers
 from .summary import facts_of, print_summary, summarise, tell
 
 _T = TypeVar("_T")
 _SETTINGS = ("lam", "beta", "power", "tube_axis")
-
-
-def _read(args: Namespace, **defaults: Any) -> ImageSet:
-    """Pictures stay in their files."""
-    options = {name: getattr(args, name) for name in (*READING, "labels", "skip_unreadable")}
-    options |= {name: value for name, value in defaults.items() if options[name] is None}
-    options |= {"verbose": sys.stderr.isatty(), "threads": thread_count(args.jobs)}
-    request = Request(args.input, exclude=tuple(args.exclude or ()), **options)
-    data = open_images(request, lazy=getattr(args, "scheduler", None) is not None)
-    tell(f"Read {len(data.images):,} images of {shape_text(data.images.shape[1:])}.")
-    for note in data.notes:
-        tell(note)
-    for name, reason in data.skipped.items():
-        tell(f"Skipped {name}: {reason}")
-    return data
 
 
 def _workers(args: Namespace) -> AbstractContextManager[Any]:
@@ -160,7 +142,7 @@ def _cluster(args: Namespace, model: Any, read: Callable[[], ImageSet], title: s
 def cluster(args: Namespace) -> None:
     places = [path.resolve() for path in args.input]
     title = (places[0] if len(places) == 1 else common_folder(places)).name
-    _cluster(args, _estimator(args), partial(_read, args), title)
+    _cluster(args, _estimator(args), partial(read_images, args), title)
 
 
 def predict(args: Namespace) -> None:
@@ -172,20 +154,26 @@ def predict(args: Namespace) -> None:
         model = tb.load_model(
             args.model, backbone=None if args.backbone == "auto" else args.backbone
         )
+        if isinstance(model, tb.AutoTRPCA):
+            raise ValueError(f"{args.model} holds an AutoTRPCA, which recovers and does not label")
         model.set_params(n_jobs=args.jobs, verbose=sys.stderr.isatty())
         if args.backbone_size:
             raise ValueError("--backbone-size does not apply to predict: the model has its own")
         if args.no_cache and "cache" in model.get_params():
             model.set_params(cache=False)
         shape = model.image_shape_
-        read = partial(_read, args, **({"size": shape[:2]} if shape[1:] else {"shape": "table"}))
+        read = partial(
+            read_images, args, **({"size": shape[:2]} if shape[1:] else {"shape": "table"})
+        )
 
         def assign(data: ImageSet) -> Assignment:
             _check_export(args, data)
             matched = matched_columns(data, model.column_names_, "the input", "the model")
             for note in matched.notes[len(data.notes) :]:
                 tell(note)
-            return model.assign(_like_fitted(matched.images, model), strangers=args.strangers)
+            images = _like_fitted(matched.images, model)
+            found: Assignment = model.assign(images, strangers=args.strangers)
+            return found
 
         data, found = _until_readable(args, read, assign)
         writers.write_labels(table, data, found, model.cluster_names_)
@@ -212,23 +200,6 @@ def _like_fitted(images: Any, model: Any) -> Any:
     elif images.ndim == 3 and shape[2:]:
         images = np.broadcast_to(images[..., None], (*images.shape, shape[2]))
     return images
-
-
-def denoise(args: Namespace) -> None:
-    started = time.perf_counter()
-    suffix = args.output.suffix.lower()
-    with Outputs(*args.input) as outputs:
-        target = outputs.reserve(args.output, folder=suffix not in writers.ARRAY_SUFFIXES)
-        data = _read(args)
-        if suffix not in (".npy", ".npz", ".mat"):
-            require_pictures(data, "this kind of output")
-        model = tb.TRPCA(lam=args.lam, n_jobs=args.jobs, verbose=sys.stderr.isatty())
-        data = replace(data, images=pixels_of(data.images, thread_count(args.jobs)))
-        clean = model.fit_transform(data.images).clip(data.images.min(), data.images.max())
-        clean = clean if data.images.dtype.kind == "f" else clean.round()
-        writers.write_images(target, suffix, replace(data, images=clean.astype(data.images.dtype)))
-        outputs.commit()
-    print_summary(args, summarise(data, started), {"images": args.output})
 
 
 def demo(args: Namespace) -> None:

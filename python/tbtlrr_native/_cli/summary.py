@@ -64,6 +64,14 @@ def facts_of(summary: dict[str, Any]) -> dict[str, str]:
         facts["Answers"] = f"{summary['answers']:,}" + (
             ", which the scores use" if summary["scores"] else ""
         )
+    if models := summary.get("models"):
+        facts["Layout"] = ", ".join(sorted({model["layout"] for model in models}))
+        for title, key, form in (
+            ("Noise", "noise_level", ".3g"),
+            ("Damaged", "damaged_share", ".1%"),
+        ):
+            ends = (format(end(model[key] for model in models), form) for end in (min, max))
+            facts[title] = " to ".join(dict.fromkeys(ends))
     if summary.get("backbone"):
         facts["Backbone"] = summary["backbone"]
     facts |= {name: f"{100 * value:.1f}" for name, value in (summary.get("scores") or {}).items()}

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import scipy.io
-from PIL import Image
+import tifffile
 
 from .._auto.pipeline import Assignment
 from .._base import Array, Scaling, value_range
@@ -47,30 +47,53 @@ def write_labels(
         csv.writer(stream).writerows([list(columns), *zip(*columns.values(), strict=True)])
 
 
-def write_images(path: Path, suffix: str, data: ImageSet) -> None:
-    scaling = Scaling(*value_range(data.images))
-    if suffix in (".tif", ".tiff"):
-        floating = data.images.dtype.kind == "f" and data.images.ndim == 3
-        first, *rest = (
-            Image.fromarray(image.astype(np.float32))
-            if floating
-            else lossless_picture(image, scaling)
-            for image in data.images
+def _fits_png(images: Array) -> bool:
+    is_byte = images.dtype == np.uint8 and images.shape[3:] in ((), (3,))
+    return is_byte or (images.dtype == np.uint16 and images.ndim == 3)
+
+
+def _write_tiff(path: Path, images: Array) -> None:
+    """A page for each image, with its values unchanged."""
+    options: dict[str, Any] = {"photometric": "rgb" if images.shape[3:] == (3,) else "minisblack"}
+    if images.ndim == 4:
+        options["planarconfig"] = "contig"
+    with tifffile.TiffWriter(path, bigtiff=images.nbytes > 2**31) as file:
+        for image in images:
+            file.write(image, metadata=None, **options)
+
+
+def write_file(path: Path, suffix: str, data: ImageSet) -> None:
+    images = data.images
+    if suffix == ".png":
+        lossless_picture(images[0], Scaling(*value_range(images))).save(path, "PNG")
+    elif suffix in (".tif", ".tiff"):
+        _write_tiff(
+            path,
+            images
+            if images.dtype.kind == "u" and images.itemsize <= 2
+            else images.astype(np.float32),
         )
-        first.save(path, "TIFF", save_all=True, append_images=rest)
-    elif suffix in ARRAY_SUFFIXES:
-        arrays: dict[str, Any] = {"images": data.images, "names": np.array(data.names)}
+    else:
+        arrays: dict[str, Any] = {"images": images, "names": np.array(data.names)}
         if data.labels is not None:
             arrays["labels"] = data.labels
         with path.open("wb") as stream:
             if suffix == ".npy":
-                np.save(stream, data.images)
+                np.save(stream, images)
             elif suffix == ".npz":
                 np.savez_compressed(stream, **arrays)
             else:
                 scipy.io.savemat(stream, arrays, oned_as="column")
-    else:
-        for name, image in zip(data.names, data.images, strict=True):
-            stem = name.rsplit(".", 1)[0] if name.lower().endswith(SUFFIXES) else name
-            wanted = path.joinpath(*map(safe_part, f"{stem}.png".split("/")))
-            lossless_picture(image, scaling).save(free_path(wanted))
+
+
+def write_folder(path: Path, names: list[str], images: Array, keeps_depth: bool) -> None:
+    """As PNG files. Values that those cannot hold are scaled, or with `keeps_depth` go in TIFF."""
+    scaling, is_tiff = Scaling(*value_range(images)), keeps_depth and not _fits_png(images)
+    for name, image in zip(names, images, strict=True):
+        stem = name.rsplit(".", 1)[0] if name.lower().endswith(SUFFIXES) else name
+        parts = f"{stem}.{'tif' if is_tiff else 'png'}".split("/")
+        place = free_path(path.joinpath(*map(safe_part, parts)))
+        if is_tiff:
+            _write_tiff(place, image[None])
+        else:
+            lossless_picture(image, scaling).save(place)

@@ -35,13 +35,15 @@ class Input:
         return self.given if self.is_frame else self.images
 
 
-def read_input(X: Any, threads: int, verbose: bool, columns: list[str] | None = None) -> Input:
+def read_input(
+    X: Any, threads: int, verbose: bool, columns: list[str] | None = None, own_size: bool = False
+) -> Input:
     """In the arrangement that it has. An array of numbers loads no reader."""
     if isinstance(X, np.ndarray) and X.dtype.kind in "biuf":
         return Input(checked_stack(X), X, X.shape)
     from .._io import LEFT_OUT, ImageSet, open_given
 
-    stack, data, notes = open_given(X, threads, verbose, columns)
+    stack, data, notes = open_given(X, threads, verbose, columns, own_size)
     for note in notes:  # Whoever has an ImageSet has been given its notes.
         if note.startswith(LEFT_OUT) and not isinstance(X, ImageSet):
             warnings.warn(note, InputWarning, stacklevel=4)

@@ -18,6 +18,7 @@ from .._base import (
     check_weight,
     require_memory,
     thread_count,
+    unseen_notes,
     value_range,
     without_no_data,
 )
@@ -35,6 +36,8 @@ from .inputs import Input, read_input, record_input
 @dataclass(eq=False, repr=False, kw_only=True)
 class TRPCA(BaseEstimator):  # type: ignore[misc]
     """Tensor robust PCA: removes sparse noise from a set of similar images.
+
+    This is the textbook method. `AutoTRPCA` needs no weight, and recovers more.
 
     With the images, scaled to [0, 1], as the lateral slices of X::
 
@@ -119,6 +122,8 @@ class TRPCA(BaseEstimator):  # type: ignore[misc]
         self.sparse_ = scaling.undo(layout.to_images(split.sparse), shift=False)
         if doubts:
             self.sparse_ = (given - self.low_rank_) * (1 if observed is None else observed)
+        if observed is not None:
+            doubts += unseen_notes(observed, of_pixels=True)
         record_input(self, Input(images, X, images.shape), doubts)
         return self
 

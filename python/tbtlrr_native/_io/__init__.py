@@ -16,6 +16,7 @@ from .limits import MAX_PIXELS, open_npz, sha256_of
 from .loading import expand, file_of, load_images, matched_columns, open_images
 from .names import NameFinder, distinct_names, plain_name
 from .pictures import (
+    RESIZED,
     STATE_FOLDER,
     SUFFIXES,
     File,

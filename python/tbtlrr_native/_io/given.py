@@ -14,22 +14,28 @@ from .tables import arrow_vectors
 
 
 def open_given(
-    given: Any, threads: int, verbose: bool = False, columns: list[str] | None = None
+    given: Any,
+    threads: int,
+    verbose: bool = False,
+    columns: list[str] | None = None,
+    own_size: bool = False,
 ) -> tuple[Any, ImageSet | None, list[str]]:
     """Opens paths, pictures, data sets and their columns. Anything else is returned as it is.
 
     The images come with their set if they were in files, and with notes. A table from a file has
-    its columns put in the order of `columns`.
+    its columns put in the order of `columns`. With `own_size`, pictures of one size keep it.
     """
     if isinstance(given, str | PathLike):
-        given = open_images(Request(expand(given), verbose=verbose, threads=threads))
+        given = open_images(
+            Request(expand(given), verbose=verbose, threads=threads, own_size=own_size)
+        )
     if isinstance(given, ImageSet):
         data = matched_columns(given, columns, "the input", "the model")
         return stack_of(data), data, data.notes
     items = _items(given)
     is_list = isinstance(items, list | tuple) or getattr(items, "ndim", None) == 1
     if is_list and len(items) and all(map(_is_picture, items)):
-        pictures, notes = listed_pictures(list(items), threads, verbose)
+        pictures, notes = listed_pictures(list(items), threads, verbose, own_size)
         names = [item.name for item in pictures.items]
         are_files = not any(
             isinstance(i, Image.Image) and not hasattr(i, "filename") for i in items

@@ -65,6 +65,7 @@ class Request:
     threads: int = 1
     exclude: tuple[str, ...] = ()
     min_size: int | None = None
+    own_size: bool = False  # Whether large pictures are left at their size.
 
     @property
     def path(self) -> Path:

@@ -14,6 +14,7 @@ from .models import (
     tlrr_model,
     ts1llrr_model,
 )
+from .recovery import Recovery, part_dtype
 from .spectral import SpectralCut, kmeans_labels, leading_eigenpairs, spectral_cut, unit_rows
 from .summary import history_of, warn_if_unconverged
 from .trpca import trpca_split, with_first_guess

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._base import Array, Progress, from_tensor, value_range
+from .._base import Array, Progress, check_mask, value_range
 from .basis import learned_from
 
 
@@ -30,13 +30,7 @@ def trpca_split(
 
 def with_first_guess(values: Array, mask: ArrayLike) -> tuple[Array, Array]:
     """The values with each missing one replaced by its pixel's mean, and the mask as booleans."""
-    given = np.asarray(from_tensor(mask))
-    if given.shape != values.shape or not np.isin(given, (0, 1)).all() or not given.any():
-        raise ValueError(
-            f"mask has shape {given.shape}, but it must have the input's, {values.shape}, hold "
-            "only True and False, and be True somewhere"
-        )
-    observed = given.astype(bool)
+    observed = check_mask(mask, values.shape)
     known = np.where(observed, values, 0).astype(np.float64)
     value_range(known)
     counts = observed.sum(axis=0)

@@ -12,26 +12,27 @@ from sklearn.utils.validation import check_is_fitted
 
 import tbtlrr_native as tb
 
-from .. import AutoTBTLRR, __version__
+from .. import AutoTBTLRR, AutoTRPCA, __version__
 from .._auto.backbone import BackboneOption, Dinov2, OnnxFile, backbone_from
+from .._base import is_lazy
 from .._estimators import SubspaceClustering, adopt, taught_of
 from .._io import Staged, open_npz
 from .encoding import build, decode, encode
 from .schema import FITTED, MODEL_VERSION
-from .soundness import check_sorting, check_usable
+from .soundness import check_recovery, check_sorting, check_usable
 from .upgrades import UPGRADES
 
 Model = AutoTBTLRR | SubspaceClustering
 
 
-def save_model(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write a fitted clustering estimator, with its options and results, to exactly `path`."""
+def save_model(model: Model | AutoTRPCA, path: str | os.PathLike[str]) -> None:
+    """Write a fitted clusterer or `AutoTRPCA`, with its options and results, to exactly `path`."""
     name = type(model).__name__
     if name not in FITTED or getattr(tb, name) is not type(model):
         raise TypeError(f"cannot save a {name}; the models are {', '.join(FITTED)}")
     check_is_fitted(model)
     options = model.get_params()
-    if isinstance(options["random_state"], np.random.RandomState):
+    if isinstance(options.get("random_state"), np.random.RandomState):
         options["random_state"] = None
     if callable(options.get("backbone")):
         options["backbone"] = backbone_from(options["backbone"]).name
@@ -48,8 +49,12 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
         "estimator": name,
         "options": encode(options, arrays),
         "fitted": encode(fitted, arrays),
-        "taught": encode(taught_of(model), arrays),
     }
+    if isinstance(model, AutoTRPCA):
+        parts = model._parts if model._parts and not is_lazy(model._parts[0]) else None
+        manifest |= {"recovery": encode(model._model, arrays), "parts": encode(parts, arrays)}
+    else:
+        manifest["taught"] = encode(taught_of(model), arrays)
     arrays["manifest"] = np.frombuffer(json.dumps(manifest).encode(), np.uint8)
     with Staged(path) as staged:
         _write_archive(staged.path, arrays)
@@ -67,13 +72,15 @@ def _write_archive(path: Path, arrays: dict[str, Any]) -> None:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
-def load_model(path: str | os.PathLike[str], *, backbone: BackboneOption | None = None) -> Model:
+def load_model(path: str | os.PathLike[str], *, backbone: BackboneOption | None = None) -> Any:
     """Read what `save_model` wrote. Nothing in the file is ever run.
 
     `backbone` gives the model's backbone again: its function, or the new place of its weights.
     """
     model = _read(path)
     if backbone is not None:
+        if isinstance(model, AutoTRPCA):
+            raise ValueError(f"backbone is given, but the model in {path} uses none")
         given, embedder = backbone_from(backbone), (taught := taught_of(model)).predictor.embedder
         if embedder is None:
             raise ValueError(f"backbone is given, but the model in {path} uses none")
@@ -91,7 +98,7 @@ def load_model(path: str | os.PathLike[str], *, backbone: BackboneOption | None 
     return model
 
 
-def _read(path: str | os.PathLike[str]) -> Model:
+def _read(path: str | os.PathLike[str]) -> Model | AutoTRPCA:
     try:
         with open_npz(Path(path)) as archive:
             manifest = json.loads(archive["manifest"].tobytes())
@@ -110,17 +117,21 @@ def _read(path: str | os.PathLike[str]) -> Model:
     )
 
 
-def _restore(manifest: dict[str, Any], archive: Any) -> Model:
+def _restore(manifest: dict[str, Any], archive: Any) -> Model | AutoTRPCA:
     file = {key: decode(value, archive) for key, value in manifest.items()}
     for version in range(file["version"], MODEL_VERSION):
         UPGRADES[version](file)
     if missing := set(FITTED[file["estimator"]].split()) - file["fitted"].keys():
         raise ValueError(f"it lacks {sorted(missing)}")
-    model: Model = getattr(tb, file["estimator"])(**file["options"])
+    model: Model | AutoTRPCA = getattr(tb, file["estimator"])(**file["options"])
     for name, value in file["fitted"].items():
         if not name.endswith("_") or name.startswith("_"):
             raise ValueError(f"{name!r} is not a fitted attribute")
         setattr(model, name, value.astype(object) if name == "feature_names_in_" else value)
+    if isinstance(model, AutoTRPCA):
+        model._model, model._parts, model._unsplit = build(file["recovery"]), file["parts"], None
+        check_recovery(model._model)
+        return model
     taught = build(file["taught"])
     check_usable(model, taught)
     check_sorting(taught)

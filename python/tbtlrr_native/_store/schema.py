@@ -21,6 +21,7 @@ from .._auto.features import (
 from .._auto.graph import Cells, Embedding, Tree
 from .._auto.pipeline import Classifier, PlainView, Predictor, Sorting, View
 from .._base import Scaling
+from .._method import Recovery
 
 MODEL_VERSION = 4
 
@@ -61,6 +62,12 @@ RECORDS: dict[str, tuple[type, str]] = {
     "PlainTokens": (PlainTokens, ""),
     "Tokens": (Tokens, "gains centre"),
     "Uncentred": (Uncentred, "origin"),
+    "Recovery": (
+        Recovery,
+        "layout height width channels black white noise_level damaged_share occluded_share "
+        "damage_kinds has_backdrop cell_side components means covariances exemplars "
+        "background background_variance patterns",
+    ),
     "Embedder": (Embedder, "backbone cached"),
     "Dinov2": (Dinov2, "name sha256 folder"),
     "Function": (Function, "name sha256"),
@@ -68,11 +75,12 @@ RECORDS: dict[str, tuple[type, str]] = {
 }
 
 # Each estimator's fitted attributes, apart from those that its `Taught` gives.
-_EVERY = (
-    "n_features_in_ image_shape_ image_dtype_ column_names_ image_names_ notes_ affinity_matrix_ "
-    "tube_axis_ beta_ history_ "
-)
-FITTED = {"AutoTBTLRR": _EVERY + "plausible_counts_ views_ n_neighbors_ denoise_ backbone_"}
+_INPUT = "n_features_in_ image_shape_ image_dtype_ column_names_ image_names_ notes_ "
+_EVERY = _INPUT + "affinity_matrix_ tube_axis_ beta_ history_ "
+FITTED = {
+    "AutoTRPCA": _INPUT + "layout_ noise_level_ damaged_share_",
+    "AutoTBTLRR": _EVERY + "plausible_counts_ views_ n_neighbors_ denoise_ backbone_",
+}
 FITTED |= dict.fromkeys(
     _METHODS,
     _EVERY + "lam_ basis_ ranks_ z_factors_ l_factors_ recovered_ sparse_noise_ dense_noise_ "

@@ -13,6 +13,7 @@ from .._auto.features import Tokens
 from .._auto.pipeline import Predictor
 from .._base import Array, Progress, thread_count
 from .._io import MAX_PIXELS
+from .._method import Recovery
 
 
 def check_usable(model: Any, taught: Taught) -> None:
@@ -39,6 +40,17 @@ def check_usable(model: Any, taught: Taught) -> None:
     if math.prod(shape) <= 10**7:  # Whatever else is wrong shows in a trial run.
         with np.errstate(all="raise", under="ignore"):
             _without_network(predictor).assign(np.zeros((1, *shape)), 1, Progress(False))
+
+
+def check_recovery(model: Recovery) -> None:
+    """The core checks the arrays' sizes, in a trial run."""
+    arrays = [value for value in vars(model).values() if not isinstance(value, str)]
+    shape = model.height, model.width, model.channels
+    if not all(np.isfinite(array).all() for array in arrays) or math.prod(shape) > 4 * MAX_PIXELS:
+        raise ValueError("its parts do not fit together")
+    if model.layout in ("pictures", "bands") and min(shape[:2]) > 8:
+        shape = 8, 8, model.channels
+    model.parts(np.full((1, *shape), model.black), 1)
 
 
 def check_sorting(taught: Taught) -> None:

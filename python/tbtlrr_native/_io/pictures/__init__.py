@@ -1,6 +1,7 @@
 """Picture files: in folders, in archives, or listed."""
 
 from .collection import collection_of, decode_all, open_collection
+from .common_form import RESIZED
 from .decoding import SUFFIXES
 from .listed import joined_pictures, listed_pictures, paths_listed_in, with_more_pictures
 from .picture_files import PictureFiles

@@ -11,6 +11,7 @@ from ..image_set import Request, shape_text
 from ..resizing import fitted_within
 from .picture_files import Item
 
+RESIZED = "Resized"  # Begins the note about that.
 _LARGEST_SIDE = 128
 _LEAST_AREA_SHARE = 1 / 16  # Of the larger pictures'. Icons and spacers under it set no size.
 
@@ -44,11 +45,11 @@ def common_form(
         raise request.error(f"{item.name} is unlike the rest: {reason}. Convert them to one kind")
     sizes = [item.page.size for item in items]
     usual, count = _usual_size(sizes), len(set(sizes))
-    size = request.size or fitted_within(usual, _LARGEST_SIDE)
+    size = request.size or (usual if request.own_size else fitted_within(usual, _LARGEST_SIDE))
     if set(sizes) != {size}:
         before = f"{count} different sizes" if count > 1 else shape_text(usual)
         hint = "" if request.size else " (--size chooses another)"
-        notes.append(f"Resized from {before} to {shape_text(size)}{hint}.")
+        notes.append(f"{RESIZED} from {before} to {shape_text(size)}{hint}.")
     if tiny := sum(math.prod(own) < _LEAST_AREA_SHARE * math.prod(size) for own in sizes):
         notes.append(
             f"{tiny} picture(s) are far smaller than the rest (--min-size leaves them out)."

@@ -18,10 +18,10 @@ from .sources import File, is_archive
 
 
 def listed_pictures(
-    given: list[Any], threads: int, verbose: bool
+    given: list[Any], threads: int, verbose: bool, own_size: bool = False
 ) -> tuple[PictureFiles, list[str]]:
     """One image for each entry, in the order given; and the notes."""
-    request, notes = Request((Path("the list"),), threads=threads), list[str]()
+    request, notes = Request((Path("the list"),), threads=threads, own_size=own_size), list[str]()
     with Progress(verbose) as progress:
         entries = progress.over("reading headers", given, len(given), " files")
         items = [_item(index, entry) for index, entry in enumerate(entries)]

@@ -75,6 +75,17 @@ class PictureFiles(Pictures):
             return self
         return replace(self, image_shape=image_shape, dtype=depth, decoded={})
 
+    def by_form(self) -> list[tuple[Array, "PictureFiles"]]:
+        """Those of each size, number of channels and depth, in that form, after their indices."""
+        members: dict[tuple[tuple[int, ...], np.dtype[Any]], list[int]] = {}
+        for index, page in enumerate(item.page for item in self.items):
+            shape = (*page.size, *[page.channels] * (page.channels > 1))
+            members.setdefault((shape, np.dtype(page.dtype)), []).append(index)
+        return [
+            (np.array(i), replace(self[np.array(i)], image_shape=shape, dtype=dtype, decoded={}))
+            for (shape, dtype), i in members.items()
+        ]
+
     def name(self, index: int) -> str:
         return self.items[index].name
 

@@ -1,0 +1,95 @@
+"""The model that `AutoTRPCA` learns, as plain data that can be saved and sent to workers."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base import Array, Progress, import_dask, run_length
+
+_NATIVE_TYPES = tuple(map(np.dtype, (np.uint8, np.uint16, np.float32, np.float64)))
+_MOST_BANDS = 500  # That are recovered together.
+
+
+def part_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """The narrowest float that holds every value of that type."""
+    return np.dtype(np.float32 if np.can_cast(dtype, np.float32) else np.float64)
+
+
+def _as_native(images: Array) -> Array:
+    """As (n, height, width, channels), where a table's row is an image of height 1."""
+    dtype = images.dtype if images.dtype in _NATIVE_TYPES else part_dtype(images.dtype)
+    shape = (1, images.shape[1]) if images.ndim == 2 else images.shape[1:3]
+    return np.ascontiguousarray(images, dtype).reshape(len(images), *shape, -1)
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """The fields of `RecoveryModel`, in recovery.hpp."""
+
+    layout: str
+    height: int
+    width: int
+    channels: int
+    black: float
+    white: float
+    noise_level: float
+    damaged_share: float
+    occluded_share: float
+    damage_kinds: list[float]
+    has_backdrop: bool
+    cell_side: int
+    components: int
+    means: Array
+    covariances: Array
+    exemplars: Array
+    background: Array
+    background_variance: Array
+    patterns: Array
+
+    @classmethod
+    def learn(cls, images: Array, layout: str, threads: int, progress: Progress) -> "Recovery":
+        kind = _core.RecoveryLayout.__members__[layout]
+        model = _core.learn_recovery(_as_native(images), kind, threads, progress.solver_callback)
+        values: dict[str, Any] = {field.name: getattr(model, field.name) for field in fields(cls)}
+        values["layout"] = model.layout.name
+        return cls(**values)
+
+    def run_length(self, image_shape: tuple[int, ...]) -> int:
+        """How many images to give to `parts` at a time."""
+        are_bands = self.layout == "bands" and math.prod(image_shape[2:]) == self.channels
+        return _MOST_BANDS if are_bands else run_length(image_shape)
+
+    def parts(self, images: Array, threads: int) -> tuple[Array, ...]:
+        """The low-rank part, the sparse part, the dense noise, and the probability of damage."""
+        model, layout = _core.RecoveryModel(), _core.RecoveryLayout.__members__[self.layout]
+        for name, value in (vars(self) | {"layout": layout}).items():
+            setattr(model, name, value)
+        found = _core.recover(model, _as_native(images), threads)
+        return tuple(part.reshape(images.shape) for part in found)
+
+    def lazy_parts(self, images: Any) -> tuple[Any, ...]:
+        """`parts` of a Dask array, as Dask arrays."""
+        dask = import_dask()
+        chunks = dict.fromkeys(range(1, images.ndim), -1)
+        if self.layout == "bands":
+            chunks[0] = self.run_length(images.shape[1:])
+        whole, dtype = images.rechunk(chunks), part_dtype(images.dtype)
+        stacked = dask.array.map_blocks(
+            _stacked_parts,
+            whole,
+            dask.delayed(self, traverse=False),  # One task, so each worker gets the model once.
+            new_axis=0,
+            chunks=((4,), *whole.chunks),
+            meta=np.empty((0,) * (images.ndim + 1), dtype),
+        )
+        return tuple(stacked)
+
+
+def _stacked_parts(block: Array, model: Recovery) -> Array:
+    if len(block) == 0:
+        return np.empty((4, *block.shape), part_dtype(block.dtype))
+    # One thread, because Dask runs a task on each of a worker's.
+    return np.stack(model.parts(block, 1))
