@@ -18,7 +18,7 @@ namespace tbtlrr {
 namespace recovery {
 namespace {
 
-constexpr int kRounds = 6, kFillingRounds = 3;
+constexpr int kRounds = 5, kFillingRounds = 2;
 /// Fine detail passes for damage here and there, but seldom with certainty. A set is damaged if a
 /// plain share of it certainly is; or a small one, which is nearly all that is suspected.
 constexpr double kPlainShare = 2e-3, kLeastCertainty = 0.15, kLeastShare = 2e-4, kCertainty = 0.85;

@@ -14,7 +14,7 @@ namespace tbtlrr {
 namespace recovery {
 namespace {
 
-constexpr int kRounds = 3, kSpectralRounds = 3;
+constexpr int kRounds = 2, kSpectralRounds = 3;
 /// Under a model of clean images, one is left alone unless this share of it is certainly damaged,
 /// and that is most of what is suspected.
 constexpr double kLeastOwnShare = 0.03, kOwnCertainty = 0.75;
