@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import skimage.data
+from PIL import Image
 from scipy import ndimage
 from skimage import restoration
 from tensorly.datasets import load_indian_pines
@@ -241,8 +242,25 @@ def speed(folder: Path, _: object) -> None:
     )
 
 
+def figure(*_: object) -> None:
+    """Draws the manual's picture."""
+    clean, random = skimage.data.astronaut() / 255, np.random.default_rng(0)
+    x = salted(grainy(clean, random, 0.04), random, 0.3)
+    model = tb.AutoTRPCA().fit(x[None])
+    parts = x, model.low_rank_[0], 0.5 + model.sparse_[0] / 2, 0.5 + 2 * model.dense_noise_[0]
+    strip = np.hstack([part[50:200, 150:300] for part in parts]).clip(0, 1)
+    path = Path(__file__).parents[1] / "docs/figures/recovery.png"
+    Image.fromarray((255 * strip).round().astype(np.uint8)).save(path, optimize=True)
+
+
 if __name__ == "__main__":
-    parts = {"quality": quality, "peers": peers, "others": other_inputs, "speed": speed}
+    parts = {
+        "quality": quality,
+        "peers": peers,
+        "others": other_inputs,
+        "speed": speed,
+        "figure": figure,
+    }
     arguments = parser(__doc__, ("orl", "umist", "ucsd", "coil20"))
     arguments.add_argument("--part", choices=parts, default="quality")
     args = arguments.parse_args()

@@ -1,4 +1,4 @@
-"""The paper and nothing else: TRPCA, each method's parts, fusion, sharpening and the cut."""
+"""The paper: TRPCA and recovery, each method's parts, fusion, sharpening and the cut."""
 
 from .basis import learned_from, to_basis, to_transform
 from .dense_affinity import SHARPENINGS, absolute_spectrum, choose_sharpening, sharpen
