@@ -266,3 +266,13 @@ def test_a_file_keeps_its_size(tmp_path):
     Image.fromarray(picture).save(tmp_path / "a.png")
     for given in (tmp_path / "a.png", [tmp_path / "a.png"]):
         assert_array_equal(tb.AutoTRPCA().fit_transform(given)[0], picture)
+
+
+def test_a_new_table_is_matched_by_its_headings(tmp_path):
+    table = (rng().normal(size=(200, 2)) @ rng(1).normal(size=(2, 20))).round(3)
+    headings = np.array([f"gauge {letter}" for letter in "abcdefghijklmnopqrst"])
+    for name, order in ("a.csv", slice(None)), ("b.csv", slice(None, None, -1)):
+        header = ",".join(headings[order])
+        np.savetxt(tmp_path / name, table[:, order], "%.3f", ",", header=header, comments="")
+    model = tb.AutoTRPCA().fit(tmp_path / "a.csv")
+    assert_array_equal(model.transform(tmp_path / "b.csv"), model.low_rank_)

@@ -104,7 +104,9 @@ class AutoTRPCA(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type:
         notes = [*opened.notes, _account_of(model, sample.shape)]
         record_input(self, replace(opened, notes=notes), doubts)
         self._unsplit: Input | None = None if in_memory else opened
-        self._parts = self._split(opened) if in_memory else None
+        self._parts: tuple[Array, ...] | None = None  # An interruption must not leave the old ones.
+        if in_memory:
+            self._parts = self._split(opened)
         return self
 
     def transform(
@@ -145,9 +147,9 @@ class AutoTRPCA(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type:
             self._parts = self._split(self._unsplit)
         return self._parts
 
-    def _open(self, X: Any, mask: ArrayLike | None) -> Input:
+    def _open(self, X: Any, mask: ArrayLike | None, columns: list[str] | None = None) -> Input:
         threads = thread_count(self.n_jobs)
-        opened = read_input(unmasked(X), threads, self.verbose, own_size=True)
+        opened = read_input(unmasked(X), threads, self.verbose, columns, own_size=True)
         images: Any = opened.images
         if mask is not None:
             values = pixels_of(images, threads).astype(part_dtype(images.dtype), copy=False)
@@ -159,7 +161,7 @@ class AutoTRPCA(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type:
 
     def _open_new(self, X: Any, mask: ArrayLike | None) -> Input:
         check_is_fitted(self)
-        opened = self._open(X, mask)
+        opened = self._open(X, mask, self.column_names_)
         if opened.images.ndim == 2:
             validate_data(self, opened.with_columns, reset=False, skip_check_array=True)
         return opened
