@@ -29,6 +29,7 @@ add_library(tbtlrr
   src/linalg/svd.cpp
   src/linalg/symmetric_eigen.cpp
   src/recovery/bands.cpp
+  src/recovery/exemplars.cpp
   src/recovery/holes.cpp
   src/recovery/layout.cpp
   src/recovery/learn.cpp

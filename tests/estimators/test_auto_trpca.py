@@ -52,7 +52,7 @@ def test_measures_and_removes_the_noise(share, sigma):
     assert np.mean((model.damage_probability_ > 0.5) == is_hit) > 0.99
     assert_allclose(model.low_rank_ + model.sparse_ + model.dense_noise_, x, atol=1e-6)
     filtered = ndimage.median_filter(x, (1, 3, 3)), ndimage.gaussian_filter(x, (0, 1, 1))
-    assert psnr(model.low_rank_, clean) > max(psnr(f, clean) for f in filtered) + 0.5
+    assert psnr(model.low_rank_, clean) > max(psnr(f, clean) for f in filtered) + 1
 
 
 @pytest.mark.parametrize("dtype", ["uint8", "uint16", "int32", "float32", "float64"])

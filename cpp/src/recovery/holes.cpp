@@ -1,8 +1,8 @@
 #include "recovery/holes.hpp"
 
-#include <Eigen/Cholesky>
 #include <cmath>
-#include <numeric>
+
+#include "recovery/exemplars.hpp"
 
 namespace tbtlrr::recovery {
 namespace {
@@ -10,8 +10,7 @@ namespace {
 using D = Dense<float>;
 using Mask = Eigen::ArrayXf;  // 1 or 0, for each value of an image.
 
-constexpr Index kVoters = 12,
-                kRegressors = 32;    // Nearest exemplars, to find a hole and to fill it.
+constexpr Index kVoters = 12;        // The nearest exemplars, which say what belongs at a place.
 constexpr float kAgreement = 0.08f;  // Values that differ by less are alike.
 constexpr float kRidge = 0.02f, kNearbyWeight = 2;
 constexpr float kCorrelatedErrors = 10;  // A fill's values err together, so each counts for less.
@@ -97,17 +96,6 @@ class Search {
   Matrix<float> exemplars_, terms_;
 };
 
-std::vector<Index> nearest(const Vector<float>& distances, Index count) {
-  std::vector<Index> order(distances.size());
-  std::iota(order.begin(), order.end(), 0);
-  count = std::min(count, distances.size());
-  std::partial_sort(order.begin(), order.begin() + count, order.end(), [&](Index a, Index b) {
-    return std::pair(distances[a], a) < std::pair(distances[b], b);
-  });
-  order.resize(count);
-  return order;
-}
-
 /// Calls body(first, images) for runs of the stack's images, with an image in each column.
 void for_images(const Stack& stack, const std::function<void(Index, const Matrix<float>&)>& body) {
   for_runs(stack.count, 32, [&](Index first, Index count) {
@@ -189,7 +177,7 @@ void Fills::settle(Stack& stack) const {
   }
 }
 
-Fills fill_holes(const Stack& stack, Operand<float> exemplars, bool are_own) {
+Fills fill_holes(const Stack& stack, Operand<float> exemplars, Own own) {
   const Index side = least_side(stack);
   if (std::min(stack.height, stack.width) < side || exemplars.rows < 2 * kVoters) return {};
   if (*std::min_element(stack.observed.data(), stack.observed.data() + stack.size()) >= 0)
@@ -212,23 +200,17 @@ Fills fill_holes(const Stack& stack, Operand<float> exemplars, bool are_own) {
     Matrix<float> distances = search.distances(images, weights);
     for (Index i = 0; i < images.cols(); ++i) {
       if (!holes[i].any()) continue;
-      if (are_own) distances(first + i, i) = 1e30f;
+      if (own == Own::by_place) distances(first + i, i) = 1e30f;
       const float total = weights.col(i).sum();
-      const std::vector<Index> chosen = nearest(
-          distances.col(i), total > 0 ? std::min(kRegressors, exemplars.rows - 1) : exemplars.rows);
-      Matrix<float> others = search.images()(Eigen::seqN(0, stack.length()), chosen);
-      const Vector<float> mean = others.rowwise().mean();
-      others.colwise() -= mean;
-      Vector<float> fitted = mean;
-      float variance = sum_squares(others) / float(others.size());
-      if (total > 0) {  // Ridge regression on the others' differences from their mean.
-        const Eigen::ArrayXf roots = weights.col(i).array().sqrt();
-        const Matrix<float> weighted = others.array().colwise() * roots;
-        Matrix<float> gram = D::gram(adjoint(weighted));
-        gram.diagonal().array() += kRidge * gram.trace() + 1e-6f;
-        const Vector<float> target = (images.col(i) - mean).array() * roots;
-        fitted += others * gram.llt().solve(weighted.transpose() * target);
+      Vector<float> fitted;
+      float variance = 0.01f;
+      if (total > 0) {
+        const std::vector<Index> chosen = regressors(distances.col(i), own == Own::by_distance);
+        fitted = combination(search.images()(Eigen::seqN(0, stack.length()), chosen), images.col(i),
+                             weights.col(i), kRidge);
         variance = (images.col(i) - fitted).cwiseAbs2().dot(weights.col(i)) / total;
+      } else {
+        fitted = search.images().rowwise().mean();
       }
       Fills& fills = of_images[first + i];
       for (Index j = 0; j < stack.length(); ++j) {

@@ -30,7 +30,9 @@ struct Fills {
   void settle(Stack& stack) const;
 };
 
-/// If the exemplars are the stack's own images, none is used for itself.
-Fills fill_holes(const Stack& stack, Operand<float> exemplars, bool are_own);
+/// How an image's own exemplar is known, so that it can be left out.
+enum class Own { by_place, by_distance, is_used };
+
+Fills fill_holes(const Stack& stack, Operand<float> exemplars, Own own);
 
 }  // namespace tbtlrr::recovery

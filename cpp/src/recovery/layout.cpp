@@ -16,7 +16,7 @@ constexpr Index kMostBands = 500;
 constexpr Index kMaterials = 6;  // So many patterns explain nearly all of a spectral cube.
 constexpr float kExplained = 0.85f;
 constexpr float kLeastShared = 0.05f;  // Of the images' contrast, that their mean has to keep.
-constexpr float kCloseMatch = 0.55f;   // Of the usual distance between two images.
+constexpr float kCloseMatch = 0.58f;   // Of the usual distance between two images.
 constexpr float kRough = 0.25f, kRoughRow = 0.7f;  // Correlations between neighbours.
 
 /// Pairs of consecutive images, at a few points each. A point is the median around it, which
@@ -70,7 +70,11 @@ bool are_bands(const Matrix<float>& rows) {
 
 /// Whether most images have another that matches them point by point, as in a set of a few scenes.
 bool has_close_matches(const Matrix<float>& rows) {
-  const Matrix<float> images = rows.transpose();
+  // Without their noise, which makes all of them seem equally far apart.
+  const Matrix<float> patterns = significant_patterns(rows);
+  if (patterns.cols() == 0) return false;
+  const Matrix<float> images =
+      Dense<float>::product(patterns, Dense<float>::product(adjoint(patterns), adjoint(rows)));
   std::vector<float> ratios, distances;
   for (Index i = 0; i < images.cols(); i += ceil_div(images.cols(), 16)) {
     distances.clear();
@@ -145,8 +149,8 @@ RecoveryLayout choose_layout(const Source& source, const Levels& levels) {
   if (has_rough_patterns(source, levels)) return RecoveryLayout::subspace;
   if (source.channels == 1 && source.count <= kMostBands && are_bands(changes))
     return RecoveryLayout::bands;
-  if (has_close_matches(images)) return RecoveryLayout::aligned;
   images.colwise() -= Vector<float>(images.rowwise().mean());
+  if (has_close_matches(images)) return RecoveryLayout::aligned;
   const float shared =
       images.colwise().mean().squaredNorm() * float(images.rows()) / (images.squaredNorm() + 1e-9f);
   const bool is_aligned = shared > kLeastShared + 2 / float(images.rows());

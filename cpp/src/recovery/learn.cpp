@@ -108,7 +108,7 @@ void learn_still(Stack& stack, RecoveryModel& model, const ExecutionScope& scope
   Fills fills;
   for (int round = 1; round <= kRounds; ++round) {
     if (is_aligned && round <= kFillingRounds)
-      fills = fill_holes(stack, slice(stack.estimate, 0), true);
+      fills = fill_holes(stack, slice(stack.estimate, 0), Own::by_place);
     fills.impose(stack);
     if (round == 1) fills.start(stack);
     if (!is_small) noise = measure_noise(stack, noise);

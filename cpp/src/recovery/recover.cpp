@@ -3,6 +3,7 @@
 #include <string>
 
 #include "recovery/bands.hpp"
+#include "recovery/exemplars.hpp"
 #include "recovery/holes.hpp"
 #include "recovery/patches.hpp"
 #include "recovery/pixels.hpp"
@@ -84,7 +85,8 @@ void recover_still(const RecoveryModel& model, float noise, Stack& stack) {
   const Operand<float> exemplars = exemplars_of(model, stack.length());
 
   take_out(find_occlusions(stack, exemplars, model.occluded_share > 0), stack);
-  const Fills fills = fill_holes(stack, exemplars, false);
+  const Fills fills =
+      fill_holes(stack, exemplars, model.occluded_share > 0 ? Own::by_distance : Own::is_used);
   predict_roughly(model, stack);
   allow_for_noise(noise, stack);
   const float usual =
@@ -100,6 +102,7 @@ void recover_still(const RecoveryModel& model, float noise, Stack& stack) {
   }
   if (usual == 0) spare_clean_images(stack, damage);
   weigh_pixels(noise, damage, stack);
+  draw_to_exemplars(exemplars, noise, stack);
 
   if (model.layout == RecoveryLayout::bands && can_predict_bands(stack)) {
     const Matrix<float> spatial = slice(stack.predicted, 0);
