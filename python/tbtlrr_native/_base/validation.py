@@ -75,7 +75,7 @@ def refuse_masked(name: str, values: object) -> None:
         raise ValueError(
             f"{name} is a masked array, and missing values are not supported: "
             "choose values for them with .filled(value), or fill them in with "
-            "AutoTRPCA().fit_transform(x)"
+            "AutoTRPCA().fit_transform(x, mask=~np.ma.getmaskarray(x))"
         )
 
 

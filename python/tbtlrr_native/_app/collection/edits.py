@@ -29,7 +29,7 @@ def read_edits(state: State, edits: Edits) -> None:
     pictures = [p for key, p in state.pictures.items() if key not in in_transit]
     found = _find_copies(state, pictures, listing.files)
     folder_at = _match_folders(state, listing, found, edits)
-    moves = []
+    moves, placed = [], state.placed()
     for picture in pictures:
         entry = found.get(picture.key)
         if entry is None:
@@ -41,6 +41,8 @@ def read_edits(state: State, edits: Edits) -> None:
         if folder.id != picture.lies_in:
             picture.came_from = None
             moves.append((picture, folder))
+        elif picture.is_users and entry.stamp != picture.stamp and picture.key not in placed:
+            picture.belongs_in = folder.id  # A killed run may have been about to move it.
         picture.lies_in, picture.file_name, picture.stamp = folder.id, entry.name, entry.stamp
         picture.is_left_out = False
     for folder in (folder_at[path] for path in edits.named):
