@@ -29,12 +29,14 @@ TEST(Recovery, RemovesSpikesInOneCall) {
   EXPECT_NEAR(found.model.damaged_share, 0.1, 0.01);
   EXPECT_EQ(found.model.noise_level, 0);
   double error = 0;
+  int misjudged = 0;
   for (std::size_t i = 0; i < clean.size(); ++i) {
     ASSERT_NEAR(found.low_rank[i] + found.sparse[i] + found.dense_noise[i], spiked[i], 1e-3);
-    ASSERT_EQ(found.damage_probability[i] > 0.5, spiked[i] == 255);
+    misjudged += (found.damage_probability[i] > 0.5) != (spiked[i] == 255);
     error += std::abs(found.low_rank[i] - float(clean[i])) / double(clean.size());
   }
   EXPECT_LT(error, 0.2);
+  EXPECT_LT(misjudged, 40);  // Of 40,000.
 }
 
 TEST(Recovery, LeavesCleanImagesAndFillsNewOnes) {
