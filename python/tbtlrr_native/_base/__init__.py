@@ -36,7 +36,7 @@ from .runs import (
     take,
 )
 from .scaling import Scaling, value_range
-from .types import Array, Basis, Seed
+from .types import PIXEL_TYPES, Array, Basis, Seed
 from .validation import (
     check_choice,
     check_cluster_count,

@@ -1,6 +1,5 @@
 """tbtlrr denoise."""
 
-import math
 import sys
 import time
 from argparse import Namespace
@@ -30,16 +29,9 @@ class _Run:
     low_rank: Array
     sparse: Array
 
-    @property
-    def clean(self) -> Array:
-        """In the input's own type."""
+    def in_given_type(self, values: Array) -> Array:
         is_whole = self.given.dtype.kind != "f"
-        return (self.low_rank.round() if is_whole else self.low_rank).astype(self.given.dtype)
-
-    @property
-    def visible_sparse(self) -> Array:
-        """A picture's values have no sign."""
-        return replace(self, low_rank=np.abs(self.sparse)).clean
+        return (values.round() if is_whole else values).astype(self.given.dtype)
 
 
 def _by_trpca(args: Namespace, images: Stack) -> Iterator[_Run]:
@@ -70,8 +62,7 @@ def _by_auto_trpca(
             if not isinstance(images, Pictures):
                 yield _Run(indices, images, model.low_rank_, model.sparse_)
                 continue
-            runs = math.ceil(len(images) / model._model.run_length(images.shape[1:]))
-            for run in np.array_split(np.arange(len(images)), runs):
+            for run in model._model.runs(images.shape):
                 given = pixels_of(images[run], thread_count(args.jobs))
                 yield _Run(indices[run], given, *model.decompose(given)[:2])
                 progress.step(len(run))
@@ -137,9 +128,11 @@ def denoise(args: Namespace) -> None:
         for run in (
             _by_auto_trpca(args, groups, models) if is_auto else _by_trpca(args, data.images)
         ):
-            clean.add(run.indices, run.clean)
-            if sparse:
-                sparse.add(run.indices, run.sparse if sparse.is_array else run.visible_sparse)
+            clean.add(run.indices, run.in_given_type(run.low_rank))
+            if sparse and sparse.is_array:
+                sparse.add(run.indices, run.sparse)
+            elif sparse:  # A picture's values have no sign.
+                sparse.add(run.indices, run.in_given_type(np.abs(run.sparse)))
             for i in np.flatnonzero(np.isin(run.indices, shown)) if report else ():
                 examples.append((data.names[run.indices[i]], run.given[i], run.low_rank[i]))
         for output in filter(None, (clean, sparse)):

@@ -183,11 +183,10 @@ class AutoTRPCA(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type:
             "Give transform a memory-mapped array as out=, or use a Dask array.",
         )
         parts = [np.empty(shape, dtype) for _ in range(count)] if out is None else [out]
-        step, n = self._model.run_length(images.shape[1:]), len(images)
-        seen = np.ones(n, bool)
+        seen = np.ones(len(images), bool)
         with Progress(self.verbose) as progress:
-            progress.stage("recovering", n, " images")
-            for indices in np.array_split(np.arange(n), math.ceil(n / step)):
+            progress.stage("recovering", len(images), " images")
+            for indices in self._model.runs(images.shape):
                 run = pixels_of(images[indices], threads)
                 for whole, part in zip(parts, self._model.parts(run, threads), strict=False):
                     whole[indices] = as_given(part, (len(run), *shape[1:]))

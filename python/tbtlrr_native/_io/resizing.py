@@ -4,9 +4,7 @@ import numpy as np
 from PIL import Image
 
 from .. import _core
-from .._base import Array, Scaling
-
-_NATIVE_TYPES = tuple(map(np.dtype, (np.uint8, np.uint16, np.float32, np.float64)))
+from .._base import PIXEL_TYPES, Array, Scaling
 
 
 def fitted_within(shape: tuple[int, ...], side: int) -> tuple[int, int]:
@@ -22,7 +20,7 @@ def filtered(
 
     One native pass, in which float32 is the only copy.
     """
-    if images.dtype not in _NATIVE_TYPES:
+    if images.dtype not in PIXEL_TYPES:
         images = images.astype(np.float64)
     n, height, _, channels = images.shape
     stack = np.ascontiguousarray(images).reshape(n, height, -1).T

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._base import Array, Progress, import_dask, run_length
+from .._base import PIXEL_TYPES, Array, Progress, import_dask, run_length
 
-_NATIVE_TYPES = tuple(map(np.dtype, (np.uint8, np.uint16, np.float32, np.float64)))
 _MOST_BANDS = 500  # That are recovered together.
 
 
@@ -20,7 +19,7 @@ def part_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
 
 def _as_native(images: Array) -> Array:
     """As (n, height, width, channels), where a table's row is an image of height 1."""
-    dtype = images.dtype if images.dtype in _NATIVE_TYPES else part_dtype(images.dtype)
+    dtype = images.dtype if images.dtype in PIXEL_TYPES else part_dtype(images.dtype)
     shape = (1, images.shape[1]) if images.ndim == 2 else images.shape[1:3]
     return np.ascontiguousarray(images, dtype).reshape(len(images), *shape, -1)
 
@@ -61,6 +60,10 @@ class Recovery:
         """How many images to give to `parts` at a time."""
         are_bands = self.layout == "bands" and math.prod(image_shape[2:]) == self.channels
         return _MOST_BANDS if are_bands else run_length(image_shape)
+
+    def runs(self, shape: tuple[int, ...]) -> list[Array]:
+        """The indices of each such run. They are equally long, so no band is left by itself."""
+        return np.array_split(np.arange(shape[0]), math.ceil(shape[0] / self.run_length(shape[1:])))
 
     def parts(self, images: Array, threads: int) -> tuple[Array, ...]:
         """The low-rank part, the sparse part, the dense noise, and the probability of damage."""
