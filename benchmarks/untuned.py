@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 import tbtlrr_native as tb
-from common import SEEDS, header, load, parser, row
+from common import SEEDS, header, load, parser, row, table
+from damage import KINDS, damaged, first_images
 from tbtlrr_native import _core
 
 METHODS = ("LLRR", "IRFLLRR", "TS1LLRR", "ESCFE", "TLRR", "ETLRR", "BTLRR", "TBTLRR")
@@ -45,6 +46,24 @@ def methods(args: Namespace) -> None:
         row([name, *(mean_acc([model], args.data, data) for data in args.sets)])
 
 
+def damage(args: Namespace) -> None:
+    """The mean over the sets' first 600 images, with nothing told about the damage."""
+    models = [untuned(1, lam="auto"), tb.AutoTBTLRR(backbone=None, random_state=0)]
+
+    def scores(name: str, kind: str) -> list[float]:
+        images = first_images(args.data, name)
+        images = damaged(images, kind) if kind in KINDS else images
+        truth = load(args.data, name)[1][: len(images)]
+        found = (m.set_params(n_clusters=len(set(truth))).fit_predict(images) for m in models)
+        return [100 * tb.metrics.accuracy(truth, labels) for labels in found]
+
+    def means(kind: str) -> list[float]:
+        return list(np.mean([scores(name, kind) for name in args.sets], axis=0))
+
+    table(["TBTLRR", "AutoTBTLRR"], ((kind, means(kind)) for kind in KINDS))
+    row(["clean", *means("clean")])
+
+
 def native(args: Namespace) -> None:
     """C++'s tbtlrr::cluster with its defaults, through the extension."""
     header("set", "ACC")
@@ -73,7 +92,7 @@ def hopkins(args: Namespace) -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", tb.SeparationWarning)
-    parts = {part.__name__: part for part in (accuracy, methods, native, hopkins)}
+    parts = {part.__name__: part for part in (accuracy, methods, damage, native, hopkins)}
     options = parser(__doc__, SETS)
     options.add_argument("part", choices=parts, nargs="?", default="accuracy")
     args = options.parse_args()

@@ -2,6 +2,7 @@ add_library(tbtlrr
   src/clustering/cluster.cpp
   src/clustering/cluster_vectors.cpp
   src/clustering/likely_links.cpp
+  src/clustering/links.cpp
   src/clustering/noise_estimate.cpp
   src/clustering/steps.cpp
   src/features/gradient_features.cpp
@@ -42,7 +43,9 @@ add_library(tbtlrr
   src/recovery/video.cpp
   src/solver/admm.cpp
   src/solver/fusion.cpp
+  src/solver/optimal.cpp
   src/solver/projection.cpp
+  src/solver/reduced_problem.cpp
   src/solver/robust_pca.cpp
   src/solver/row_space.cpp
   src/solver/solver.cpp

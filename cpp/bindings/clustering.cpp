@@ -67,29 +67,23 @@ template <class T>
 void bind_steps(py::module_& m) {
   using A = const Array<T>&;
   using Cut = const CutOptions&;
-  m.def("estimate_noise", [](A x, A dictionary, const Transform& t, Index clusters,
-                             std::optional<double> beta, Cut options, int threads) {
+  m.def("choose_beta", [](A x, A dictionary, const Transform& t, Index clusters,
+                          std::optional<double> beta, Fusion fusion, Cut options, int threads) {
     const auto data = view(x), atoms = view(dictionary);
     const NoiseEstimate found = run(threads, [&](auto& e) {
-      return estimate_noise(data, atoms, t, clusters, beta, options, e);
+      return choose_beta(data, atoms, t, clusters, beta, fusion, options, e);
     });
     return py::make_tuple(found.beta, found.level);
   });
-  m.def("fused_links", [](A left, A right, const Transform& t, const std::vector<Index>& ranks,
-                          bool by_diagonal_ratio, Cut options, int threads) {
+  m.def("beta_for_noisy_data",
+        [](A x, A dictionary, double beta, double outlying, const Transform& t) {
+          return beta_for_noisy_data(view(x), view(dictionary), beta, outlying, t);
+        });
+  m.def("link_images", [](A left, A right, const Transform& t, const std::vector<Index>& ranks,
+                          Fusion fusion, Cut options, int threads) {
     const CoefficientView<T> z{view(left), view(right), t, ranks};
-    auto found =
-        run(threads, [&](auto& e) { return fused_links(z, by_diagonal_ratio, options, e); });
-    return py::make_tuple(to_python(std::move(found.neighbours)), found.slice_weights);
-  });
-  m.def("cut_coefficients", [](A left, A right, const Transform& t, const std::vector<Index>& ranks,
-                               A x, Index clusters, bool by_diagonal_ratio, Cut options,
-                               int threads) {
-    const CoefficientView<T> z{view(left), view(right), t, ranks};
-    auto found = run(threads, [&, v = view(x)](auto& e) {
-      return cut_coefficients(z, v, clusters, by_diagonal_ratio, options, e);
-    });
-    return py::make_tuple(std::move(found.clustering), to_python(std::move(found.links.neighbours)),
+    auto found = run(threads, [&](auto& e) { return link_images(z, fusion, options, e); });
+    return py::make_tuple(to_python(std::move(found.links.neighbours)),
                           to_python(std::move(found.vectors)), found.links.slice_weights);
   });
   // Only tests call these two, to check that they give the estimators' labels.
@@ -123,6 +117,10 @@ void bind_clustering(py::module_& m) {
                              Index clusters, Cut options, int threads) {
     const NeighboursView lists{view(indices), view(similarities)};
     return run(threads, [&](auto& e) { return modularity_gap(lists, clusters, options, e); });
+  });
+  m.def("separation", [](const Array<std::int32_t>& indices, const Array<float>& similarities,
+                         const std::vector<std::int32_t>& labels) {
+    return separation_of(NeighboursView{view(indices), view(similarities)}, labels);
   });
   using Weighted = std::vector<std::pair<Array<float>, double>>;
   m.def("principal_axes", [](const Weighted& embeddings, Index rank, Cut options, int threads) {

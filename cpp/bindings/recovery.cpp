@@ -1,4 +1,5 @@
 #include "convert.hpp"
+#include "recovery/screening.hpp"
 
 namespace tbtlrr::python {
 namespace {
@@ -24,11 +25,17 @@ Array<T> adopt(std::vector<T>& values) {
 
 template <class Pixel>
 void bind_pixel_type(py::module_& m) {
-  m.def("learn_recovery",
-        [](const Images<Pixel>& x, RecoveryLayout layout, int threads, const py::object& callback) {
-          return run(threads, callback,
-                     [&, v = pixels_view(x)](auto& e) { return learn_recovery(v, {layout}, e); });
-        });
+  m.def("learn_recovery", [](const Images<Pixel>& x, RecoveryLayout layout, bool are_separate,
+                             int threads, const py::object& callback) {
+    RecoveryOptions options{layout};
+    options.are_separate = are_separate;
+    return run(threads, callback,
+               [&, v = pixels_view(x)](auto& e) { return learn_recovery(v, options, e); });
+  });
+  m.def("looks_damaged", [](const Images<Pixel>& x, bool only_aligned, int threads) {
+    return run(threads,
+               [&, v = pixels_view(x)](auto& e) { return looks_damaged(v, only_aligned, e); });
+  });
   m.def("recover", [](const RecoveryModel& model, const Images<Pixel>& x, int threads) {
     auto parts = run(threads, [&, v = pixels_view(x)](auto& e) { return recover(model, v, e); });
     return py::make_tuple(adopt(parts.low_rank), adopt(parts.sparse), adopt(parts.dense_noise),

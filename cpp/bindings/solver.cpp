@@ -17,7 +17,8 @@ struct Solution {
   py::array recovered, sparse_noise, dense_noise;
   Transform transform;
   Summary denoising, summary;
-  double lambda, beta;
+  double lambda, beta, optimality_gap;
+  bool is_denoising_undone;
 };
 
 template <class T>
@@ -55,6 +56,11 @@ void bind_options(py::module_& m) {
   py::enum_<DictionarySource>(m, "DictionarySource")
       .value("denoised", DictionarySource::denoised)
       .value("data", DictionarySource::data);
+  py::enum_<Solver>(m, "Solver").value("paper", Solver::paper).value("optimal", Solver::optimal);
+  py::enum_<Fusion>(m, "Fusion")
+      .value("diagonal", Fusion::diagonal_ratio)
+      .value("mean", Fusion::mean)
+      .value("transformed", Fusion::transformed);
   py::class_<Transform>(m, "Transform")
       .def(py::init<TransformKind, std::vector<double>>())
       .def_readonly("kind", &Transform::kind)
@@ -81,7 +87,9 @@ void bind_options(py::module_& m) {
       .def_readwrite("dense_noise", &Options::dense_noise)
       .def_readwrite("dictionary", &Options::dictionary)
       .def_readwrite("denoising", &Options::denoising)
-      .def_readwrite("schedule", &Options::schedule);
+      .def_readwrite("schedule", &Options::schedule)
+      .def_readwrite("solver", &Options::solver)
+      .def_readwrite("gap_tol", &Options::gap_tolerance);
 }
 
 void bind_results(py::module_& m) {
@@ -113,7 +121,9 @@ void bind_results(py::module_& m) {
       .def_readonly("denoising", &Solution::denoising)
       .def_readonly("summary", &Solution::summary)
       .def_readonly("lam", &Solution::lambda)
-      .def_readonly("beta", &Solution::beta);
+      .def_readonly("beta", &Solution::beta)
+      .def_readonly("optimality_gap", &Solution::optimality_gap)
+      .def_readonly("is_denoising_undone", &Solution::is_denoising_undone);
 }
 
 template <class T>
@@ -207,7 +217,9 @@ void bind_solvers(py::module_& m) {
                     result.denoising,
                     result.summary,
                     weights.lambda,
-                    weights.beta};
+                    weights.beta,
+                    result.optimality_gap,
+                    result.is_denoising_undone};
   });
   using Ranks = const std::vector<Index>&;
   m.def("diagonal_ratio_weights",
@@ -215,6 +227,10 @@ void bind_solvers(py::module_& m) {
           const CoefficientView<T> z{view(left), view(right), t, ranks};
           return run(threads, [&](auto& e) { return diagonal_ratio_weights(z, e); });
         });
+  m.def("fuse_transformed", [](A left, A right, const Transform& t, Ranks ranks, int threads) {
+    const CoefficientView<T> z{view(left), view(right), t, ranks};
+    return to_python(run(threads, [&](auto& e) { return fuse_transformed(z, e); }));
+  });
   m.def("fuse", [](A left, A right, const Transform& t, Ranks ranks,
                    const std::vector<double>& weights, int threads) {
     const CoefficientView<T> z{view(left), view(right), t, ranks};

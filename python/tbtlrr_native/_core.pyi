@@ -71,6 +71,15 @@ class TrpcaOptions:
     lam: float | None
     schedule: Schedule
 
+class Solver(Enum):
+    paper = 1
+    optimal = 2
+
+class Fusion(Enum):
+    diagonal = 0
+    mean = 1
+    transformed = 2
+
 class Options:
     transform: Transform
     lam: float
@@ -82,6 +91,8 @@ class Options:
     dictionary: DictionarySource
     denoising: TrpcaOptions
     schedule: Schedule
+    solver: Solver
+    gap_tol: float
 
 class StopReason(Enum):
     converged = 0
@@ -115,6 +126,8 @@ class Solution:
     summary: Summary
     lam: float
     beta: float
+    optimality_gap: float
+    is_denoising_undone: bool
 
 class Projection:
     transform: Transform
@@ -270,6 +283,9 @@ def represent(
 def diagonal_ratio_weights(
     left: Array, right: Array, transform: Transform, ranks: Sequence[int], threads: int, /
 ) -> list[float]: ...
+def fuse_transformed(
+    left: Array, right: Array, transform: Transform, ranks: Sequence[int], threads: int, /
+) -> Array: ...
 def fuse(
     left: Array,
     right: Array,
@@ -282,38 +298,31 @@ def fuse(
 def denoise_dictionary(
     x: Array, transform: Transform, options: TrpcaOptions, threads: int, callback: _Callback, /
 ) -> Split: ...
-def estimate_noise(
+def choose_beta(
     x: Array,
     dictionary: Array,
     transform: Transform,
     clusters: int,
     beta: float | None,
+    fusion: Fusion,
     options: CutOptions,
     threads: int,
     /,
 ) -> tuple[float, float]: ...
-def fused_links(
+def beta_for_noisy_data(
+    x: Array, dictionary: Array, beta: float, outlying: float, transform: Transform, /
+) -> float: ...
+def link_images(
     left: Array,
     right: Array,
     transform: Transform,
     ranks: Sequence[int],
-    by_diagonal_ratio: bool,
+    fusion: Fusion,
     options: CutOptions,
     threads: int,
     /,
-) -> tuple[tuple[Array, Array], list[float]]: ...
-def cut_coefficients(
-    left: Array,
-    right: Array,
-    transform: Transform,
-    ranks: Sequence[int],
-    x: Array,
-    clusters: int,
-    by_diagonal_ratio: bool,
-    options: CutOptions,
-    threads: int,
-    /,
-) -> tuple[Clustering, tuple[Array, Array], Array, list[float]]: ...
+) -> tuple[tuple[Array, Array], Array, list[float]]: ...
+def separation(indices: Array, similarities: Array, labels: Sequence[int], /) -> float: ...
 def cluster(x: Array, clusters: int, threads: int, /) -> Clustering: ...
 def cluster_vectors(x: Array, clusters: int, threads: int, /) -> Clustering: ...
 def cut(
@@ -391,6 +400,7 @@ class RecoveryModel:
     patterns: Array
 
 def learn_recovery(
-    images: Array, layout: RecoveryLayout, threads: int, callback: _Callback, /
+    images: Array, layout: RecoveryLayout, are_separate: bool, threads: int, callback: _Callback, /
 ) -> RecoveryModel: ...
+def looks_damaged(images: Array, only_aligned: bool, threads: int, /) -> bool: ...
 def recover(model: RecoveryModel, images: Array, threads: int, /) -> tuple[Array, ...]: ...

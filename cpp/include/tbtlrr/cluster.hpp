@@ -12,12 +12,17 @@ struct ClusterOptions {
   bool choose_beta = true;      ///< By `estimate_noise`, in place of solver.beta.
   bool quick_denoising = true;  ///< By `quick_schedule`, in place of solver.denoising.schedule.
   CutOptions cut = {};
+  /// With both of the above and no denoising.lambda, images are denoised by `recover` in place of
+  /// TRPCA, and only if they are found to be damaged. It also fills in NaN.
+  bool recover = true;
+  Fusion fusion = Fusion::transformed;
 };
 
 struct ImageClustering : Clustering {
   double beta = 0;  ///< The one that was used.
   /// If either was cancelled, then `summary` says so and there are no labels.
   Summary denoising, summary;
+  double optimality_gap = 1;  ///< As in Result.
 };
 
 /// The paper's model, with this library's own weights and cut, which need no labels to tune on.
@@ -73,7 +78,7 @@ TBTLRR_API FusedLinks fused_links(const CoefficientView<T>& z, bool by_diagonal_
                                   const CutOptions& options = {}, const Execution& execution = {});
 
 /// Z has no column for a new image, but its closed form is linear in the image. This is the one
-/// whose vectors refine the cut of Z's links, and label new images.
+/// whose vectors label new images.
 inline constexpr Index kLinearModelRank = 150;
 inline constexpr double kLinearModelWhitening = 0.5;
 

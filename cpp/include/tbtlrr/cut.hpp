@@ -80,7 +80,7 @@ struct CutOptions {
   Index sample_size = 3000;
   /// Singular values to keep in the trials that choose beta, on half of that sample. Fewer see only
   /// the coarse shape, and more see the noise.
-  std::vector<Index> beta_trials = {30, 60, 120, 240, 480};
+  std::vector<Index> beta_trials = {30, 60, 120, 240, 480, 960};
 };
 
 /// One embedding of the images.

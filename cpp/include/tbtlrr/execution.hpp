@@ -11,8 +11,10 @@ enum class Stage { denoising, representation };
 struct Progress {
   Stage stage = Stage::representation;
   int iteration = 0;  ///< Counted from 1.
-  double mu = 0;
-  double residual = 0;  ///< Root mean square violation of the worst constraint.
+  double mu = 0;      ///< 0 under Solver::optimal, where each slice has its own.
+  /// Root mean square violation of the worst constraint. Solver::optimal violates none, and gives
+  /// its relative duality gap.
+  double residual = 0;
   double objective = 0;
 };
 

@@ -7,6 +7,15 @@
 
 namespace tbtlrr {
 
+/// How the slices of Z become one matrix.
+enum class Fusion {
+  diagonal_ratio,  ///< The paper's: the slices of |Z|, weighted by `diagonal_ratio_weights`.
+  mean,            ///< The same with equal weights.
+  /// The mean absolute value of the transformed slices; under Fourier, of their real parts. Unlike
+  /// the other two, it does not depend on the signs of the transform's rows.
+  transformed,
+};
+
 /// Z = left * right under `transform`, without Z ever being formed.
 template <class T>
 struct CoefficientView {
@@ -47,6 +56,10 @@ TBTLRR_API std::vector<double> diagonal_ratio_weights(const CoefficientView<T>& 
 template <class T>
 TBTLRR_API Tensor<T> fuse(const CoefficientView<T>& z, const std::vector<double>& weights,
                           const Execution& execution = {});
+
+/// The same by Fusion::transformed.
+template <class T>
+TBTLRR_API Tensor<T> fuse_transformed(const CoefficientView<T>& z, const Execution& execution = {});
 
 /// The `count` strongest links of each column of that sum F to other images, as the cosines
 /// F(i, j) / sqrt(F(i, i) F(j, j)). F is never stored: memory grows as n, and time as n^2.

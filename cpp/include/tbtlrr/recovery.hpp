@@ -35,6 +35,8 @@ struct RecoveryOptions {
   RecoveryLayout layout = RecoveryLayout::automatic;
   /// The model is learned from a sample of about so many values. More are slower, and a bit better.
   Index sample_values = 1'200'000;
+  /// Whether the images are to be told apart, so that `automatic` takes them for no video or cube.
+  bool are_separate = false;
 };
 
 /// All that `recover` learns. It holds no pointers, so it can be copied and stored.

@@ -25,6 +25,15 @@ enum class DenseNoise {
 /// Where the dictionary D comes from, when the caller gives none.
 enum class DictionarySource { denoised, data };
 
+enum class Solver {
+  automatic,  ///< `optimal` where `cluster` chooses beta and the model allows; otherwise `paper`.
+  /// Algorithm 1. It stops once the constraint is met, which at a small beta is far from optimal.
+  paper,
+  /// Runs until the duality gap is small. It needs the nuclear norm and the Gaussian term. Of the
+  /// schedule it reads only max_iterations, which counts its rounds.
+  optimal,
+};
+
 /// The parts of the model. The defaults are TBTLRR.
 struct Options {
   Transform transform = {};
@@ -37,6 +46,8 @@ struct Options {
   DictionarySource dictionary = DictionarySource::denoised;
   TrpcaOptions denoising = {};
   Schedule schedule = {};
+  Solver solver = Solver::automatic;
+  double gap_tolerance = 5e-4;  ///< The `optimality_gap` at which the optimal solver stops.
 };
 
 /// The t-product left * right, kept as its two thin factors.
@@ -49,13 +60,20 @@ template <class T>
 struct Result {
   Factors<T> z;  ///< Z, cols x cols: the dictionary's right singular vectors times Z-bar.
   Factors<T> l;  ///< L, rows x rows: L-bar times the transposed left singular vectors.
-  std::vector<Index> ranks;  ///< The dictionary's rank in each transformed slice.
-  Tensor<T> recovered;       ///< D * Z + L * D.
-  Tensor<T> sparse_noise;    ///< E.
-  Tensor<T> dense_noise;     ///< N.
-  Transform transform;  ///< The one that was used: a learned transform comes back as its matrix.
+  /// The dictionary's rank in each transformed slice. Where the optimum has a closed form, only the
+  /// directions that get a coefficient count.
+  std::vector<Index> ranks;
+  Tensor<T> recovered;     ///< D * Z + L * D.
+  Tensor<T> sparse_noise;  ///< E.
+  Tensor<T> dense_noise;   ///< N.
+  Transform transform;     ///< The one that was used: a learned transform comes back as its matrix.
   Summary denoising;
   Summary summary;  ///< If denoising was cancelled, so is this, and the tensors are empty.
+  /// With E held as it is, at most this share of the rest of the objective could still be saved. It
+  /// is 1 if the constraint was not met, and NaN under a penalty other than the nuclear norm.
+  double optimality_gap = 1;
+  /// Whether denoising took nearly all of a very sparse x for noise, so that x is the dictionary.
+  bool is_denoising_undone = false;
 };
 
 /// Minimises penalty(Z) + penalty(L) + lambda * sparse(E) + beta * dense(N)

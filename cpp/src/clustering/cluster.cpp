@@ -1,97 +1,119 @@
 #include "tbtlrr/cluster.hpp"
 
-#include "clustering/likely_links.hpp"
+#include <cmath>
+
 #include "clustering/steps.hpp"
 #include "graph/cut_options.hpp"
-#include "linalg/columns.hpp"
+#include "recovery/screening.hpp"
 #include "support/checks.hpp"
+#include "support/parallel.hpp"
+#include "support/parts.hpp"
 
 namespace tbtlrr {
 namespace {
 
-constexpr Index kWeightSample =
-    500;  // With all images, the weights would cost as much as the links.
+template <class T>
+bool has_nan(TensorView<T> x) {
+  return x.data &&
+         std::any_of(x.data, x.data + x.size(), [](T value) { return std::isnan(value); });
+}
 
+/// NaN stays NaN.
 template <class T>
 Tensor<T> scaled_to_unit_range(TensorView<T> x) {
-  const auto [lowest, highest] = std::minmax_element(x.data, x.data + x.size());
+  double lowest = HUGE_VAL, highest = -HUGE_VAL;
+  for (Index i = 0; i < x.size(); ++i) {
+    lowest = std::min(lowest, double(x.data[i]));
+    highest = std::max(highest, double(x.data[i]));
+  }
+  require(std::isfinite(lowest) && std::isfinite(highest), "the range of x", highest - lowest,
+          "be finite, with a value that is not NaN");
   // Halves, because the whole span may overflow.
-  const double low = double(*lowest) / 2,
-               span = *highest > *lowest ? double(*highest) / 2 - low : 0.5;
+  const double low = lowest / 2, span = highest > lowest ? highest / 2 - low : 0.5;
   Tensor<T> scaled(x.rows, x.cols, x.tubes);
   std::transform(x.data, x.data + x.size(), scaled.data(),
                  [=](T value) { return T((double(value) / 2 - low) / span); });
   return scaled;
 }
 
-template <class T>
-std::vector<double> sampled_slice_weights(const Coefficients<T>& z, const Execution& execution) {
-  const TensorView<T> left = z.z.left.view();
-  std::vector<Index> chosen = shuffled_indices(left.rows, 0);
-  chosen.resize(std::min(left.rows, kWeightSample));
-  Tensor<T> rows(Index(chosen.size()), left.cols, left.tubes);
-  for (Index k = 0; k < left.tubes; ++k) {
-    for (Index j = 0; j < left.cols; ++j) {
-      for (Index i = 0; i < rows.rows(); ++i) rows(i, j, k) = left(chosen[i], j, k);
+/// Calls visit(place in x, place among row-major images) for each entry.
+template <class T, class Visit>
+void for_each_pixel(const Tensor<T>& x, Visit visit) {
+  for (Index j = 0; j < x.cols(); ++j) {
+    for (Index k = 0; k < x.tubes(); ++k) {
+      for (Index i = 0; i < x.rows(); ++i)
+        visit(i + x.rows() * (j + x.cols() * k), k + x.tubes() * (i + x.rows() * j));
     }
   }
-  const Tensor<T> columns = columns_of(z.z.right.view(), chosen);
-  return diagonal_ratio_weights<T>({rows.view(), columns.view(), z.transform, z.ranks}, execution);
+}
+
+/// Fills in the missing values of x. Returns the recovered images, unless they are clean.
+template <class T>
+Tensor<T> restore(Tensor<T>& x, const Execution& execution) {
+  std::vector<float> pixels(x.size());
+  for_each_pixel(x, [&](Index own, Index other) { pixels[other] = float(x.data()[own]); });
+  // A matrix holds a table's rows, and those are images of height 1.
+  const auto given = x.tubes() > 1 ? images(pixels.data(), x.cols(), x.rows(), x.tubes())
+                                   : images(pixels.data(), x.cols(), 1, x.rows());
+  if (!has_nan(x.view()) && !looks_damaged(given, false, execution)) return {};
+  const RecoveryModel model = learn_recovery(given, kSeparateImages, quiet(execution));
+  const std::vector<float> low_rank = recover(model, given, execution).low_rank;
+  Tensor<T> result(x.rows(), x.cols(), x.tubes());
+  for_each_pixel(x, [&](Index own, Index other) {
+    result.data()[own] = low_rank[other];
+    if (std::isnan(x.data()[own])) x.data()[own] = low_rank[other];
+  });
+  if (model.noise_level == 0 && model.damaged_share == 0) return {};
+  return result;
 }
 
 }  // namespace
 
 template <class T>
-FusedLinks fused_links(const CoefficientView<T>& z, bool by_diagonal_ratio,
-                       const CutOptions& options, const Execution& execution) {
-  require_valid(options);
-  const Coefficients<T> root = symmetrised(z, execution);
-  const Index n = z.left.rows, tubes = z.left.tubes;
-  FusedLinks result{{{0, n, 1}, {0, n, 1}}, std::vector<double>(tubes, 1 / double(tubes))};
-  if (by_diagonal_ratio && tubes > 1) {
-    result.slice_weights = sampled_slice_weights(root, execution);
-  }
-  const Index count =
-      std::min(std::max(options.max_neighbours, options.fixed_neighbours) + 1, n - 1);
-  if (count > 0) {
-    result.neighbours = likely_links(root.view(), result.slice_weights, count, execution);
-  }
-  return result;
-}
-
-template <class T>
 ImageClustering cluster(TensorView<T> images, Index clusters, const ClusterOptions& options,
                         const Execution& execution) {
-  require_valid("x", images);
+  const bool has_holes = options.recover && has_nan(images);
+  if (!has_holes) require_valid("x", images);
   require_valid(options.cut);
   require_count(clusters, images.cols);
-  const Tensor<T> scaled = scaled_to_unit_range(images);
+  Tensor<T> scaled = scaled_to_unit_range(images);
   const TensorView<T> x = scaled.view();
   Plan<T> plan{options.solver, options.quick_denoising};
+  if (is_optimal(plan.model.solver, options.choose_beta && suits_optimal_solver(plan.model)))
+    plan.model.solver = Solver::optimal;
+
+  const bool recovers = options.recover && options.choose_beta && options.quick_denoising &&
+                        is_denoised(plan.model.dictionary) && !plan.model.denoising.lambda &&
+                        x.tubes > 1;
+  Tensor<T> restored = recovers || has_holes ? restore(scaled, execution) : Tensor<T>();
+  if (recovers) {
+    plan.model.dictionary = DictionarySource::data;
+    plan.dictionary = restored.view();
+  }
   if (options.choose_beta) {
     plan.choose_weights = [&](TensorView<T> dictionary, const Transform& transform) {
-      const NoiseEstimate noise =
-          estimate_noise(x, dictionary, transform, clusters, {}, options.cut, execution);
-      return Weights{options.solver.lambda, noise.beta};
+      double beta = choose_beta(recovers ? dictionary : x, dictionary, transform, clusters, {},
+                                options.fusion, options.cut, execution)
+                        .beta;
+      if (recovers) beta = beta_for_noisy_data(x, dictionary, beta, HUGE_VAL, transform);
+      return Weights{options.solver.lambda, beta};
     };
   }
   auto [solution, weights] = represent(x, plan, execution);
-  ImageClustering result{{}, weights.beta, solution.denoising, solution.summary};
+  ImageClustering result{
+      {}, weights.beta, solution.denoising, solution.summary, solution.optimality_gap};
   if (result.summary.reason == StopReason::cancelled) return result;
-  solution.recovered = Tensor<T>();
-  solution.sparse_noise = Tensor<T>();
-  solution.dense_noise = Tensor<T>();
-  static_cast<Clustering&>(result) =
-      cut_coefficients(coefficients(solution), x, clusters, true, options.cut, execution)
-          .clustering;
+  for (Tensor<T>* spent :
+       {&solution.recovered, &solution.sparse_noise, &solution.dense_noise, &restored})
+    *spent = Tensor<T>();
+  const Linked linked = link_images(coefficients(solution), options.fusion, options.cut, execution);
+  static_cast<Clustering&>(result) = cut({{linked.vectors.view(), linked.links.neighbours.view()}},
+                                         clusters, options.cut, execution);
   return result;
 }
 
-#define TBTLRR_INSTANTIATE(T)                                                         \
-  template FusedLinks fused_links(const CoefficientView<T>&, bool, const CutOptions&, \
-                                  const Execution&);                                  \
-  template ImageClustering cluster(TensorView<T>, Index, const ClusterOptions&, const Execution&);
-TBTLRR_INSTANTIATE(float)
-TBTLRR_INSTANTIATE(double)
+template ImageClustering cluster(TensorView<float>, Index, const ClusterOptions&, const Execution&);
+template ImageClustering cluster(TensorView<double>, Index, const ClusterOptions&,
+                                 const Execution&);
 
 }  // namespace tbtlrr

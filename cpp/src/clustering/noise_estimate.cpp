@@ -1,5 +1,7 @@
 #include <numeric>
 
+#include "clustering/likely_links.hpp"
+#include "clustering/steps.hpp"
 #include "graph/cut_options.hpp"
 #include "linalg/columns.hpp"
 #include "support/checks.hpp"
@@ -15,14 +17,18 @@ namespace {
 /// The images are embedded as they are, so that directions which denoising weakened show their
 /// noise, as they will in the ADMM.
 double beta_by_modularity(const Projection& whole, TensorView<float> sample, Index clusters,
-                          const CutOptions& options, const Execution& execution) {
+                          Fusion fusion, const CutOptions& options, const Execution& execution) {
+  const Index count = std::min(options.neighbours + 1, sample.cols - 1);
+  const bool is_fused = facts(fusion).of_transformed_slices && sample.tubes > 1 && count > 0;
   double best_beta = 1, least_gap = 2;
   for (const Index keep : options.beta_trials) {
     const Projection trial = narrow_projection(whole, {{}, keep});
     const Tensor<float> directions = whitened_directions(trial, 1);
     const Tensor<float> vectors =
         embed(sample, trial.transform, directions.view(), trial.ranks, execution);
-    const Neighbours lists = nearest_others({vectors.view()}, options.neighbours + 1, execution);
+    const Neighbours lists =
+        is_fused ? transformed_links(vectors.view(), trial.ranks, count, execution)
+                 : nearest_others({vectors.view()}, options.neighbours + 1, execution);
     const double gap = modularity_gap(lists.view(), clusters, options, execution);
     // In a graph of fragments, differences this small are accidents, and the simpler model stands.
     if (gap < least_gap - options.fragmented_conductance) {
@@ -37,9 +43,9 @@ double beta_by_modularity(const Projection& whole, TensorView<float> sample, Ind
 }  // namespace
 
 template <class T>
-NoiseEstimate estimate_noise(TensorView<T> x, TensorView<T> dictionary, const Transform& transform,
-                             Index clusters, std::optional<double> beta, const CutOptions& options,
-                             const Execution& execution) {
+NoiseEstimate choose_beta(TensorView<T> x, TensorView<T> dictionary, const Transform& transform,
+                          Index clusters, std::optional<double> beta, Fusion fusion,
+                          const CutOptions& options, const Execution& execution) {
   require_solvable("x", x);
   require_solvable("the dictionary", dictionary);
   require(shape_text(x) == shape_text(dictionary), "the dictionary's size",
@@ -63,15 +69,42 @@ NoiseEstimate estimate_noise(TensorView<T> x, TensorView<T> dictionary, const Tr
     chosen.resize(sample_count(x.cols, clusters, halved));
     std::sort(chosen.begin(), chosen.end());
     const Tensor<float> sample = columns_of<T, float>(x, chosen);
-    beta = beta_by_modularity(whole, sample.view(), clusters, options, execution);
+    beta = beta_by_modularity(whole, sample.view(), clusters, fusion, options, execution);
   }
   double squares = narrow_projection(whole, {{}, 1, beta}).residual_squares;
-  for (Index i = 0; i < x.size(); ++i)
+  for (Index i = 0; i < x.size() && x.data != dictionary.data; ++i)
     squares += std::pow(double(x.data[i] - dictionary.data[i]), 2);
   return {*beta / divisor, std::sqrt(squares / double(x.size()))};
 }
 
+template <class T>
+double beta_for_noisy_data(TensorView<T> x, TensorView<T> dictionary, double beta, double outlying,
+                           const Transform& transform) {
+  if (x.data == dictionary.data) return beta;
+  double squares = 0;
+  for (Index i = 0; i < x.size(); ++i) {
+    const double difference = x.data[i] - dictionary.data[i];
+    if (std::abs(difference) < outlying) squares += difference * difference;
+  }
+  // A direction of singular value s gets a coefficient if 2 beta s t > 1, where t is the length of
+  // the data along it. Noise lengthens t, and would bring in the weak directions that it swamps.
+  const double noise_along = squares / double(x.rows * (facts(transform).is_fourier ? 1 : x.tubes));
+  return beta / std::sqrt(1 + 2 * beta * noise_along);
+}
+
+template <class T>
+NoiseEstimate estimate_noise(TensorView<T> x, TensorView<T> dictionary, const Transform& transform,
+                             Index clusters, std::optional<double> beta, const CutOptions& options,
+                             const Execution& execution) {
+  return choose_beta(x, dictionary, transform, clusters, beta, Fusion::mean, options, execution);
+}
+
 #define TBTLRR_INSTANTIATE(T)                                                                  \
+  template double beta_for_noisy_data(TensorView<T>, TensorView<T>, double, double,            \
+                                      const Transform&);                                       \
+  template NoiseEstimate choose_beta(TensorView<T>, TensorView<T>, const Transform&, Index,    \
+                                     std::optional<double>, Fusion, const CutOptions&,         \
+                                     const Execution&);                                        \
   template NoiseEstimate estimate_noise(TensorView<T>, TensorView<T>, const Transform&, Index, \
                                         std::optional<double>, const CutOptions&,              \
                                         const Execution&);

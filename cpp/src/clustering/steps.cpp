@@ -3,10 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/columns.hpp"
-#include "support/parallel.hpp"
+#include "solver/robust_pca.hpp"
 #include "support/parts.hpp"
-#include "tbtlrr/projection.hpp"
 
 namespace tbtlrr {
 namespace {
@@ -42,19 +40,15 @@ Result<T> solve_weighted(TensorView<T> x, TensorView<T> dictionary, Options mode
   return result;
 }
 
-Tensor<float> linear_model_vectors(TensorView<float> x, const Execution& execution) {
-  const Projection model = fit_projection(x, {{}, kLinearModelRank}, quiet(execution));
-  const Tensor<float> directions = whitened_directions(model, kLinearModelWhitening);
-  return embed(x, model.transform, directions.view(), model.ranks, execution);
-}
-
 }  // namespace
 
 template <class T>
 TrpcaResult<T> make_dictionary(TensorView<T> x, const Plan<T>& plan, const Execution& execution) {
   if (!is_denoised(plan.model.dictionary)) return {};
   const Options model = model_for(x, plan, execution);
-  return denoise_dictionary(x, model.transform, model.denoising, execution);
+  TrpcaResult<T> result = denoise_dictionary(x, model.transform, model.denoising, execution);
+  if (is_lost_to_denoising(x, model.denoising, sum_squares(result.low_rank))) result.low_rank = {};
+  return result;
 }
 
 template <class T>
@@ -72,31 +66,19 @@ Representation<T> represent(TensorView<T> x, Plan<T> plan, const Execution& exec
   if (denoised.summary.reason == StopReason::cancelled) {
     result.solution.summary.reason = StopReason::cancelled;
   } else {
-    if (!is_given) plan.dictionary = is_denoised(model.dictionary) ? denoised.low_rank.view() : x;
+    if (!is_given) plan.dictionary = denoised.low_rank.size() > 0 ? denoised.low_rank.view() : x;
     if (plan.choose_weights) result.weights = plan.choose_weights(plan.dictionary, model.transform);
     result.solution = solve_weighted(x, plan.dictionary, model, result.weights, execution);
+    result.solution.is_denoising_undone =
+        !is_given && is_denoised(model.dictionary) && denoised.low_rank.size() == 0;
   }
   result.solution.denoising = std::move(denoised.summary);
   return result;
 }
 
-template <class T>
-LinkedClustering cut_coefficients(const CoefficientView<T>& z, TensorView<T> x, Index clusters,
-                                  bool by_diagonal_ratio, const CutOptions& options,
-                                  const Execution& execution) {
-  LinkedClustering result;
-  result.links = fused_links(z, by_diagonal_ratio, options, execution);
-  result.vectors = linear_model_vectors(AsFloat<T>(x).view(), execution);
-  const EmbeddingView embedding{result.vectors.view(), result.links.neighbours.view()};
-  result.clustering = cut({embedding}, clusters, options, execution);
-  return result;
-}
-
-#define TBTLRR_INSTANTIATE(T)                                                                 \
-  template TrpcaResult<T> make_dictionary(TensorView<T>, const Plan<T>&, const Execution&);   \
-  template Representation<T> represent(TensorView<T>, Plan<T>, const Execution&);             \
-  template LinkedClustering cut_coefficients(const CoefficientView<T>&, TensorView<T>, Index, \
-                                             bool, const CutOptions&, const Execution&);
+#define TBTLRR_INSTANTIATE(T)                                                               \
+  template TrpcaResult<T> make_dictionary(TensorView<T>, const Plan<T>&, const Execution&); \
+  template Representation<T> represent(TensorView<T>, Plan<T>, const Execution&);
 TBTLRR_INSTANTIATE(float)
 TBTLRR_INSTANTIATE(double)
 

@@ -8,8 +8,9 @@ namespace tbtlrr {
 
 struct Weights {
   double lambda = 1, beta = 1;
-  /// The same problem is solved on the data times this. The ADMM moves slowly along singular values
-  /// far under 1, and would stop before it reached the weak directions that tell subspaces apart.
+  /// The same problem is solved on the data times this. Algorithm 1 moves slowly along singular
+  /// values far under 1, and would stop before it reached the weak directions that tell subspaces
+  /// apart.
   double gain = 1;
 };
 
@@ -17,7 +18,8 @@ template <class T>
 struct Plan {
   Options model;
   bool quick_denoising = false;
-  TensorView<T> dictionary = {};  ///< From `make_dictionary`, to denoise once and solve many times.
+  /// The recovered images; or from `make_dictionary`, to denoise once and solve many times.
+  TensorView<T> dictionary = {};
   /// Replaces the model's weights, given the dictionary and the transform.
   std::function<Weights(TensorView<T>, const Transform&)> choose_weights = {};
 };
@@ -36,16 +38,30 @@ struct Representation {
 template <class T>
 Representation<T> represent(TensorView<T> x, Plan<T> plan, const Execution& execution);
 
-struct LinkedClustering {
+/// `estimate_noise`, whose trials are judged by this fusion.
+template <class T>
+NoiseEstimate choose_beta(TensorView<T> x, TensorView<T> dictionary, const Transform& transform,
+                          Index clusters, std::optional<double> beta, Fusion fusion,
+                          const CutOptions& options, const Execution& execution);
+
+/// The beta under which x gives coefficients to the directions of its recovered `dictionary` that
+/// get them when the dictionary represents itself under `beta`. Where the two differ by more than
+/// `outlying`, E is taken to hold the difference.
+template <class T>
+double beta_for_noisy_data(TensorView<T> x, TensorView<T> dictionary, double beta, double outlying,
+                           const Transform& transform);
+
+struct Linked {
   FusedLinks links;
-  Tensor<float> vectors;  ///< Of the linear model, which refines the cut.
-  Clustering clustering;
+  Tensor<float> vectors;  ///< The unit factors of the symmetrised Z, by which the cut is refined.
 };
 
-/// Links each image to those with the largest entries in the fused Z, and cuts that graph.
+/// Links each image to those with the largest entries in the fused Z.
 template <class T>
-LinkedClustering cut_coefficients(const CoefficientView<T>& z, TensorView<T> x, Index clusters,
-                                  bool by_diagonal_ratio, const CutOptions& options,
-                                  const Execution& execution);
+Linked link_images(const CoefficientView<T>& z, Fusion fusion, const CutOptions& options,
+                   const Execution& execution);
+
+/// Clustering::separation, of labels from 0 that were found in another way.
+double separation_of(NeighboursView neighbours, const std::vector<std::int32_t>& labels);
 
 }  // namespace tbtlrr

@@ -60,4 +60,8 @@ inline bool normalise(float* data, Index size) {
   return false;
 }
 
+inline void normalise_columns(Tensor<float>& vectors) {
+  for (Index j = 0; j < vectors.cols(); ++j) normalise(&vectors(0, j, 0), vectors.rows());
+}
+
 }  // namespace tbtlrr

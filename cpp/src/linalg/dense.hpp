@@ -17,6 +17,9 @@ template <class S>
 using RealOf = typename Eigen::NumTraits<S>::Real;
 template <class S>
 constexpr bool kIsComplex = Eigen::NumTraits<S>::IsComplex;
+/// The same kind of number in double precision.
+template <class S>
+using WideOf = std::conditional_t<kIsComplex<S>, std::complex<double>, double>;
 template <class S>
 using Matrix = Eigen::Matrix<S, Eigen::Dynamic, Eigen::Dynamic>;
 template <class S>

@@ -103,6 +103,15 @@ LowRank<S> map_singular_values(Operand<S> m, double floor,
 }
 
 template <class S>
+double spectral_norm(const Matrix<S>& m) {
+  if (m.size() == 0 || max_abs(m) < std::numeric_limits<RealOf<S>>::min()) return 0;
+  const RealOf<S> scale = safe_scale<S>(m);
+  const Matrix<S> scaled = m * scale;
+  const Matrix<S> gram = Dense<S>::gram(m.rows() > m.cols() ? adjoint(scaled) : scaled);
+  return std::sqrt(largest_eigenvalue(gram)) / scale;
+}
+
+template <class S>
 void Svd<S>::truncate(double floor) {
   const Index count = (sigma.array() > floor).count();
   u.conservativeResize(u.rows(), count);
@@ -113,7 +122,7 @@ void Svd<S>::truncate(double floor) {
 template <class S>
 Svd<S> thin_svd(Operand<S> m, double floor) {
   if constexpr (sizeof(RealOf<S>) == 4) {
-    using Wide = std::conditional_t<kIsComplex<S>, std::complex<double>, double>;
+    using Wide = WideOf<S>;
     const Matrix<Wide> wide = m.copy().template cast<Wide>();
     auto svd = thin_svd<Wide>(wide, floor);
     return {svd.u.template cast<S>(), std::move(svd.sigma), svd.vh.template cast<S>()};
@@ -131,9 +140,9 @@ Svd<S> thin_svd(Operand<S> m, double floor) {
 }
 
 template <class S>
-std::vector<Svd<S>> slice_svds(TensorView<S> slices, double tolerance) {
+std::vector<Svd<S>> slice_svds(TensorView<S> slices, double tolerance, double floor) {
   // No entry exceeds the largest singular value, so this floor drops nothing that is wanted.
-  const double floor = tolerance * max_abs(slices.data, slices.size());
+  floor = std::max(floor, tolerance * max_abs(slices.data, slices.size()));
   std::vector<Svd<S>> svds(slices.tubes);
   parallel_for(slices.tubes, [&](Index k, int) { svds[k] = thin_svd(slice(slices, k), floor); });
   double largest = 0;
@@ -144,12 +153,25 @@ std::vector<Svd<S>> slice_svds(TensorView<S> slices, double tolerance) {
   return svds;
 }
 
+template <class S>
+Matrix<S> remove_row_span(Matrix<S>& m, Operand<S> basis) {
+  Matrix<S> coordinates = Matrix<S>::Zero(m.rows(), basis.rows);
+  for (int pass = 0; pass < 2; ++pass) {  // The second removes what rounding left.
+    const Matrix<S> along = Dense<S>::product(m, basis.adjoint());
+    Dense<S>::subtract(m, along, basis);
+    coordinates += along;
+  }
+  return coordinates;
+}
+
 #define TBTLRR_INSTANTIATE(S)                                                    \
   template struct Svd<S>;                                                        \
   template LowRank<S> map_singular_values(Operand<S>, double,                    \
                                           const std::function<double(double)>&); \
   template Svd<S> thin_svd(Operand<S>, double);                                  \
-  template std::vector<Svd<S>> slice_svds(TensorView<S>, double);
+  template std::vector<Svd<S>> slice_svds(TensorView<S>, double, double);        \
+  template double spectral_norm(const Matrix<S>&);                               \
+  template Matrix<S> remove_row_span(Matrix<S>&, Operand<S>);
 TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE)
 
 }  // namespace tbtlrr

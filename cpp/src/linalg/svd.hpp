@@ -19,6 +19,10 @@ template <class S>
 LowRank<S> map_singular_values(Operand<S> m, double floor,
                                const std::function<double(double)>& map);
 
+/// The largest singular value.
+template <class S>
+double spectral_norm(const Matrix<S>& m);
+
 /// u * diag(sigma) * vh, with sigma falling.
 template <class S>
 struct Svd {
@@ -35,8 +39,13 @@ struct Svd {
 template <class S>
 Svd<S> thin_svd(Operand<S> m, double floor);
 
-/// The thin SVD of each slice, less the values up to `tolerance` times the largest of all.
+/// The thin SVD of each slice, less the values up to `tolerance` times the largest of all, and
+/// those up to `floor`.
 template <class S>
-std::vector<Svd<S>> slice_svds(TensorView<S> slices, double tolerance);
+std::vector<Svd<S>> slice_svds(TensorView<S> slices, double tolerance, double floor = 0);
+
+/// Takes out of m what lies in the span of the orthonormal rows `basis`. Returns its coordinates.
+template <class S>
+Matrix<S> remove_row_span(Matrix<S>& m, Operand<S> basis);
 
 }  // namespace tbtlrr

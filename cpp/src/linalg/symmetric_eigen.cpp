@@ -162,19 +162,27 @@ std::optional<Eigenpairs<double>> leading(const kernels::Tridiagonal& t, double 
                             limit > floor && count < t.size};
 }
 
-/// `gram` has norm 1.
-Eigenpairs<double> leading(const Matrix<double>& gram, double floor, double relative_floor) {
-  const auto& kernel = kernels::active();
+/// The tridiagonal form of `gram`, which lives in `storage`.
+kernels::Tridiagonal tridiagonal_form(const Matrix<double>& gram, Tensor<double>& storage) {
   const Index n = gram.rows(), stride = ceil_div(n, kernels::kPadding) * kernels::kPadding;
-  Tensor<double> storage(stride, 2 * n + 6, 1);
+  storage = Tensor<double>(stride, 2 * n + 6, 1);
   slice(storage, 0).topLeftCorner(n, n) = gram;
   const auto column = [&](Index j) { return storage.data() + j * stride; };
   const kernels::Tridiagonal t{n, stride, column(2 * n), column(2 * n + 1), column(n)};
   for (Index first = 0; first < n; first += 32) {
     poll();
-    kernel.tridiagonalise(column(0), t, column(2 * n + 2), first, std::min(first + 32, n));
+    kernels::active().tridiagonalise(column(0), t, column(2 * n + 2), first,
+                                     std::min(first + 32, n));
   }
+  return t;
+}
 
+/// `gram` has norm 1.
+Eigenpairs<double> leading(const Matrix<double>& gram, double floor, double relative_floor) {
+  const auto& kernel = kernels::active();
+  const Index n = gram.rows();
+  Tensor<double> storage;
+  const kernels::Tridiagonal t = tridiagonal_form(gram, storage);
   auto pairs = leading(t, floor, relative_floor);
   if (!pairs) return above(by_qr_algorithm(gram), floor, relative_floor);
   const Index count = pairs->values.size();
@@ -211,7 +219,7 @@ Eigenpairs<std::complex<double>> leading(const Matrix<std::complex<double>>& gra
 
 template <class S>
 Eigenpairs<S> leading_eigenpairs(const Matrix<S>& gram, double floor, double relative_floor) {
-  using Wide = std::conditional_t<kIsComplex<S>, std::complex<double>, double>;
+  using Wide = WideOf<S>;
   Matrix<Wide> scaled(gram.rows(), gram.cols());
   std::copy_n(gram.data(), gram.size(), scaled.data());  // Eigen's cast is far slower.
   const double norm = std::sqrt(sum_squares(scaled));
@@ -222,12 +230,27 @@ Eigenpairs<S> leading_eigenpairs(const Matrix<S>& gram, double floor, double rel
   return {pairs.values * norm, pairs.vectors.template cast<S>(), pairs.hit_relative_floor};
 }
 
+template <class S>
+double largest_eigenvalue(const Matrix<S>& gram) {
+  if constexpr (kIsComplex<S>) {
+    return leading_eigenpairs(gram, 0, 0.999).values[0];
+  } else {
+    const Matrix<double> wide = gram.template cast<double>();
+    const double norm = std::sqrt(sum_squares(wide));
+    Tensor<double> storage;
+    double values[kPanel];
+    kernels::active().bisect(tridiagonal_form(wide / norm, storage), 0, 0, 1.001, values);
+    return norm * values[0];
+  }
+}
+
 Matrix<double> all_eigenvectors(const Matrix<double>& symmetric) {
   return by_qr_algorithm(symmetric).vectors;
 }
 
-#define TBTLRR_INSTANTIATE(S) \
-  template Eigenpairs<S> leading_eigenpairs(const Matrix<S>&, double, double);
+#define TBTLRR_INSTANTIATE(S)                                                  \
+  template Eigenpairs<S> leading_eigenpairs(const Matrix<S>&, double, double); \
+  template double largest_eigenvalue(const Matrix<S>&);
 TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE)
 
 }  // namespace tbtlrr

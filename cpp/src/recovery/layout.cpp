@@ -130,7 +130,7 @@ bool is_video(const Matrix<float>& changes, const std::vector<float>& background
 
 }  // namespace
 
-RecoveryLayout choose_layout(const Source& source, const Levels& levels) {
+RecoveryLayout choose_layout(const Source& source, const Levels& levels, bool are_separate) {
   if (std::min(source.height, source.width) < 3) {
     const bool is_rough = source.count >= kFewestImages && has_rough_patterns(source, levels);
     return is_rough ? RecoveryLayout::subspace : RecoveryLayout::aligned;
@@ -145,10 +145,11 @@ RecoveryLayout choose_layout(const Source& source, const Levels& levels) {
   Matrix<float> images = (observed < 0).select(predicted, observed);
   const Matrix<float> changes = images.array() - predicted;
 
-  if (is_video(changes, scene.background)) return RecoveryLayout::video;
+  if (is_video(changes, scene.background))
+    return are_separate ? RecoveryLayout::aligned : RecoveryLayout::video;
   if (has_rough_patterns(source, levels)) return RecoveryLayout::subspace;
   if (source.channels == 1 && source.count <= kMostBands && are_bands(changes))
-    return RecoveryLayout::bands;
+    return are_separate ? RecoveryLayout::aligned : RecoveryLayout::bands;
   images.colwise() -= Vector<float>(images.rowwise().mean());
   if (has_close_matches(images)) return RecoveryLayout::aligned;
   const float shared =

@@ -10,6 +10,7 @@
 #include "recovery/noise.hpp"
 #include "recovery/patches.hpp"
 #include "recovery/pixels.hpp"
+#include "recovery/screening.hpp"
 #include "recovery/subspace.hpp"
 #include "recovery/video.hpp"
 #include "support/checks.hpp"
@@ -24,6 +25,9 @@ constexpr int kRounds = 5, kFillingRounds = 2;
 constexpr double kPlainShare = 2e-3, kLeastCertainty = 0.15, kLeastShare = 2e-4, kCertainty = 0.85;
 constexpr double kCommonOcclusion = 0.3;  // Of the images.
 constexpr Index kFewestAligned = 48, kCropSide = 128;
+constexpr Index kScreenedValues = 100'000;
+/// Less noise, as a share of the range, and less damage than these hardly move a cluster.
+constexpr double kHarmlessNoise = 0.04, kHarmlessShare = 0.005;
 
 /// Evenly spaced images, or parts of pictures.
 Stack sample_of(const Source& source, const RecoveryModel& model, Index budget) {
@@ -127,10 +131,8 @@ void learn_still(Stack& stack, RecoveryModel& model, const ExecutionScope& scope
   for (float& value : model.exemplars) value = std::clamp(value, 0.f, 1.f);
 }
 
-RecoveryModel learn(const Source& source, const RecoveryOptions& options,
-                    const Execution& execution) {
-  require_positive("options.sample_values", double(options.sample_values));
-  const ExecutionScope scope(execution);
+/// With its shape, its range and its layout.
+RecoveryModel empty_model(const Source& source, const RecoveryOptions& options) {
   RecoveryModel model;
   model.layout = options.layout;
   model.height = source.height;
@@ -138,7 +140,7 @@ RecoveryModel learn(const Source& source, const RecoveryOptions& options,
   model.channels = source.channels;
   measure_range(source, model);
   if (model.layout == RecoveryLayout::automatic) {
-    model.layout = choose_layout(source, Levels(model));
+    model.layout = choose_layout(source, Levels(model), options.are_separate);
     // A model for each place needs many images, and holds a hundred numbers for each pixel.
     const bool is_affordable = source.count >= kFewestAligned &&
                                kFewestAligned * source.length() < 10 * options.sample_values;
@@ -147,7 +149,12 @@ RecoveryModel learn(const Source& source, const RecoveryOptions& options,
   }
   if (is_too_small(source.count, source.length()) && is_tied_to_places(model))
     model.layout = RecoveryLayout::aligned;
-  Stack sample = sample_of(source, model, options.sample_values);
+  return model;
+}
+
+void learn(const Source& source, Index sample_values, const ExecutionScope& scope,
+           RecoveryModel& model) {
+  Stack sample = sample_of(source, model, sample_values);
   if (model.layout == RecoveryLayout::video) {
     learn_video(sample, model);
   } else if (model.layout == RecoveryLayout::subspace) {
@@ -155,7 +162,6 @@ RecoveryModel learn(const Source& source, const RecoveryOptions& options,
   } else {
     learn_still(sample, model, scope);
   }
-  return model;
 }
 
 }  // namespace
@@ -164,14 +170,33 @@ RecoveryModel learn(const Source& source, const RecoveryOptions& options,
 template <class Pixel>
 RecoveryModel learn_recovery(PixelsView<Pixel> x, const RecoveryOptions& options,
                              const Execution& execution) {
-  return recovery::learn(recovery::Source(x), options, execution);
+  const recovery::Source source(x);
+  require_positive("options.sample_values", double(options.sample_values));
+  const ExecutionScope scope(execution);
+  RecoveryModel model = recovery::empty_model(source, options);
+  recovery::learn(source, options.sample_values, scope, model);
+  return model;
 }
 
-template RecoveryModel learn_recovery(PixelsView<std::uint8_t>, const RecoveryOptions&,
-                                      const Execution&);
-template RecoveryModel learn_recovery(PixelsView<std::uint16_t>, const RecoveryOptions&,
-                                      const Execution&);
-template RecoveryModel learn_recovery(PixelsView<float>, const RecoveryOptions&, const Execution&);
-template RecoveryModel learn_recovery(PixelsView<double>, const RecoveryOptions&, const Execution&);
+template <class Pixel>
+bool looks_damaged(PixelsView<Pixel> x, bool only_aligned, const Execution& execution) {
+  const recovery::Source source(x);
+  const Execution silent = quiet(execution);
+  const ExecutionScope scope(silent);
+  RecoveryModel model = recovery::empty_model(source, kSeparateImages);
+  if (only_aligned && model.layout != RecoveryLayout::aligned) return false;
+  recovery::learn(source, recovery::kScreenedValues, scope, model);
+  return model.noise_level > recovery::kHarmlessNoise * recovery::Levels(model).span() ||
+         model.damaged_share > recovery::kHarmlessShare;
+}
+
+#define TBTLRR_INSTANTIATE(Pixel)                                                  \
+  template RecoveryModel learn_recovery(PixelsView<Pixel>, const RecoveryOptions&, \
+                                        const Execution&);                         \
+  template bool looks_damaged(PixelsView<Pixel>, bool, const Execution&);
+TBTLRR_INSTANTIATE(std::uint8_t)
+TBTLRR_INSTANTIATE(std::uint16_t)
+TBTLRR_INSTANTIATE(float)
+TBTLRR_INSTANTIATE(double)
 
 }  // namespace tbtlrr

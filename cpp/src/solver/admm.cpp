@@ -13,6 +13,7 @@
 #include <optional>
 #include <utility>
 
+#include "solver/duality.hpp"
 #include "solver/row_space.hpp"
 #include "tensor/proximal.hpp"
 
@@ -31,7 +32,7 @@ class Admm {
     Vector<T> inverse_gram;  ///< The diagonal of (I + a' a)^-1, which is also (I + b b')^-1.
     Matrix<S> z_gap, l_gap;  ///< z - j and l - t.
     Matrix<S> x_gap;         ///< The first constraint's residual, while e is zero.
-    double objective = 0, z_gap_squares = 0;
+    double penalty = 0, noise_cost = 0, z_gap_squares = 0;
   };
 
  public:
@@ -71,7 +72,7 @@ class Admm {
       // x - e - n + p / mu, from which the steps take a z and l b.
       Matrix<S>& target = targets_[worker];
       target = part(x_, k) - part(e_, k) - part(n_, k) + T(1 / mu) * part(p_, k);
-      states_[k].objective = 0;
+      states_[k].penalty = 0;
       update_j_and_z(states_[k], prox, mu, target);
       if (options_.latent) update_t_and_l(states_[k], prox, mu, target);
       update_n(k, mu, target);
@@ -81,9 +82,11 @@ class Admm {
     if (is_e_zero(mu)) {
       update_p(mu);
     } else {
-      objective += update_e_and_p(mu);
+      sparse_cost_ = update_e_and_p(mu);
+      objective += sparse_cost_;
     }
-    for (Index k = 0; k < slices_; ++k) objective += domain_.weight(k) * states_[k].objective;
+    for (Index k = 0; k < slices_; ++k)
+      objective += domain_.weight(k) * (states_[k].penalty + states_[k].noise_cost);
     return {Stage::representation, count, mu, root_mean_square_gap(), objective};
   }
 
@@ -101,6 +104,34 @@ class Admm {
         all = false;
     });
     return all;
+  }
+
+  /// Of a feasible iterate. Without a Gaussian term, the multiplier p is the dual point.
+  double optimality_gap() {
+    const bool has_gaussian = is_gaussian(options_.dense_noise);
+    std::vector<DualPoint> points(slices_);
+    parallel_for(slices_, [&](Index k, int) {
+      const SliceState& s = states_[k];
+      const Matrix<S> y =
+          has_gaussian ? Matrix<S>(T(2 * options_.beta) * part(n_, k)) : part(p_, k);
+      points[k].add(D::product(adjoint(s.a), y), s.z);
+      if (!options_.latent) return;
+      Matrix<S> image = Matrix<S>::Zero(rows_, s.sigma.size());
+      add_times_b_adjoint(image, y, s);
+      points[k].add(image, s.l);
+    });
+    Bounds bounds;
+    if (!has_gaussian && facts(options_.sparse_noise).degree == 1) {
+      // An l1 term is convex, so e need not be held. Step 6 leaves p within lambda, and its pairing
+      // with e equal to e's cost. To keep it so, all the slices get one scale.
+      double scale = 1;
+      for (const DualPoint& point : points) scale = std::min(scale, point.scale());
+      for (DualPoint& point : points) point.norm = 1 / scale;
+      bounds = {sparse_cost_, scale * sparse_cost_};
+    }
+    for (Index k = 0; k < slices_; ++k)
+      bounds.add(points[k].bounds(states_[k].penalty, states_[k].noise_cost), domain_.weight(k));
+    return bounds.relative_gap();
   }
 
   void release_into(Solution<S>& solution) {
@@ -145,10 +176,19 @@ class Admm {
     }
   }
 
+  /// target += left * b'.
+  void add_times_b_adjoint(Matrix<S>& target, const Matrix<S>& left, const SliceState& s) const {
+    if (row_space_) {
+      target += left.leftCols(s.sigma.size()) * s.sigma.asDiagonal();
+    } else {
+      D::add(target, left, adjoint(s.b));
+    }
+  }
+
   /// Steps 1 and 2, and step 7 for g. Takes a z from the target.
   void update_j_and_z(SliceState& s, const CoefficientProx& prox, double mu, Matrix<S>& target) {
     // j = prox(z + g / mu)
-    const Matrix<S> j = prox.apply<S>(s.z + T(1 / mu) * s.g, Groups::columns, s.objective);
+    const Matrix<S> j = prox.apply<S>(s.z + T(1 / mu) * s.g, Groups::columns, s.penalty);
     // z = (I + a' a)^-1 (a' (target - l b) + j - g / mu)
     s.z = j - T(1 / mu) * s.g;
     if (options_.latent) subtract_times_b(s.z, D::product(adjoint(s.a), s.l), s);
@@ -163,14 +203,10 @@ class Admm {
   /// Steps 3 and 4, and step 7 for w. Takes l b from the target.
   void update_t_and_l(SliceState& s, const CoefficientProx& prox, double mu, Matrix<S>& target) {
     // t = prox(l + w / mu)
-    const Matrix<S> t = prox.apply<S>(s.l + T(1 / mu) * s.w, Groups::rows, s.objective);
+    const Matrix<S> t = prox.apply<S>(s.l + T(1 / mu) * s.w, Groups::rows, s.penalty);
     // l = (target b' + t - w / mu) (I + b b')^-1
     s.l = t - T(1 / mu) * s.w;
-    if (row_space_) {
-      s.l += target.leftCols(s.sigma.size()) * s.sigma.asDiagonal();
-    } else {
-      D::add(s.l, target, adjoint(s.b));
-    }
+    add_times_b_adjoint(s.l, target, s);
     s.l = s.l * s.inverse_gram.asDiagonal();
     s.l_gap = s.l - t;
     s.w += T(mu) * s.l_gap;
@@ -195,7 +231,7 @@ class Admm {
           e.col(j) += (target.col(j) + n.col(j)) * left;
           n.col(j) = (target.col(j) + n.col(j)) * taken;
         }
-        states_[k].objective += options_.beta * sum_squares(n);
+        states_[k].noise_cost = options_.beta * sum_squares(n);
     }
   }
 
@@ -315,7 +351,7 @@ class Admm {
   std::vector<Matrix<S>> targets_;        ///< One for each worker.
   std::optional<RowSpace<S>> row_space_;  ///< While it is set, the state is in its coordinates.
   Tensor<S> x_, full_x_, e_, n_, p_;
-  double x_gap_squares_ = 0, x_gap_peak_ = 0;
+  double x_gap_squares_ = 0, x_gap_peak_ = 0, sparse_cost_ = 0;
   Tensor<T> sparse_;  ///< e in the original domain, where its zeros are exact.
 };
 
@@ -341,6 +377,11 @@ Solution<S> run_admm(Tensor<S> x, const std::vector<Svd<S>>& dictionary, const D
       break;
     }
     mu = std::min(mu * schedule.rho, schedule.mu_max);
+  }
+  if (!is_nuclear_norm(options.penalty.kind)) {
+    result.optimality_gap = std::numeric_limits<double>::quiet_NaN();
+  } else if (result.summary.reason == StopReason::converged) {
+    result.optimality_gap = admm.optimality_gap();
   }
   admm.release_into(result);
   return result;

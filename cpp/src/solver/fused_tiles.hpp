@@ -30,6 +30,10 @@ void with_factors(const CoefficientView<T>& z, Body&& body) {
   });
 }
 
+/// For each transformed slice of Z, an R with R R' = sqrt(Z Z'), as `symmetrised` describes it.
+template <class S>
+std::vector<Matrix<S>> symmetric_roots(const SliceProducts<S>& product);
+
 template <class T>
 void require_square(const CoefficientView<T>& z) {
   require_multipliable(z.left, z.right);

@@ -5,6 +5,7 @@
 #include "linalg/svd.hpp"
 #include "solver/fused_tiles.hpp"
 #include "solver/shortlist.hpp"
+#include "solver/stacked_factors.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
 #include "tensor/domain.hpp"
@@ -33,6 +34,23 @@ Svd<S> left_singular_vectors(Operand<S> a, Operand<S> b) {
 
 }  // namespace
 
+template <class S>
+std::vector<Matrix<S>> symmetric_roots(const SliceProducts<S>& product) {
+  std::vector<Svd<S>> svds(product.left.size());
+  parallel_for(Index(svds.size()), [&](Index k, int) {
+    svds[k] = left_singular_vectors(product.left[k], product.right[k]);
+  });
+  double largest = 0;
+  for (const auto& svd : svds) largest = std::max(largest, svd.rank() ? svd.sigma[0] : 0);
+  std::vector<Matrix<S>> roots;
+  for (auto& svd : svds) {
+    svd.truncate(1e-4 * largest);
+    roots.push_back(svd.u * svd.sigma.cwiseSqrt().template cast<RealOf<S>>().asDiagonal());
+    svd = {};
+  }
+  return roots;
+}
+
 template <class T>
 Coefficients<T> symmetrised(const CoefficientView<T>& z, const Execution& execution) {
   require_square(z);
@@ -40,21 +58,14 @@ Coefficients<T> symmetrised(const CoefficientView<T>& z, const Execution& execut
   Coefficients<T> result{{}, z.transform, {}};
   with_factors(z, [&](const auto& domain, const auto& product) {
     using S = typename std::decay_t<decltype(domain)>::Scalar;
-    std::vector<Svd<S>> svds(domain.slices());
-    parallel_for(domain.slices(), [&](Index k, int) {
-      svds[k] = left_singular_vectors(product.left[k], product.right[k]);
-    });
-    double largest = 0;
-    for (const auto& svd : svds) largest = std::max(largest, svd.rank() ? svd.sigma[0] : 0);
+    const std::vector<Matrix<S>> roots = symmetric_roots(product);
     std::vector<Operand<S>> left, right;
     Index rank = 1;
-    for (auto& svd : svds) {
-      svd.truncate(1e-4 * largest);
-      svd.u = svd.u * svd.sigma.cwiseSqrt().template cast<T>().asDiagonal();
-      result.ranks.push_back(svd.rank());
-      rank = std::max(rank, svd.rank());
-      left.push_back(svd.u);
-      right.push_back(adjoint(svd.u));
+    for (const Matrix<S>& root : roots) {
+      result.ranks.push_back(root.cols());
+      rank = std::max(rank, root.cols());
+      left.push_back(root);
+      right.push_back(adjoint(root));
     }
     result.z = {domain.inverse(left, z.left.rows, rank), domain.inverse(right, rank, z.left.rows)};
   });
@@ -104,6 +115,28 @@ Tensor<T> fuse(const CoefficientView<T>& z, const std::vector<double>& weights,
 }
 
 template <class T>
+Tensor<T> fuse_transformed(const CoefficientView<T>& z, const Execution& execution) {
+  require_multipliable(z.left, z.right);
+  const ExecutionScope scope(execution);
+  Tensor<T> fused(z.left.rows, z.right.cols, 1);
+  with_factors(z, [&](const auto& domain, auto product) {
+    constexpr Index run = 64;
+    for (auto& factor : product.left) factor = factor.adjoint();
+    const auto right = stack_factors<T>(product.right, domain);
+    const Matrix<T> left =
+        slice(stack_factors<T>(product.left, domain).vectors.view(), 0).adjoint().copy();
+    const T share = facts(z.transform).is_fourier ? 1 : 1 / T(z.left.tubes);
+    parallel_for(ceil_div(fused.cols(), run), [&](Index task, int) {
+      const Index first = task * run, count = std::min(run, fused.cols() - first);
+      const Operand<T> columns = slice(right.vectors.view(), 0).block(0, first, left.cols(), count);
+      slice(fused, 0).middleCols(first, count) =
+          share * absolute_products<T>(left, columns, right.lengths);
+    });
+  });
+  return fused;
+}
+
+template <class T>
 Neighbours strongest_links(const CoefficientView<T>& z, const std::vector<double>& weights,
                            Index count, const Execution& execution) {
   require_square(z);
@@ -134,7 +167,12 @@ Neighbours strongest_links(const CoefficientView<T>& z, const std::vector<double
   return result;
 }
 
+#define TBTLRR_INSTANTIATE_ROOTS(S) \
+  template std::vector<Matrix<S>> symmetric_roots(const SliceProducts<S>&);
+TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE_ROOTS)
+
 #define TBTLRR_INSTANTIATE(T)                                                                \
+  template Tensor<T> fuse_transformed(const CoefficientView<T>&, const Execution&);          \
   template Coefficients<T> symmetrised(const CoefficientView<T>&, const Execution&);         \
   template Neighbours strongest_links(const CoefficientView<T>&, const std::vector<double>&, \
                                       Index, const Execution&);                              \

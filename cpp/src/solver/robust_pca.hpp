@@ -17,6 +17,14 @@ double default_lambda(TensorView<T> x, bool textbook) {
 
 void require_valid(const std::string& name, const TrpcaOptions& options);
 
+/// Whether x is nearly all zeros, and the default weight has left less than half of its energy in
+/// the low-rank part. TRPCA cannot tell such data from sparse noise.
+template <class T>
+bool is_lost_to_denoising(TensorView<T> x, const TrpcaOptions& options, double low_rank_squares) {
+  return !options.lambda && low_rank_squares < sum_squares(x.data, x.size()) / 2 &&
+         double(std::count(x.data, x.data + x.size(), T(0))) > 0.9 * double(x.size());
+}
+
 template <class S>
 struct RobustPca {
   Tensor<S> low_rank;        ///< In the transform domain.

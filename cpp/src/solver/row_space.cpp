@@ -10,19 +10,13 @@ template <class S>
 RowSpace<S>::RowSpace(TensorView<S> x, const std::vector<Svd<S>>& dictionary,
                       const Domain<S>& domain)
     : domain_(domain), bases_(x.tubes), leverage_(x.tubes, x.cols) {
-  using D = Dense<S>;
   std::vector<Matrix<S>> coordinates(x.tubes);
   parallel_for(x.tubes, [&](Index k, int) {
     const Matrix<S>& vh = dictionary[k].vh;
     Matrix<S> outside = slice(x, k).copy();
     const double noise =
         4 * std::numeric_limits<RealOf<S>>::epsilon() * std::sqrt(sum_squares(outside));
-    Matrix<S> inside = Matrix<S>::Zero(x.rows, vh.rows());
-    for (int pass = 0; pass < 2; ++pass) {  // The second removes what rounding left.
-      const Matrix<S> along = D::product(outside, adjoint(vh));
-      D::subtract(outside, along, vh);
-      inside += along;
-    }
+    const Matrix<S> inside = remove_row_span<S>(outside, vh);
     const Svd<S> rest = thin_svd<S>(outside, noise);
 
     bases_[k].resize(vh.rows() + rest.rank(), x.cols);

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "tbtlrr/solver.hpp"
+#include "tbtlrr/fusion.hpp"
 
 namespace tbtlrr {
 
@@ -46,6 +46,18 @@ inline bool acts_on_singular_values(PenaltyKind kind) {
   throw_not_a("PenaltyKind");
 }
 
+inline bool is_nuclear_norm(PenaltyKind kind) {
+  switch (kind) {
+    case PenaltyKind::nuclear:
+      return true;
+    case PenaltyKind::reweighted_frobenius:
+    case PenaltyKind::transformed_l1:
+    case PenaltyKind::group:
+      return false;
+  }
+  throw_not_a("PenaltyKind");
+}
+
 struct NoiseFacts {
   bool is_present;
   double degree;   ///< c times the noise costs c to this power times as much.
@@ -74,6 +86,42 @@ inline NoiseFacts facts(DenseNoise noise) {
       return {true, 1, true};
   }
   throw_not_a("DenseNoise");
+}
+
+inline bool is_gaussian(DenseNoise noise) { return facts(noise).degree == 2; }
+
+/// `by_default` is the answer for Solver::automatic.
+inline bool is_optimal(Solver solver, bool by_default) {
+  switch (solver) {
+    case Solver::automatic:
+      return by_default;
+    case Solver::paper:
+      return false;
+    case Solver::optimal:
+      return true;
+  }
+  throw_not_a("Solver");
+}
+
+inline bool suits_optimal_solver(const Options& options) {
+  return is_nuclear_norm(options.penalty.kind) && is_gaussian(options.dense_noise);
+}
+
+struct FusionFacts {
+  bool of_transformed_slices;
+  bool by_diagonal_ratio;
+};
+
+inline FusionFacts facts(Fusion fusion) {
+  switch (fusion) {
+    case Fusion::diagonal_ratio:
+      return {false, true};
+    case Fusion::mean:
+      return {false, false};
+    case Fusion::transformed:
+      return {true, false};
+  }
+  throw_not_a("Fusion");
 }
 
 inline bool is_denoised(DictionarySource source) {

@@ -4,15 +4,15 @@ from .arrangement import arranged, as_given, channels_come_first
 from .checking import as_images, checked_stack, has_colour, is_lazy
 from .config import show_config
 from .layout import TUBE_AXES, Layout
-from .missing import check_mask, unmasked, unseen_notes
+from .missing import check_mask, filled_from_nearest, has_nan, unmasked, unseen_notes
 from .no_data import (
     InputWarning,
     blank_rows,
     data_range,
-    filled,
     has_flat_images,
     no_data_note,
     without_failures,
+    without_markers,
     without_no_data,
 )
 from .pictures import Frame, Pictures, Stack, digest_of, frame_of, pixels_of

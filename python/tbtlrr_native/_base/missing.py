@@ -22,6 +22,23 @@ def check_mask(mask: ArrayLike, shape: tuple[int, ...]) -> Array:
     return observed
 
 
+def has_nan(values: Array) -> bool:
+    return values.dtype.kind == "f" and bool(np.isnan(values.max()))
+
+
+def filled_from_nearest(images: Array) -> Array:
+    """Each NaN takes the nearest value of its own image, and if possible of its own channel."""
+    if not has_nan(images):
+        return images
+    from scipy.ndimage import distance_transform_edt
+
+    result, steps = images.copy(), (1, 1, sum(images.shape[1:]))[: images.ndim - 1]
+    for image in filter(has_nan, result):
+        places = distance_transform_edt(np.isnan(image), steps, False, True)
+        image[:] = np.nan_to_num(image[tuple(places)])
+    return result
+
+
 def unmasked(values: Any) -> Any:
     """A masked array, or a list of them, with NaN where it is masked. Anything else as it is."""
     items = values if isinstance(values, list | tuple) else [values]

@@ -47,7 +47,7 @@ def _is_isolated(below: float, low: float, high: float, above: float) -> bool:
 
 def _suspected_bounds(sample: Array, low: float, high: float) -> tuple[float, float] | None:
     values = sample.ravel()[:: 1 + sample.size // _SAMPLE_VALUES]
-    levels = np.unique(np.concatenate([values, [low, high]], dtype=np.float64))
+    levels = np.unique(np.concatenate([values[~np.isnan(values)], [low, high]], dtype=np.float64))
     for under, over in itertools.product(range(_MOST_MARKERS, -1, -1), repeat=2):
         if len(levels) - under - over < _FEWEST_LEVELS:
             continue
@@ -84,7 +84,8 @@ def without_failures(images: Array) -> Array:
         lazy: Any = images
         whole = lazy.rechunk(dict.fromkeys(range(1, images.ndim), -1))
         return cast(Array, whole.map_blocks(_blank_failures, meta=whole._meta))
-    return images if np.isnan(images.flat[:: images[0].size]).all() else _blank_failures(images)
+    is_void = np.isnan(images.flat[0]) and np.isnan(images).all()  # That is refused later.
+    return images if is_void else _blank_failures(images)
 
 
 def _blank_failures(images: Array) -> Array:
@@ -99,11 +100,11 @@ def blank_rows(rows: Array) -> Array:
     return np.asarray((rows.shape[1] >= 8) & (rows == rows[:, :1]).all(axis=1))
 
 
-def filled(images: Array) -> Array:
-    """With each image's mean in place of its NaN."""
-    missing = np.ma.masked_invalid(images.reshape(len(images), -1))
-    means = missing.mean(axis=1).filled(0).reshape(-1, *[1] * (images.ndim - 1))
-    return np.where(np.isnan(images), means, images)
+def without_markers(images: Array, is_marker: Array) -> Array:
+    """With the mean of each image's other values in place of its markers."""
+    others = np.ma.masked_invalid(np.where(is_marker, np.nan, images).reshape(len(images), -1))
+    means = others.mean(axis=1).filled(0).reshape(-1, *[1] * (images.ndim - 1))
+    return np.where(is_marker, means, images)
 
 
 def without_no_data(images: Array) -> tuple[Array, list[str]]:
@@ -111,8 +112,10 @@ def without_no_data(images: Array) -> tuple[Array, list[str]]:
     scaling, found = data_range(images)
     if not found:
         return images, []
-    kept = np.where((images < scaling.low) | (images > scaling.high), np.nan, images)
-    return filled(kept).clip(scaling.low, scaling.high), [no_data_note(scaling)]
+    is_marker = (images < scaling.low) | (images > scaling.high)
+    return without_markers(images, is_marker).clip(scaling.low, scaling.high), [
+        no_data_note(scaling)
+    ]
 
 
 def has_flat_images(images: Array, scaling: Scaling) -> bool:

@@ -137,7 +137,9 @@ def take(
     return result
 
 
-def overall_range(images: Stack, threads: int = 1) -> tuple[float, float]:
+def overall_range(
+    images: Stack, threads: int = 1, *, allow_nan: bool = True
+) -> tuple[float, float]:
     if isinstance(images, Pictures):
         full = (0, np.iinfo(images.dtype).max) if images.dtype.kind == "u" else None
         low, high = math.inf, -math.inf
@@ -146,12 +148,16 @@ def overall_range(images: Stack, threads: int = 1) -> tuple[float, float]:
             if (low, high) == full:  # No other file can widen it, so none need be decoded.
                 break
         return low, high
-    if not is_lazy(images):
-        return value_range(images)
-    dask = import_dask()
-    tasks = [dask.delayed(value_range)(block, start) for start, _, block in _delayed_blocks(images)]
-    lows, highs = zip(*dask.compute(*tasks), strict=True)
-    return min(lows), max(highs)
+    measure = partial(value_range, allow_nan=allow_nan)
+    if is_lazy(images):
+        dask = import_dask()
+        tasks = [dask.delayed(measure)(block, start) for start, _, block in _delayed_blocks(images)]
+        low, high = measure(np.array(dask.compute(*tasks)))
+    else:
+        low, high = measure(images)
+    if math.isnan(low):
+        raise ValueError("every value of the input is missing: it contains only NaN")
+    return low, high
 
 
 def _range_of(images: Stack, threads: int) -> tuple[float, float]:

@@ -9,17 +9,22 @@ from numpy.typing import DTypeLike
 from .types import Array
 
 
-def value_range(images: Array, first_index: int = 0) -> tuple[float, float]:
-    """The minimum and maximum, which must be finite."""
+def value_range(
+    images: Array, first_index: int = 0, *, allow_nan: bool = False
+) -> tuple[float, float]:
+    """The minimum and maximum, which must be finite. They are NaN if only that is there."""
     low, high = float(images.min()), float(images.max())
-    if not (math.isfinite(low) and math.isfinite(high)):
-        index = next(i for i, image in enumerate(images) if not np.isfinite(image).all())
-        found = "NaN" if np.isnan(images[index]).any() else "infinity"
-        raise ValueError(
-            f"the input contains {found}, first in image {first_index + index}. "
-            "AutoTRPCA().fit_transform(images, mask=np.isfinite(images)) fills in missing values"
-        )
-    return low, high
+    if math.isfinite(low) and math.isfinite(high):
+        return low, high
+    is_refused = np.isinf if allow_nan else lambda image: ~np.isfinite(image)
+    index = next((i for i, image in enumerate(images) if is_refused(image).any()), None)
+    if index is None:
+        return float(np.fmin.reduce(images, None)), float(np.fmax.reduce(images, None))
+    found = "infinity" if np.isinf(images[index]).any() else "NaN"
+    raise ValueError(
+        f"the input contains {found}, first in image {first_index + index}. "
+        "AutoTRPCA().fit_transform(images, mask=np.isfinite(images)) fills in missing values"
+    )
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from .._answers import Answer, in_one_spelling
 from .._app.export import export_clusters
 from .._auto.pipeline import Assignment
 from .._base import Pictures, import_dask, thread_count
-from .._estimators import teach, weakness
+from .._estimators import teach
 from .._io import (
     ImageSet,
     UnreadableError,
@@ -111,8 +111,6 @@ def _cluster(args: Namespace, model: Any, read: Callable[[], ImageSet], title: s
             model.recut(args.recut)
         if answers:
             teach(model, in_one_spelling(answers, ()))
-        if not isinstance(model, tb.AutoTBTLRR) and (doubt := weakness(model)):
-            tell(f"warning: {doubt}")
         summary, failure = summarise(data, started, model.labels_, model), None
         if table:
             found = Assignment(model.labels_, model.confidence_, model.outlier_score_)

@@ -1,6 +1,7 @@
 """What to tell the user about a result."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,17 @@ class SeparationWarning(UserWarning):
     """The clusters are poorly separated, so many images are probably in the wrong one."""
 
 
+def warn_if_weak(model: Any, separation: float) -> None:
+    if separation < _POOR_SEPARATION:
+        warnings.warn(_weakness(model, separation), SeparationWarning, stacklevel=3)
+
+
 def weakness(model: Any) -> str | None:
     """A sentence about a fitted model that splits poorly, with the remedy."""
-    if model.separation_ >= _POOR_SEPARATION:
-        return None
+    return _weakness(model, model.separation_) if model.separation_ < _POOR_SEPARATION else None
+
+
+def _weakness(model: Any, separation: float) -> str:
     if not hasattr(model, "backbone_"):
         remedy = "Try --method auto (AutoTBTLRR), which sees more than the pixels."
     elif len(model.image_shape_) == 1:
@@ -30,7 +38,7 @@ def weakness(model: Any) -> str | None:
         remedy = "Try another number of clusters, or a backbone trained on such images."
     return (
         f"The clusters are poorly separated: many images are much like those of another cluster "
-        f"(separation {model.separation_:.2f}). {remedy}"
+        f"(separation {separation:.2f}). {remedy}"
     )
 
 

@@ -3,6 +3,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
+from numpy.typing import ArrayLike
 from sklearn.base import (
     BaseEstimator,
     ClassNamePrefixFeaturesOutMixin,
@@ -29,8 +30,8 @@ from .._base import (
     thread_count,
 )
 from .._io import check_size
-from .._method import history_of
-from .advice import SeparationWarning, weakness
+from .._method import history_of, recovery_note
+from .advice import warn_if_weak
 from .clusterer import Clusterer, adopt
 from .inputs import blank_notes, open_input, record_input
 
@@ -65,7 +66,8 @@ class AutoTBTLRR(
     tube_axis : {"auto", "width", "height", "channels", None}
         For the pixel views and TRPCA. "auto" takes the one of lower TTNN.
     denoise : {"auto", True, False}
-        Whether smoothed and robust views join the candidates. "auto" measures the noise.
+        "auto" recovers aligned images that are damaged, as `AutoTRPCA` does, and gives other noisy
+        ones smoothed and robust views. True always adds those views, and False does neither.
     n_neighbors : "auto" or int
         Links from each image in each view.
     max_landmarks : int
@@ -154,14 +156,15 @@ class AutoTBTLRR(
     random_state: Seed = None
     verbose: bool = False
 
-    def fit(self, X: Any, y: object = None) -> "AutoTBTLRR":
+    def fit(self, X: Any, y: object = None, *, mask: ArrayLike | None = None) -> "AutoTBTLRR":
         """Cluster the images `X`; `y` is ignored.
 
         `X` is a folder or file, a list of paths or PIL images, an `ImageSet`, or an array of shape
         (n, height, width), (n, height, width, channels) or (n, features). Pictures are read in
-        parts, and of a Dask array only the landmarks are ever gathered.
+        parts, and of a Dask array only the landmarks are ever gathered. Values are missing
+        where `X` is NaN or masked, or where `mask`, of the same shape, is false.
         """
-        opened = open_input(X, thread_count(self.n_jobs), self.verbose)
+        opened = open_input(X, thread_count(self.n_jobs), self.verbose, mask=mask)
         images = opened.images
         settings = self._settings(len(images))
         cutter = Cutter(check_seed(self.random_state), settings.threads, settings.n_neighbors)
@@ -179,26 +182,35 @@ class AutoTBTLRR(
         self.affinity_matrix_ = labelled.affinity
         self.plausible_counts_ = clustering.plausible_counts
         self.views_, self.n_neighbors_ = cut.weights, clustering.n_neighbors
-        self.tube_axis_, self.denoise_ = solved.choice.tube_axis, solved.choice.denoises
+        preparation = solved.landmarks.preparation
+        recovery, is_table = preparation.recovery, images.ndim == 2
+        is_recovered = recovery is not None and recovery.finds_damage and not is_table
+        self.tube_axis_, self.denoise_ = (
+            solved.choice.tube_axis,
+            solved.choice.denoises or is_recovered,
+        )
         self.beta_ = {name: found.beta for name, found in cut.projections.items()}
         self.history_ = {name: history_of(found.summary) for name, found in cut.projections.items()}
         embedder = labelled.predictor.embedder
         self.backbone_ = None if embedder is None else embedder.backbone.name
-        preparation = solved.landmarks.preparation
         doubts = [no_data_note(preparation.scaling)] if preparation.has_no_data else []
         record_input(self, opened, doubts + blank_notes(images, self.outlier_score_))
+        self.notes_ += recovery_note(recovery, preparation.scaling, is_table)
         if solved.missing:
             message = (
                 f"going on with the built-in views, which suit photographs poorly: {solved.missing}"
             )
             warnings.warn(message, BackboneWarning, stacklevel=2)
-        if (doubt := weakness(self)) is not None:
-            warnings.warn(doubt, SeparationWarning, stacklevel=2)
+        warn_if_weak(self, self.separation_)
         return self
 
-    def transform(self, X: Any) -> Array:
+    def transform(self, X: Any, *, mask: ArrayLike | None = None) -> Array:
         """Unit vectors in float32, whose inner products are the images' similarities."""
-        return self._apply(self._predictor.transform, X)
+        return self._apply(self._predictor.transform, X, mask)
+
+    def fit_transform(self, X: Any, y: object = None, *, mask: ArrayLike | None = None) -> Array:
+        """`fit`, and then `transform` on the same images."""
+        return self.fit(X, mask=mask).transform(X, mask=mask)
 
     @property
     def _n_features_out(self) -> int:

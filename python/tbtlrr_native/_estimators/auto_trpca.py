@@ -18,7 +18,6 @@ from .._base import (
     arranged,
     as_given,
     check_choice,
-    check_mask,
     data_range,
     is_lazy,
     no_data_note,
@@ -30,7 +29,7 @@ from .._base import (
     unseen_notes,
 )
 from .._method import Recovery, part_dtype
-from .inputs import Input, read_input, record_input
+from .inputs import Input, read_input, record_input, under_mask
 
 _SAMPLE_VALUES, _MOST_SAMPLE_VALUES, _SAMPLE_IMAGES = 4_000_000, 200_000_000, 96
 _LAYOUTS = {
@@ -150,13 +149,10 @@ class AutoTRPCA(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type:
     def _open(self, X: Any, mask: ArrayLike | None, columns: list[str] | None = None) -> Input:
         threads = thread_count(self.n_jobs)
         opened = read_input(unmasked(X), threads, self.verbose, columns, own_size=True)
-        images: Any = opened.images
-        if mask is not None:
-            values = pixels_of(images, threads).astype(part_dtype(images.dtype), copy=False)
-            images = np.where(check_mask(mask, images.shape), values, np.nan)
-        if isinstance(images, Pictures):
+        opened = under_mask(opened, mask, threads)
+        if isinstance(opened.images, Pictures):
             return opened
-        images, note = arranged(images)
+        images, note = arranged(opened.images)
         return replace(opened, images=images, notes=[*opened.notes, *filter(None, [note])])
 
     def _open_new(self, X: Any, mask: ArrayLike | None) -> Input:
@@ -224,14 +220,13 @@ def _pairs(shape: Sequence[int]) -> Array:
 
 def _without_markers(images: Array) -> tuple[Array, list[str]]:
     """With NaN for marks such as -9999, which would otherwise set the range; and any doubts."""
-    finite, doubts = images, []
+    doubts = []
     if images.dtype.kind == "f" and not (observed := np.isfinite(images)).all():
         if not observed.any() or np.isinf(images).any():
             return images, []  # The core names the cause.
-        finite = np.where(observed, images, images.flat[observed.argmax()])
         if images.ndim == 2:  # Elsewhere, a place's neighbours say what belongs there.
             doubts = unseen_notes(observed[observed.any(axis=1)], of_pixels=True)
-    scaling, found = data_range(finite)
+    scaling, found = data_range(images)
     if not found:
         return images, doubts
     is_marker = (images < scaling.low) | (images > scaling.high)
@@ -254,7 +249,5 @@ def _account_of(model: Recovery, shape: tuple[int, ...]) -> str:
     if is_short or math.prod(shape) < _core.FEWEST_RECOVERED:
         return "The input is too small to tell noise from detail, so its values are unchanged."
     found = f"noise of {model.noise_level:.3g}, and {model.damaged_share:.1%} of the values damaged"
-    is_clean = not (model.noise_level or model.damaged_share)
-    return (
-        f"Taken for {_LAYOUTS[model.layout]}, with {'no noise or damage' if is_clean else found}."
-    )
+    found = found if model.finds_damage else "no noise or damage"
+    return f"Taken for {_LAYOUTS[model.layout]}, with {found}."

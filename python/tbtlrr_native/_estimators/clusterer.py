@@ -91,6 +91,7 @@ class Clusterer:
     labels_: Array
     n_clusters_: int
     image_names_: Array | None
+    notes_: list[str]
     confidence_ = _FromTaught[Array]("confidence")
     outlier_score_ = _FromTaught[Array]("outlier_score")
     separation_ = _FromTaught[float]("separation")
@@ -100,16 +101,19 @@ class Clusterer:
     tree_ = _FromTaught[Array]("sorting.tree.linkage")
     duplicate_of_ = _FromTaught[Array]("sorting.originals")
 
-    def assign(self, X: Any, *, strangers: bool | float = False) -> "Assignment":
+    def assign(
+        self, X: Any, *, strangers: bool | float = False, mask: ArrayLike | None = None
+    ) -> "Assignment":
         """The `labels`, `confidence` and `outlier_score` of new images, without refitting.
 
         With `strangers`, an image unlike every cluster gets -1, and no confidence. A number says
         what share of images like the fitted ones may be turned away too; True means 0.05.
+        `mask` is as for `fit`.
         """
         if isinstance(strangers, bool | np.bool_):
             strangers = _USUAL_FALSE_ALARMS * bool(strangers)
         share = check_number("strangers", strangers, 0, 1)
-        found = self._apply(self._predictor.assign, X)
+        found = self._apply(self._predictor.assign, X, mask)
         if share:
             far = found.outlier_score > self._predictor.stranger_threshold(
                 self.outlier_score_, share
@@ -117,12 +121,14 @@ class Clusterer:
             found.labels[far], found.confidence[far] = -1, 0
         return found
 
-    def predict(self, X: Any, *, strangers: bool | float = False) -> Array:
-        """The cluster of each new image, without refitting. `strangers` is as for `assign`.
+    def predict(
+        self, X: Any, *, strangers: bool | float = False, mask: ArrayLike | None = None
+    ) -> Array:
+        """The cluster of each new image, without refitting. The options are as for `assign`.
 
         `names_of` turns the result into names.
         """
-        return self.assign(X, strangers=strangers).labels
+        return self.assign(X, strangers=strangers, mask=mask).labels
 
     def labels_at(self, n_clusters: int) -> Array:
         """Every fitted image's label at another number of clusters, from `tree_`.
@@ -188,6 +194,11 @@ class Clusterer:
         names = [unnamed if name is None else name for name in self.cluster_names_.tolist()]
         return np.asarray(np.array([*names, stranger], object)[given.astype(np.int64)], object)
 
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()  # type: ignore[misc]
+        tags.input_tags.allow_nan = True
+        return tags
+
     def _indices_of(self, names: list[str]) -> Array:
         from .._io import NameFinder
 
@@ -214,10 +225,12 @@ class Clusterer:
         embedder = replace(predictor.embedder, cached=getattr(self, "cache", True))
         return replace(predictor, embedder=embedder)
 
-    def _apply(self, work: Callable[[Stack, int, Progress], _T], X: Any) -> _T:
+    def _apply(
+        self, work: Callable[[Stack, int, Progress], _T], X: Any, mask: ArrayLike | None
+    ) -> _T:
         from .new_input import new_input
 
-        images, threads = new_input(self, X, self._predictor), thread_count(self.n_jobs)
+        images, threads = new_input(self, X, self._predictor, mask), thread_count(self.n_jobs)
         with Progress(self.verbose) as progress, at_most_threads(threads):
             return work(images, threads, progress)
 

@@ -29,7 +29,7 @@ def embed_images(
     if stack.ndim == 2:
         raise ValueError(f"the input has shape {stack.shape}, which is a table, not images")
     if not isinstance(stack, Pictures):
-        overall_range(stack)
+        overall_range(stack, allow_nan=False)
     with Progress(verbose) as progress:
         records = embedder.of(stack, np.arange(len(stack)), threads, progress)
     return np.ascontiguousarray(records["tokens"][:, 0])

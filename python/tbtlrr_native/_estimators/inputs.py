@@ -7,9 +7,22 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.utils.validation import validate_data
 
-from .._base import Array, InputWarning, Pictures, Stack, arranged, checked_stack, without_failures
+from .._base import (
+    Array,
+    InputWarning,
+    Pictures,
+    Stack,
+    arranged,
+    check_mask,
+    checked_stack,
+    pixels_of,
+    unmasked,
+    without_failures,
+)
+from .._method import part_dtype
 
 if TYPE_CHECKING:
     from .._io import ImageSet
@@ -51,15 +64,25 @@ def read_input(
     return Input(images, X, images.shape, notes, data.columns if data else None, data)
 
 
+def under_mask(opened: Input, mask: ArrayLike | None, threads: int) -> Input:
+    """With NaN where the mask is false."""
+    if mask is None:
+        return opened
+    images = opened.images
+    values = pixels_of(images, threads).astype(part_dtype(images.dtype), copy=False)
+    return replace(opened, images=np.where(check_mask(mask, images.shape), values, np.nan))
+
+
 def open_input(
     X: Any,
     threads: int,
     verbose: bool,
     as_it_is: tuple[int, ...] = (),
     columns: list[str] | None = None,
+    mask: ArrayLike | None = None,
 ) -> Input:
     """Samples of the shape `as_it_is` are not rearranged. A table is matched to `columns`."""
-    opened = read_input(X, threads, verbose, columns)
+    opened = under_mask(read_input(unmasked(X), threads, verbose, columns), mask, threads)
     if isinstance(opened.images, Pictures):
         return opened
     images, note = opened.images, ""

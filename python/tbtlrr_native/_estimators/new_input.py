@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.utils.validation import validate_data
 
 from .._auto.pipeline import Predictor
@@ -25,9 +26,9 @@ from .inputs import open_input
 _FACTORS = (255, 1 / 255, 257, 1 / 257, 65535, 1 / 65535)
 
 
-def new_input(estimator: Any, X: Any, predictor: Predictor) -> Stack:
+def new_input(estimator: Any, X: Any, predictor: Predictor, mask: ArrayLike | None) -> Stack:
     shape, columns = estimator.image_shape_, estimator.column_names_
-    opened = open_input(X, thread_count(estimator.n_jobs), estimator.verbose, shape, columns)
+    opened = open_input(X, thread_count(estimator.n_jobs), estimator.verbose, shape, columns, mask)
     images = opened.images
     if images.ndim == 2 and not hasattr(estimator, "feature_names_in_"):  # Else checked below.
         data = ImageSet(cast(Array, images), None, [], columns=opened.columns)
@@ -47,9 +48,9 @@ def new_input(estimator: Any, X: Any, predictor: Predictor) -> Stack:
         )
     if isinstance(images, Pictures) and images.dtype.name == estimator.image_dtype_:
         return images
-    new = data_range(images)[0]
-    fitted = predictor.preparation.scaling
-    return _on_fitted_scale(images, new, fitted) if predictor.reads_pixels else images
+    new, preparation = data_range(images)[0], predictor.preparation
+    is_comparable = predictor.reads_pixels and preparation.origin is None
+    return _on_fitted_scale(images, new, preparation.scaling) if is_comparable else images
 
 
 def _on_fitted_scale(images: Stack, new: Scaling, fitted: Scaling) -> Stack:

@@ -25,7 +25,7 @@ from .._base import (
     check_seed,
     is_auto,
 )
-from .._method import absolute_spectrum, choose_sharpening, kmeans_labels
+from .._method import Prepared, absolute_spectrum, choose_sharpening, kmeans_labels
 from .inputs import open_input
 from .subspace import SubspaceClustering
 
@@ -111,16 +111,20 @@ def search_parameters(
         solves.setdefault(key, []).append((index, params, model))
 
     dictionaries: dict[str, Array | None] = {}
+    prepared: dict[tuple[bool, bool], Prepared] = {}
     tasks = []
     for points in solves.values():
         model = points[0][2]
         seed = check_seed(model.random_state)
-        job = model._planned(array, seed)
+        if (kind := (model._job(array).recovers, is_auto(model.power))) not in prepared:
+            prepared[kind] = model._prepared(array, Progress(False))
+        data = prepared[kind]
+        job = model._planned(data, seed)
         shaping = [getattr(model, name, None) for name in _SHAPES_DICTIONARY]
-        key = joblib.hash([shaping, job.layout, job.scaling, job.quick_denoising])
+        key = joblib.hash([shaping, job.layout, job.scaling, job.quick_denoising, kind])
         if key not in dictionaries:
-            dictionaries[key] = job.dictionary(job.tensor(array))
-        given = array, job.layout, seed, dictionaries[key]
+            dictionaries[key] = job.dictionary(job.tensor(data.images))
+        given = data, job.layout, seed, dictionaries[key]
         tasks.append(joblib.delayed(_run)(points, *given, truth, n_runs))
     trials = {i: trial for part in joblib.Parallel(n_jobs)(tasks) for i, trial in part.items()}
     return [trials[index] for index in sorted(trials)]
@@ -128,7 +132,7 @@ def search_parameters(
 
 def _run(
     points: list[Point],
-    images: Array,
+    data: Prepared,
     layout: Layout,
     seed: int,
     dictionary: Array | None,
@@ -136,19 +140,19 @@ def _run(
     n_runs: int,
 ) -> dict[int, Trial]:
     first, start, trials = points[0][2], time.perf_counter(), {}
+    images = data.images
     job = first._job(images, layout)
     with at_most_threads(job.threads):
-        tensor = job.tensor(images)
-        solution = first._solve(job, tensor, dictionary, seed, Progress(False))
+        solution = first._solve(job, data, dictionary, seed, Progress(False))
         fused = None if is_auto(first.power) else job.fuse(solution)[0]
-        summary, share = solution.summary, np.count_nonzero(solution.sparse_noise) / tensor.size
+        summary, share = solution.summary, np.count_nonzero(solution.sparse_noise) / images.size
         converged = summary.reason == _core.StopReason.converged
         facts = converged, time.perf_counter() - start, len(summary.history), share
         factorised = cache(partial(absolute_spectrum, cast(Array, fused)))  # It serves every power.
         for index, params, model in points:
             if fused is None:
                 cut = model._untuned(job, check_seed(model.random_state)).cut(
-                    tensor, solution, n_runs
+                    images, solution, n_runs
                 )
                 runs, embedding = [run.labels for run in cut.runs], np.empty((len(images), 0))
             else:

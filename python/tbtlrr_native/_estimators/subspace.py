@@ -2,11 +2,11 @@
 
 import math
 from copy import copy
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import check_is_fitted, check_random_state
 
@@ -33,9 +33,9 @@ from .._base import (
     check_weight,
     has_flat_images,
     is_auto,
+    overall_range,
     require_memory,
     thread_count,
-    value_range,
     without_no_data,
 )
 from .._method import (
@@ -43,16 +43,21 @@ from .._method import (
     DenoiseSchedule,
     Job,
     MethodFit,
+    Prepared,
     Problem,
     SpectralCut,
     choose_sharpening,
     denoising_schedule,
     history_of,
+    near_origin,
+    recovery_note,
+    separation,
     sharpen,
     spectral_cut,
     to_basis,
     warn_if_unconverged,
 )
+from .advice import warn_if_weak
 from .clusterer import Clusterer, Deferred, adopt
 from .inputs import blank_notes, open_input, record_input
 
@@ -60,6 +65,11 @@ if TYPE_CHECKING:
     from .._auto.untuned import Untuned
 
 _Self = TypeVar("_Self", bound="SubspaceClustering")
+_REMEDIES = {
+    _core.Solver.paper: "Raise max_iter, rho or tol. With no noise term, set denoise=False.",
+    _core.Solver.optimal: "Raise max_iter or gap_tol.",
+}
+_SPARSE_NOTE = "Denoising took most of this sparse input for noise, so it is its own dictionary."
 
 
 @dataclass(eq=False, repr=False)
@@ -93,49 +103,62 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         """Matrix methods have no such option."""
         return getattr(self, "tube_axis", None)
 
-    def fit(self: _Self, X: Any, y: object = None) -> _Self:
+    def _fusion(self) -> str:
+        check_choice("fusion", self.fusion, ("auto", *_core.Fusion.__members__))
+        if not is_auto(self.fusion):
+            return self.fusion
+        return "transformed" if is_auto(self.power) else "diagonal"
+
+    def _takes_recovery(self) -> bool:
+        """Whether images are denoised by `AutoTRPCA`'s model, in place of TRPCA."""
+        return False
+
+    def fit(self: _Self, X: Any, y: object = None, *, mask: ArrayLike | None = None) -> _Self:
         """Cluster the images `X`; `y` is ignored.
 
-        `X` has shape (n, height, width), (n, height, width, channels) or (n, features).
+        `X` has shape (n, height, width), (n, height, width, channels) or (n, features). Values are
+        missing where it is NaN or masked, or where `mask`, of the same shape, is false.
         """
-        opened = open_input(X, thread_count(self.n_jobs), self.verbose)
+        opened = open_input(X, thread_count(self.n_jobs), self.verbose, mask=mask)
         images, doubts = self._usable(opened.images)
-        random = check_random_state(self.random_state)
+        has_no_data, random = bool(doubts), check_random_state(self.random_state)
         with Progress(self.verbose) as progress, at_most_threads(thread_count(self.n_jobs)):
-            seed = check_seed(self.random_state)
-            job = self._planned(images, seed)
-            tensor = job.tensor(images)
-            solution = self._solve(job, tensor, None, seed, progress)
+            seed, data = check_seed(self.random_state), self._prepared(images, progress)
+            job = self._planned(data, seed)
+            solution = self._solve(job, data, None, seed, progress)
             remedy = "Raise denoise_lam, or set denoise=False."
             warn_if_unconverged(solution.denoising, "Denoising", remedy)
-            remedy = "Raise max_iter, rho or tol. With no noise term, set denoise=False."
-            warn_if_unconverged(solution.summary, type(self).__name__, remedy)
+            warn_if_unconverged(solution.summary, type(self).__name__, _REMEDIES[job.model.solver])
             progress.stage("clustering")
             found: Any
             if is_auto(self.power):
-                (found,), weights, subspaces = self._untuned(job, seed).cut(tensor, solution)
+                (found,), weights, subspaces = self._untuned(job, seed).cut(data.images, solution)
                 affinity, embedding, labels = found.graph, np.empty((len(images), 0)), found.labels
+                split = found.separation
             else:
                 fused, weights = job.fuse(solution)
                 affinity, embedding, labels = self._spectral_cut(fused, self.sharpening, random)
+                split = separation(affinity, float(self.power) if self.sharpening else 1, labels)
                 found, subspaces = labels.copy(), None
 
         # The tree and the predictor wait for their first use, with a copy of the images. They
         # cannot where files might change, or where blank images have to be warned of.
         is_file = isinstance(opened.images, Pictures)
-        is_urgent = is_file or doubts or has_flat_images(images, job.scaling)
-        kept = (images, opened.images) if is_urgent else (images.copy(),) * 2
-        rest = Deferred(
-            MethodFit(*kept, job.layout, job.scaling, bool(doubts), seed, found, subspaces)
-        )
+        is_urgent = is_file or has_no_data or has_flat_images(data.images, job.scaling)
+        kept, source = (images, opened.images) if is_urgent else (images.copy(),) * 2
+        preparation = job.layout, job.scaling, data.origin, data.recovery, has_no_data
+        rest = Deferred(MethodFit(kept, source, *preparation, seed, found, split, subspaces))
         if is_urgent:
             doubts += blank_notes(opened.images, rest.get(job.threads).outlier_score)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
-        self._record_solution(job, solution, opened.given_shape)
+        self._record_solution(job, solution, data.origin, opened.given_shape)
         self.slice_weights_, self.affinity_matrix_, self.embedding_ = weights, affinity, embedding
         adopt(self, rest, labels)
         record_input(self, opened, doubts)
+        self.notes_ += recovery_note(data.recovery, job.scaling, only_fills=not job.recovers)
+        self.notes_ += [_SPARSE_NOTE] * solution.is_denoising_undone
+        warn_if_weak(self, split)
         return self
 
     def coefficients(self) -> Array:
@@ -169,7 +192,7 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         """Checks every option, and the memory, before any work starts."""
         check_cluster_count(self.n_clusters, len(images))
         check_count("n_init", self.n_init)
-        check_choice("fusion", self.fusion, ("diagonal", "mean"))
+        fusion = _core.Fusion.__members__[self._fusion()]
         check_choice("sharpening", self.sharpening, SHARPENINGS)
         is_sparse = is_auto(self.power)
         if not is_sparse:
@@ -182,7 +205,8 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         model = self._model(Problem(layout.rows, len(images), layout.tubes))
         model.schedule = check_schedule(self.mu, self.rho, self.mu_max, self.tol, self.max_iter)
         check_choice("denoise", self.denoise, (True, False))
-        if not self.denoise:
+        recovers = self._takes_recovery() and layout.tubes > 1
+        if recovers or not self.denoise:
             model.dictionary = _core.DictionarySource.data
         if self.denoise_lam is not None:
             model.denoising.lam = check_weight("denoise_lam", self.denoise_lam)
@@ -190,43 +214,51 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         # A table's noise can lie far below the quick tolerance.
         is_quick = schedule == "quick" or (is_auto(schedule) and is_sparse and images.ndim > 2)
         self._require_memory(images.shape)
-        low, high = value_range(images)
+        low, high = overall_range(images)
         if images.ndim == 2 and is_sparse:  # A shift would move subspaces off the origin.
             low, high = 0.0, max(-low, high)
         dtype, threads = check_dtype(self.dtype), thread_count(self.n_jobs)
-        return Job(
-            layout, Scaling(low, high), dtype, model, is_quick, self.fusion == "diagonal", threads
-        )
+        return Job(layout, Scaling(low, high), dtype, model, is_quick, recovers, fusion, threads)
 
-    def _planned(self, images: Array, seed: int) -> Job:
+    def _prepared(self, images: Array, progress: Progress) -> Prepared:
+        data = near_origin(images) if images.ndim == 2 and is_auto(self.power) else Prepared(images)
+        job = self._job(data.images)
+        return data.recovered(job.scaling, job.recovers, job.threads, progress)
+
+    def _planned(self, data: Prepared, seed: int) -> Job:
         """With the tube axis chosen."""
-        job = self._job(images)
-        if not is_auto(self._tube_axis()) or images.ndim == 2:
+        job, shape = self._job(data.images), data.images.shape[1:]
+        if not is_auto(self._tube_axis()) or len(shape) == 1:
             return job
         trial = copy(self).set_params(power="auto", sharpening="auto", dtype="float32")
+        trial.set_params(fusion=self._fusion())
 
-        def solve(sample: Array, axis: str) -> _core.Solution:
-            job = trial._job(sample, Layout(images.shape[1:], axis))
-            tensor = job.tensor(sample)
-            solution: _core.Solution = trial._solve(
-                job, tensor, job.dictionary(tensor), seed, Progress(False)
-            )
+        def solve(sample: Prepared, axis: str) -> _core.Solution:
+            # The sample keeps the scale of the whole, on which it was recovered.
+            own = replace(trial._job(sample.images, Layout(shape, axis)), scaling=job.scaling)
+            solution: _core.Solution = trial._solve(own, sample, None, seed, Progress(False))
             return solution
 
-        axis = self._untuned(job, seed).tube_axis(images, solve)
-        return self._job(images, Layout(images.shape[1:], axis))
+        return self._job(
+            data.images, Layout(shape, self._untuned(job, seed).tube_axis(data, solve))
+        )
 
     def _solve(
-        self, job: Job, tensor: Array, dictionary: Array | None, seed: int, progress: Progress
+        self, job: Job, data: Prepared, dictionary: Array | None, seed: int, progress: Progress
     ) -> _core.Solution:
+        tensor = job.tensor(data.images)
+        if job.recovers and data.low_rank is not None:
+            dictionary = job.layout.arrange(data.low_rank).astype(job.dtype)
+
         def choose_weights(atoms: Array, transform: _core.Transform) -> tuple[float, float, float]:
             progress.stage("choosing weights")
-            beta, level = self._untuned(job, seed).noise(tensor, atoms, transform)
-            model = self._model(
-                Problem(job.layout.rows, tensor.shape[1], job.layout.tubes, beta, level)
+            weighs_spikes = is_auto(getattr(self, "lam", None))
+            noise = self._untuned(job, seed).noise(data, tensor, atoms, transform, weighs_spikes)
+            model = self._model(Problem(job.layout.rows, tensor.shape[1], job.layout.tubes, noise))
+            is_slow = (
+                model.solver == _core.Solver.paper and data.images.ndim == 2 and noise.beta > 1
             )
-            is_magnified = len(job.layout.image_shape) == 1 and beta > 1
-            return model.lam, model.beta, (2 * beta) ** 0.5 if is_magnified else 1
+            return model.lam, model.beta, (2 * noise.beta) ** 0.5 if is_slow else 1
 
         return job.solve(
             tensor, dictionary, choose_weights if self._weighs_noise else None, progress
@@ -239,13 +271,18 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         affinity = sharpen(fused, choose_sharpening(sharpening, len(fused)), float(self.power))
         return spectral_cut(affinity, self.n_clusters, self.n_init, random)
 
-    def _record_solution(self, job: Job, solution: _core.Solution, shape: tuple[int, ...]) -> None:
+    def _record_solution(
+        self, job: Job, solution: _core.Solution, origin: Array | None, shape: tuple[int, ...]
+    ) -> None:
         self.basis_, self.ranks_ = to_basis(solution.transform), np.array(solution.ranks)
         self.z_factors_, self.l_factors_ = solution.z_factors, solution.l_factors
         self.recovered_ = as_given(job.to_images(solution.recovered), shape)
+        if origin is not None:
+            self.recovered_ = self.recovered_ + origin.reshape(shape[1:])
         self.sparse_noise_ = as_given(job.to_images(solution.sparse_noise, shift=False), shape)
         self.dense_noise_ = as_given(job.to_images(solution.dense_noise, shift=False), shape)
         self.stop_reason_ = solution.summary.reason.name
+        self.optimality_gap_ = solution.optimality_gap
         self.n_iter_ = len(solution.summary.history)
         self.history_ = history_of(solution.summary)
         self.denoising_history_ = history_of(solution.denoising)

@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 
 from .. import _core
-from .._base import Basis
+from .._base import Basis, is_auto
 from .._method import Problem, tbtlrr_model
 from .subspace import SubspaceClustering
 
@@ -11,13 +11,14 @@ class TBTLRR(SubspaceClustering):
     """Clustering by transformed bilateral tensor low-rank representation.
 
     The images, scaled to [0, 1], are the lateral slices of a tensor X, and D is X denoised by
-    TRPCA. With * the t-product, the model is::
+    TRPCA; or under a weight of "auto", as `AutoTRPCA` recovers it. With * the t-product, the
+    model is::
 
         minimise    TTNN(Z) + TTNN(L) + lam * sum(sqrt(|E|)) + beta * |N|^2
         subject to  X = D * Z + L * D + E + N
 
     The slices of |Z| are fused into an affinity, which is sharpened and cut spectrally. Without
-    labels to tune on, use ``TBTLRR(k, beta="auto", power="auto")``.
+    labels to tune on, use ``TBTLRR(k, lam="auto", beta="auto", power="auto")``.
 
     Parameters
     ----------
@@ -33,8 +34,15 @@ class TBTLRR(SubspaceClustering):
     tube_axis : {"width", "height", "channels", "auto", None}
         The image axis that runs along the tubes; the other axes are stacked into the rows.
         With None, or where the input has no such axis, the tensor has one slice.
-    fusion : {"diagonal", "mean"}
-        Weigh the slices of |Z| by their diagonal ratio, or equally.
+    solver : {"auto", "paper", "optimal"}
+        "paper" is Algorithm 1, which stops once the constraint is met. "optimal" runs until the
+        duality gap is within `gap_tol`. "auto" is "optimal" if `beta` is "auto".
+    gap_tol : float from 1e-12 to 1
+        The `optimality_gap_` at which the optimal solver stops.
+    fusion : {"auto", "diagonal", "mean", "transformed"}
+        Weigh the slices of |Z| by their diagonal ratio, or equally; or add the absolute values of
+        its transformed slices, which no sign of the transform changes. "auto" is "transformed"
+        under power="auto", and otherwise "diagonal".
     sharpening : {"auto", "exact", "cosine", None}
         "exact" factorises the fused matrix, and "cosine" scales it by its diagonal. "auto" is
         "exact" up to 3,000 images. None uses the fused matrix as it is.
@@ -44,15 +52,17 @@ class TBTLRR(SubspaceClustering):
         TRPCA's weight; by default 5 / sqrt(max(rows, n) * tubes), with 1 for 5 under Fourier.
     denoise_schedule : {"auto", "authors", "quick"} or dict
         TRPCA's. "auto" is "quick" for images under power="auto". A dict replaces some of the
-        authors' "mu", "rho", "mu_max", "tol" and "max_iter".
+        authors' "mu", "rho", "mu_max", "tol" and "max_iter". Any choice of this or of
+        `denoise_lam` keeps TRPCA under a weight of "auto" too.
     mu, mu_max : float from 1e-12 to 1e12
-        ADMM's first and largest penalty parameter.
+        The first and the largest penalty parameter of the paper's solver.
     rho : float from 1 to 100
         Its growth in each iteration.
     tol : float
-        Stop when no residual entry exceeds this. It is raised to what `dtype` can resolve.
+        It stops when no residual entry exceeds this, which is raised to what `dtype` can resolve.
     max_iter : int
-        The most iterations of the ADMM. Reaching it gives a `ConvergenceWarning`.
+        The most iterations, or rounds of the optimal solver. Reaching it gives a
+        `ConvergenceWarning`.
     n_init : int
         Starts of k-means.
     dtype : {"float64", "float32"}
@@ -69,8 +79,10 @@ class TBTLRR(SubspaceClustering):
     labels_ : (n,) array
     confidence_, outlier_score_ : (n,) arrays
         As `assign` gives them for new images.
-    groups_, tree_, cluster_names_, exemplars_, duplicate_of_, image_names_, separation_, notes_
+    groups_, tree_, cluster_names_, exemplars_, duplicate_of_, image_names_, notes_
         As for `AutoTBTLRR`, from the neighbours that `assign` uses.
+    separation_ : float
+        As for `AutoTBTLRR`, from each image's strongest links in the affinity.
     affinity_matrix_ : (n, n) array, sparse under power="auto"
     embedding_ : (n, n_clusters) array
         The spectral embedding that k-means clustered. Under power="auto" it has no columns.
@@ -81,12 +93,18 @@ class TBTLRR(SubspaceClustering):
     z_factors_, l_factors_ : pair of arrays
         Their t-products under `basis_` are Z and L. `coefficients()` forms Z.
     ranks_ : array
-        The rank of each transformed slice of D.
+        The rank of each transformed slice of D. Where the optimum has a closed form, only the
+        directions that get a coefficient count.
     slice_weights_ : array
     recovered_, sparse_noise_, dense_noise_ : arrays
-        D * Z + L * D, E and N, in the shape and units of the input. They add up to it.
+        D * Z + L * D, E and N, in the shape and units of the input. They add up to it, with
+        its missing values filled in.
     history_, denoising_history_ : dict of arrays
-        "mu", "residual" (root mean square) and "objective", for each iteration.
+        "mu", "residual" (root mean square) and "objective", for each iteration. Under the
+        optimal solver, "mu" is 0 and "residual" is the gap.
+    optimality_gap_ : float
+        With E held as it is, at most this share of the rest of the objective could still be saved.
+        It is 1 if the constraint was not met, and NaN under a penalty other than the nuclear norm.
     stop_reason_ : {"converged", "iteration_limit"}
     n_iter_ : int
 
@@ -108,6 +126,13 @@ class TBTLRR(SubspaceClustering):
     beta: float | str | None = 1.0
     basis: Basis = "learned"
     tube_axis: str | None = "width"
+    fusion: str = "auto"
+    solver: str = "auto"
+    gap_tol: float = 5e-4
 
     def _model(self, problem: Problem) -> _core.Options:
-        return tbtlrr_model(problem, self.lam, self.beta, self.basis)
+        return tbtlrr_model(problem, self.lam, self.beta, self.basis, self.solver, self.gap_tol)
+
+    def _takes_recovery(self) -> bool:
+        is_default = self.denoise and self.denoise_lam is None and is_auto(self.denoise_schedule)
+        return is_default and self._weighs_noise

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from .._base import Array, Frame, Scaling, data_range
+from .._base import Array, Frame, Scaling, data_range, filled_from_nearest
 
 
 def to_picture(image: Array, scaling: Scaling, side: int | None = None) -> Image.Image:
     """Grey or RGB, and at most `side` pixels each way. A table's row becomes a strip."""
     scaled = scaling.apply(image.clip(scaling.low, scaling.high), np.float32)
-    levels = (255 * scaled).round().astype(np.uint8)
+    levels = np.nan_to_num(255 * scaled).round().astype(np.uint8)
     if levels.ndim == 1:
         levels = np.tile(levels, (max(1, min(len(levels), 64) // 2), 1))
     elif levels.ndim == 3:
@@ -33,6 +33,7 @@ def as_photograph(frame: Frame) -> Image.Image:
     """In 8-bit RGB, by a rule that looks at this image alone."""
     if isinstance(frame, Image.Image):
         return frame.convert("RGB")
+    frame = filled_from_nearest(frame[None])[0]
     scaling = data_range(frame[None])[0]
     low, high = scaling.low, scaling.high
     fits_a_byte = frame.dtype != np.uint16 and low >= 0 and high <= 255

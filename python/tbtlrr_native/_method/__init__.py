@@ -1,9 +1,10 @@
 """The paper: TRPCA and recovery, each method's parts, fusion, sharpening and the cut."""
 
 from .basis import learned_from, to_basis, to_transform
-from .dense_affinity import SHARPENINGS, absolute_spectrum, choose_sharpening, sharpen
+from .dense_affinity import SHARPENINGS, absolute_spectrum, choose_sharpening, separation, sharpen
 from .job import DenoiseSchedule, Job, MethodFit, denoising_schedule
 from .models import (
+    Noise,
     Problem,
     btlrr_model,
     escfe_model,
@@ -14,7 +15,8 @@ from .models import (
     tlrr_model,
     ts1llrr_model,
 )
-from .recovery import Recovery, part_dtype
+from .prepared import Prepared, column_means, near_origin
+from .recovery import Recovery, looks_damaged, part_dtype, recovery_note
 from .spectral import SpectralCut, kmeans_labels, leading_eigenpairs, spectral_cut, unit_rows
 from .summary import history_of, warn_if_unconverged
 from .trpca import trpca_split, with_first_guess

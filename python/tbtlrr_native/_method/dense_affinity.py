@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .. import _core
 from .._base import Array, interruptible
 
 SHARPENINGS = ("auto", "exact", "cosine", None)
@@ -64,3 +65,17 @@ def sharpen(fused: Array, sharpening: str | None, power: float) -> Array:
         np.minimum(np.abs(block, out=block), 1, out=block)
         block **= power
     return fused
+
+
+def separation(affinity: Array, power: float, labels: Array) -> float:
+    """The share of each image's strongest links that stay in its cluster, beyond chance."""
+    count = min(_core.CutOptions().neighbours + 1, len(affinity) - 1)
+    indices = np.empty((len(affinity), count), np.int32)
+    for rows in _blocks(len(affinity)):
+        weakness = -affinity[rows]
+        np.fill_diagonal(weakness[:, rows.start :], 1)
+        strongest = np.argpartition(weakness, count, axis=1)[:, :count]
+        order = np.argsort(np.take_along_axis(weakness, strongest, 1), axis=1)
+        indices[rows] = np.take_along_axis(strongest, order, 1)
+    cosines = (np.take_along_axis(affinity, indices, 1) ** (1 / power)).astype(np.float32)
+    return _core.separation(indices.T[:, :, None], cosines.T[:, :, None], labels.tolist())

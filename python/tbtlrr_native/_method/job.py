@@ -9,6 +9,7 @@ import numpy as np
 from .. import _core
 from .._base import Array, Layout, Progress, Scaling, Stack, check_choice, check_schedule
 from .dense_affinity import symmetrise
+from .recovery import Recovery
 
 DenoiseSchedule = str | Mapping[str, float]
 # From the dictionary and the transform: lam, beta, and a factor by which to magnify the data.
@@ -23,7 +24,8 @@ class Job:
     dtype: np.dtype[Any]
     model: _core.Options
     quick_denoising: bool
-    by_diagonal_ratio: bool  # Whether that weighs the slices of Z. If not, they weigh the same.
+    recovers: bool  # Whether the dictionary is what `AutoTRPCA` recovers, and not what TRPCA does.
+    fusion: _core.Fusion
     threads: int
 
     def tensor(self, images: Array) -> Array:
@@ -52,9 +54,12 @@ class Job:
         """The symmetric fused matrix, and the slices' weights in it."""
         z = *solution.z_factors, solution.transform, solution.ranks
         weights = [1 / self.layout.tubes] * self.layout.tubes
-        if self.by_diagonal_ratio and self.layout.tubes > 1:
+        if self.fusion == _core.Fusion.diagonal and self.layout.tubes > 1:
             weights = _core.diagonal_ratio_weights(*z, self.threads)
-        fused = _core.fuse(*z, weights, self.threads)[:, :, 0].T
+        if self.fusion == _core.Fusion.transformed:
+            fused = _core.fuse_transformed(*z, self.threads)[:, :, 0].T
+        else:
+            fused = _core.fuse(*z, weights, self.threads)[:, :, 0].T
         symmetrise(fused)
         return fused, np.array(weights)
 
@@ -81,7 +86,10 @@ class MethodFit(NamedTuple):
     source: Stack  # The same, in their files if they came from files.
     layout: Layout
     scaling: Scaling
+    origin: Array | None
+    recovery: Recovery | None
     has_no_data: bool
     seed: int
     found: Any  # The labels of the spectral cut, or the whole result of the sparse one.
+    separation: float
     subspaces: Any  # The embedding of a table that fell into subspaces.

@@ -1,60 +1,78 @@
 """TBTLRR and the methods that it is compared with, each as a choice of the one ADMM's parts."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import _core
-from .._base import Basis, check_number, check_weight, is_auto
+from .._base import Basis, check_choice, check_number, check_weight, is_auto
 from .basis import to_transform
 
 Weight = float | str | None  # None leaves the term out, or takes the method's usual weight.
-_OUTLYING = 4  # Noise levels from which an entry is sparse noise. A lower bar slows the ADMM.
 # ETLRR's beta, as a fraction of lam * sqrt(image size). At 1 no image would be an outlier, and near
 # 0 all would.
 _IMAGE_SHARE = 0.7
 
 
-@dataclass(frozen=True)
-class Problem:
-    """The tensor's shape, and the noise from which a weight of "auto" follows."""
+class Noise(NamedTuple):
+    """What a weight of "auto" follows from."""
+
+    beta: float = 1.0  # The weight of a Gaussian term that leaves the noise unexplained.
+    level: float = 1.0  # The root mean square of what it leaves.
+    outlying: float = 4.0  # From this size on, an entry is likelier to be sparse noise.
+
+    @property
+    def slope(self) -> float:
+        """The weight of an l1 term that pulls as hard."""
+        return 2 * self.beta * self.level
+
+
+class Problem(NamedTuple):
+    """The tensor's shape, and its noise."""
 
     rows: int
     images: int
     tubes: int
-    noise_beta: float = 1.0  # The weight of a Gaussian term that leaves so much unexplained.
-    noise_level: float = 1.0  # Its root mean square.
-
-    @property
-    def noise_slope(self) -> float:
-        """The weight of an l1 term that pulls as hard."""
-        return 2 * self.noise_beta * self.noise_level
+    noise: Noise = Noise()
 
 
 def _weight(name: str, value: object, automatic: float) -> float:
     return float(np.clip(automatic, 1e-12, 1e12)) if is_auto(value) else check_weight(name, value)
 
 
-def tbtlrr_model(problem: Problem, lam: Weight, beta: Weight, basis: Basis) -> _core.Options:
+def _paper_model(basis: Basis) -> _core.Options:
     model = _core.Options()
-    model.transform = to_transform(basis)
+    model.transform, model.solver = to_transform(basis), _core.Solver.paper
+    return model
+
+
+def tbtlrr_model(
+    problem: Problem, lam: Weight, beta: Weight, basis: Basis, solver: str, gap_tol: float
+) -> _core.Options:
+    check_choice("solver", solver, ("auto", "paper", "optimal"))
+    if solver == "optimal" and beta is None:
+        raise ValueError("solver is 'optimal', which needs the Gaussian term, but beta is None")
+    model = _paper_model(basis)
+    model.gap_tol = check_number("gap_tol", gap_tol, 1e-12, 1)
+    if solver == "optimal" or (is_auto(solver) and is_auto(beta)):
+        model.solver = _core.Solver.optimal
     if beta is None:
         model.dense_noise = _core.DenseNoise.none
     else:
-        model.beta = _weight("beta", beta, problem.noise_beta)
+        model.beta = _weight("beta", beta, problem.noise.beta)
     if lam is None:
         model.sparse_noise = _core.SparseNoise.none
     else:
         # An entry goes to E once it passes 1.5 (lam / (2 beta))^(2/3).
-        dense = problem.noise_beta if beta is None else model.beta
-        model.lam = _weight("lam", lam, 2 * dense * (_OUTLYING * problem.noise_level / 1.5) ** 1.5)
+        dense = problem.noise.beta if beta is None else model.beta
+        model.lam = _weight("lam", lam, 2 * dense * (problem.noise.outlying / 1.5) ** 1.5)
     return model
 
 
 def _l1_model(basis: str, lam: float) -> _core.Options:
-    model = _core.Options()
-    model.transform, model.lam = to_transform(basis), lam
+    model = _paper_model(basis)
+    model.lam = lam
     model.sparse_noise, model.dense_noise = _core.SparseNoise.l1, _core.DenseNoise.none
     return model
 
@@ -62,7 +80,7 @@ def _l1_model(basis: str, lam: float) -> _core.Options:
 def btlrr_model(problem: Problem, lam: Weight) -> _core.Options:
     usual = (max(problem.rows, problem.images) * problem.tubes) ** -0.5
     # Above the usual weight, Z starts to fit what denoising took out of the dictionary.
-    automatic = min(problem.noise_slope, usual)
+    automatic = min(problem.noise.slope, usual)
     return _l1_model("fourier", usual if lam is None else _weight("lam", lam, automatic))
 
 
@@ -83,7 +101,7 @@ def etlrr_model(problem: Problem, lam: Weight, beta: Weight) -> _core.Options:
 
 def llrr_model(problem: Problem, lam: Weight, penalty_slope: float = 1) -> _core.Options:
     """`penalty_slope` is that of the penalty on a singular value, at zero."""
-    return _l1_model("identity", _weight("lam", lam, penalty_slope * problem.noise_slope))
+    return _l1_model("identity", _weight("lam", lam, penalty_slope * problem.noise.slope))
 
 
 def irfllrr_model(problem: Problem, lam: Weight, p: float, c: float) -> _core.Options:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._base import PIXEL_TYPES, Array, Progress, import_dask, run_length
+from .._base import PIXEL_TYPES, Array, Progress, Scaling, chunks, import_dask, run_length
 
 _MOST_BANDS = 500  # That are recovered together.
 
@@ -22,6 +22,24 @@ def _as_native(images: Array) -> Array:
     dtype = images.dtype if images.dtype in PIXEL_TYPES else part_dtype(images.dtype)
     shape = (1, images.shape[1]) if images.ndim == 2 else images.shape[1:3]
     return np.ascontiguousarray(images, dtype).reshape(len(images), *shape, -1)
+
+
+def looks_damaged(images: Array, threads: int, *, only_aligned: bool = False) -> bool:
+    """Whether a small sample has noise or damage that is worth removing before clustering."""
+    return images.ndim > 2 and _core.looks_damaged(_as_native(images), only_aligned, threads)
+
+
+def recovery_note(recovery: "Recovery | None", scaling: Scaling, only_fills: bool) -> list[str]:
+    """What a clusterer says of the model that it learned from its scaled input."""
+    if recovery is None:
+        return []
+    if only_fills or not recovery.finds_damage:
+        return ["Missing values were filled in from the rest of the input."]
+    noise = scaling.undo(np.array([recovery.noise_level]), shift=False)[0]
+    return [
+        f"The images were recovered from noise of {noise:.3g}, from damage to "
+        f"{recovery.damaged_share:.1%} of their values, and from any missing ones."
+    ]
 
 
 @dataclass(frozen=True)
@@ -49,12 +67,33 @@ class Recovery:
     patterns: Array
 
     @classmethod
-    def learn(cls, images: Array, layout: str, threads: int, progress: Progress) -> "Recovery":
-        kind = _core.RecoveryLayout.__members__[layout]
-        model = _core.learn_recovery(_as_native(images), kind, threads, progress.solver_callback)
+    def learn(
+        cls,
+        images: Array,
+        layout: str,
+        threads: int,
+        progress: Progress,
+        are_separate: bool = False,
+    ) -> "Recovery":
+        options = _core.RecoveryLayout.__members__[layout], are_separate
+        model = _core.learn_recovery(
+            _as_native(images), *options, threads, progress.solver_callback
+        )
         values: dict[str, Any] = {field.name: getattr(model, field.name) for field in fields(cls)}
         values["layout"] = model.layout.name
         return cls(**values)
+
+    @property
+    def finds_damage(self) -> bool:
+        return bool(self.noise_level or self.damaged_share)
+
+    def restored(self, images: Array, threads: int) -> Array:
+        """The low-rank part. A table only gets its missing values from it, since what tells its
+        clusters apart can be as weak as its noise."""
+        result = np.empty(images.shape, part_dtype(images.dtype))
+        for run in chunks(images):
+            result[run] = self.parts(images[run], threads)[0]
+        return np.where(np.isnan(images), result, images) if images.ndim == 2 else result
 
     def run_length(self, image_shape: tuple[int, ...]) -> int:
         """How many images to give to `parts` at a time."""
@@ -76,10 +115,10 @@ class Recovery:
     def lazy_parts(self, images: Any) -> tuple[Any, ...]:
         """`parts` of a Dask array, as Dask arrays."""
         dask = import_dask()
-        chunks = dict.fromkeys(range(1, images.ndim), -1)
+        sizes = dict.fromkeys(range(1, images.ndim), -1)
         if self.layout == "bands":
-            chunks[0] = self.run_length(images.shape[1:])
-        whole, dtype = images.rechunk(chunks), part_dtype(images.dtype)
+            sizes[0] = self.run_length(images.shape[1:])
+        whole, dtype = images.rechunk(sizes), part_dtype(images.dtype)
         stacked = dask.array.map_blocks(
             _stacked_parts,
             whole,

@@ -48,7 +48,10 @@ RECORDS: dict[str, tuple[type, str]] = {
         "weights landmark_scores group_scores group_names name_labels landmark_confidence "
         "settled_codes settled_labels",
     ),
-    "Preparation": (Preparation, "kind scaling centre radius has_no_data marks_blanks"),
+    "Preparation": (
+        Preparation,
+        "kind scaling centre radius has_no_data marks_blanks origin usual recovery",
+    ),
     "Scaling": (Scaling, "low high"),
     "View": (View, "features embedding weight points cells"),
     "PlainView": (PlainView, "features points cells"),
@@ -84,5 +87,5 @@ FITTED = {
 FITTED |= dict.fromkeys(
     _METHODS,
     _EVERY + "lam_ basis_ ranks_ z_factors_ l_factors_ recovered_ sparse_noise_ dense_noise_ "
-    "stop_reason_ n_iter_ denoising_history_ slice_weights_ embedding_",
+    "stop_reason_ n_iter_ denoising_history_ slice_weights_ embedding_ optimality_gap_",
 )

@@ -37,6 +37,8 @@ def check_usable(model: Any, taught: Taught) -> None:
     )
     if not consistent:
         raise ValueError("its parts do not fit together")
+    if predictor.preparation.recovery is not None:
+        check_recovery(predictor.preparation.recovery)
     if math.prod(shape) <= 10**7:  # Whatever else is wrong shows in a trial run.
         with np.errstate(all="raise", under="ignore"):
             _without_network(predictor).assign(np.zeros((1, *shape)), 1, Progress(False))

@@ -1,5 +1,6 @@
 """From each version of the model file to the next. These change records, and use no estimator."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -74,8 +75,12 @@ def _from_version_2(file: _Contents) -> None:
 
 
 def _from_version_3(file: _Contents) -> None:
-    """Its answers, which have no order and no source, become the ledger."""
+    """Its answers, which have no order and no source, become the ledger. It has no recovery,
+    and no record of how near its solver came to the optimum."""
     sorting, fitted = file.pop("sorting"), file["fitted"]
+    file["predictor"]["preparation"].update(origin=None, usual=None, recovery=None)
+    if file["estimator"] != "AutoTBTLRR":
+        fitted["optimality_gap_"] = math.nan
     answers = zip(sorting.pop("answered"), sorting.pop("answers"), strict=True)
     ledger = tuple(
         Record("Answer", image=i, name=name, given_to="image", source="") for i, name in answers

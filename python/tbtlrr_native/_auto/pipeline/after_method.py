@@ -20,7 +20,13 @@ def label_after(fit: MethodFit, threads: int) -> Labelled:
     image. That embedding finds a new image's neighbours."""
     images, cutter = fit.images, Cutter(fit.seed, threads)
     embedding, clustering = fit.subspaces, fit.found
-    tensor = fit.layout.to_tensor(images, fit.scaling, np.float32)
+    preparation = Preparation(
+        "plain", fit.scaling, has_no_data=fit.has_no_data, origin=fit.origin, recovery=fit.recovery
+    )
+    prepared = np.concatenate([preparation.apply(images[run], threads) for run in chunks(images)])
+    if images.ndim == 2:
+        preparation = replace(preparation, usual=prepared.mean(axis=0))
+    tensor = fit.layout.arrange(prepared)
     if embedding is None:
         whole = _core.factorise(tensor, threads)
         projection = _core.narrow_projection(whole, _core.LINEAR_MODEL_RANK, None)
@@ -32,10 +38,9 @@ def label_after(fit: MethodFit, threads: int) -> Labelled:
     voter = SearchedView(view, view.index.nearest_others(reach, threads))
     if not isinstance(clustering, Clustering):
         clustering = cutter.clustering_from_labels([voter.embedded], clustering)
+        clustering = replace(clustering, separation=fit.separation)
 
     # Every image was clustered directly, copies and blanks too.
-    preparation = Preparation("plain", fit.scaling, has_no_data=fit.has_no_data)
-    prepared = np.concatenate([preparation.apply(images[run]) for run in chunks(images)])
     sketches = np.concatenate([sketches_of(prepared[run], threads) for run in chunks(images)])
     preparation = replace(preparation, marks_blanks=has_few_blanks(sketches, 1))
     every, originals = np.arange(len(images)), find_copies(sketches, threads)

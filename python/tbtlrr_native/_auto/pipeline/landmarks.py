@@ -6,7 +6,8 @@ from typing import cast
 
 import numpy as np
 
-from ..._base import Array, Progress, Stack, data_range, require_memory, take
+from ..._base import Array, Progress, Stack, data_range, has_nan, require_memory, take
+from ..._method import Recovery, looks_damaged
 from ..backbone import Embedder
 from ..copies import are_blank, exact_copies, find_copies, first_of_each, sketches_of
 from ..features import MOST_BLANK, WORKING_SIDE, Preparation
@@ -43,6 +44,8 @@ class Draw:
         scaling, has_no_data = data_range(images, settings.threads)
         self._preparation = Preparation("images", scaling, has_no_data=has_no_data)
         self._records: Array | None = None
+        self._recovery: Recovery | None = None
+        self._screens = settings.denoise is not False
         self.image_shape = images.shape[1:]
 
     def __len__(self) -> int:
@@ -57,7 +60,9 @@ class Draw:
             if self._images.ndim == 2:
                 preparation = preparation.for_table(take(self._images, drawn))
             self._progress.stage("reading", len(drawn), " images")
-            prepared = take(self._images, drawn, preparation.apply, threads, self._progress)
+            prepared = take(self._images, drawn, preparation.with_holes, threads, self._progress)
+            preparation = replace(preparation, recovery=self._recovery_for(prepared))
+            prepared = preparation.restored(prepared, threads)
         if tokens:
             records = self._embedded(len(drawn))
             embedded, sketches = records["tokens"], records["sketch"]
@@ -74,6 +79,17 @@ class Draw:
         return Landmarks(
             drawn[kept], preparation, prepared, embedded, drawn, sketches, originals, embedder
         )
+
+    def _recovery_for(self, prepared: Array) -> Recovery | None:
+        """Learned once, from the first images that need it."""
+        threads, screens, self._screens = self._settings.threads, self._screens, False
+        if self._recovery is None and (
+            has_nan(prepared) or (screens and looks_damaged(prepared, threads, only_aligned=True))
+        ):
+            self._recovery = Recovery.learn(
+                prepared, "auto", threads, self._progress, are_separate=True
+            )
+        return self._recovery
 
     def _embedded(self, count: int) -> Array:
         embedder, threads = self._settings.embedder, self._settings.threads
