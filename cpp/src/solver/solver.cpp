@@ -39,7 +39,7 @@ void write_result(Solution<S> solution, const std::vector<Svd<S>>& dictionary,
     Dense<S>::add(slice(slices, k), Matrix<S>(solution.l[k] * sigma.asDiagonal()),
                   dictionary[k].vh);
   });
-  result.recovered = domain.inverse(slices.view());
+  result.recovered = domain.inverse(std::move(slices));
   result.sparse_noise = solution.sparse_noise.size() > 0 ? std::move(solution.sparse_noise)
                                                          : Tensor<T>(rows, cols, domain.tubes());
   result.ranks.clear();

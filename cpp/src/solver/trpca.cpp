@@ -20,8 +20,8 @@ TrpcaResult<T> split(TensorView<T> x, const T* observed, double share_observed,
   if (!options.lambda) options.lambda = default_lambda(x, textbook) / std::sqrt(share_observed);
   return in_domain<T>(resolved, x.tubes, [&](const auto& domain) {
     auto parts = robust_pca(x, domain, options, scope, true, observed);
-    return TrpcaResult<T>{domain.inverse(parts.low_rank.view()), std::move(parts.sparse), resolved,
-                          std::move(parts.summary)};
+    return TrpcaResult<T>{domain.inverse(std::move(parts.low_rank)), std::move(parts.sparse),
+                          resolved, std::move(parts.summary)};
   });
 }
 

@@ -133,13 +133,28 @@ Tensor<RealOf<S>> Domain<S>::inverse(TensorView<S> x) const {
 }
 
 template <class S>
+Tensor<RealOf<S>> Domain<S>::inverse(Tensor<S>&& x) const {
+  if constexpr (kIsComplex<S>) {
+    return inverse(x.view());
+  } else {
+    const Index positions = x.rows() * x.cols(), chunk = chunk_size();
+    parallel_for(ceil_div(positions, chunk), [&](Index task, int) {
+      const Index first = task * chunk, count = std::min(chunk, positions - first);
+      const Matrix<S> part = MatrixMap<S>(x.data(), positions, slices()).middleRows(first, count);
+      inverse(part.data(), count, count, slices(), x.data() + first, positions);
+    });
+    return std::move(x);
+  }
+}
+
+template <class S>
 Tensor<RealOf<S>> Domain<S>::inverse(const std::vector<Operand<S>>& parts, Index rows,
                                      Index cols) const {
   Tensor<S> padded(rows, cols, slices());
   parallel_for(slices(), [&](Index k, int) {
     slice(padded, k).topLeftCorner(parts[k].rows, parts[k].cols) = parts[k].copy();
   });
-  return inverse(padded.view());
+  return inverse(std::move(padded));
 }
 
 template <class S>

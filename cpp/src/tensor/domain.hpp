@@ -57,6 +57,8 @@ class Domain {
 
   Tensor<S> forward(TensorView<T> x) const;
   Tensor<T> inverse(TensorView<S> x) const;
+  /// The same in the memory of `x`, where the slices are real.
+  Tensor<T> inverse(Tensor<S>&& x) const;
   /// The rows x cols tensor whose transformed slices are these, padded with zeros.
   Tensor<T> inverse(const std::vector<Operand<S>>& slices, Index rows, Index cols) const;
 

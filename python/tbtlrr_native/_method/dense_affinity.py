@@ -38,7 +38,8 @@ def inverse_root(values: Array) -> Array:
 
 
 def whole_spectrum(symmetric: Array) -> tuple[Array, Array]:
-    return interruptible(lambda: np.linalg.eigh(symmetric))
+    # The transpose is the same matrix, in the order that LAPACK reads.
+    return interruptible(lambda: np.linalg.eigh(symmetric.T))
 
 
 def absolute_spectrum(fused: Array) -> Array:

@@ -13,8 +13,9 @@ from sklearn.exceptions import ConvergenceWarning
 from .._base import Array, at_most_threads, interruptible, require_memory
 from .dense_affinity import inverse_root, symmetrise, whole_spectrum
 
-_BRIEF_UP_TO = 1500  # SciPy's subset search is faster, but cannot be interrupted.
-_DIRECT_UP_TO = 3000
+_DIRECT_UP_TO = (
+    3000  # SciPy's subset search cannot be interrupted, and takes a second at this size.
+)
 _RESTARTS = 50
 _SHIFT = 1e-12  # Just enough to make the Laplacian definite in float64.
 
@@ -53,8 +54,8 @@ def spectral_embedding(affinity: Array, size: int, random: np.random.RandomState
 def leading_eigenpairs(matrix: Array, count: int) -> tuple[Array, Array]:
     """The largest `count` eigenvalues of a symmetric matrix, in rising order, and their vectors."""
     n = len(matrix)
-    if n <= _BRIEF_UP_TO:
-        values, vectors = eigh(matrix, subset_by_index=[n - count, n - 1])
+    if n <= _DIRECT_UP_TO:
+        values, vectors = eigh(matrix.T, subset_by_index=[n - count, n - 1], check_finite=False)
         if len(values) == count:  # The subset search can lose a much-repeated value.
             return values, vectors
     values, vectors = whole_spectrum(matrix)
@@ -62,7 +63,8 @@ def leading_eigenpairs(matrix: Array, count: int) -> tuple[Array, Array]:
 
 
 def _by_factorising(links: Array, scale: Array, diagonal: Array, size: int) -> Array:
-    matrix = links * scale * scale[:, None]
+    matrix = links * scale
+    matrix *= scale[:, None]
     np.fill_diagonal(matrix, diagonal)
     return leading_eigenpairs(matrix, size)[1]
 
