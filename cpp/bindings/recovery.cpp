@@ -27,8 +27,8 @@ template <class Pixel>
 void bind_pixel_type(py::module_& m) {
   m.def("learn_recovery", [](const Images<Pixel>& x, RecoveryLayout layout, bool are_separate,
                              int threads, const py::object& callback) {
-    RecoveryOptions options{layout};
-    options.are_separate = are_separate;
+    RecoveryOptions options = are_separate ? kSeparateImages : RecoveryOptions();
+    options.layout = layout;
     return run(threads, callback,
                [&, v = pixels_view(x)](auto& e) { return learn_recovery(v, options, e); });
   });

@@ -198,8 +198,9 @@ void bind_solvers(py::module_& m) {
         const py::gil_scoped_acquire gil;
         // With an owner it is not copied. It lasts only for the call.
         const Array<T> borrowed({atoms.rows, atoms.cols, atoms.tubes}, atoms.data, py::none());
-        const auto chosen = py::cast<std::array<double, 3>>(choose_weights(borrowed, t));
-        return Weights{chosen[0], chosen[1], chosen[2]};
+        using Chosen = std::tuple<double, double, double, std::optional<double>>;
+        const auto [lambda, beta, gain, own] = py::cast<Chosen>(choose_weights(borrowed, t));
+        return Weights{lambda, beta, gain, own};
       };
     }
     auto [result, weights] =

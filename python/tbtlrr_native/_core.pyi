@@ -275,7 +275,7 @@ def represent(
     model: Options,
     quick: bool,
     dictionary: Array | None,
-    choose_weights: Callable[[Array, Transform], tuple[float, float, float]] | None,
+    choose_weights: Callable[[Array, Transform], tuple[float, float, float, float | None]] | None,
     threads: int,
     callback: _Callback,
     /,

@@ -48,6 +48,8 @@ struct Options {
   Schedule schedule = {};
   Solver solver = Solver::automatic;
   double gap_tolerance = 5e-4;  ///< The `optimality_gap` at which the optimal solver stops.
+  /// The dictionary loses its singular values up to this, which saves time and memory.
+  double dictionary_floor = 0;
 };
 
 /// The t-product left * right, kept as its two thin factors.

@@ -32,6 +32,8 @@ Result<T> solve_weighted(TensorView<T> x, TensorView<T> dictionary, Options mode
   const double gain = weights.gain;
   model.lambda = weights.lambda / std::pow(gain, facts(model.sparse_noise).degree);
   model.beta = weights.beta / std::pow(gain, facts(model.dense_noise).degree);
+  if (weights.dictionary_beta) model.dictionary_floor = cutoff_of(*weights.dictionary_beta);
+  model.dictionary_floor *= gain;
   if (gain == 1) return solve(x, dictionary, model, execution);
   Result<T> result = solve(times(x, gain).view(), times(dictionary, gain).view(), model, execution);
   for (Tensor<T>* part : {&result.recovered, &result.sparse_noise, &result.dense_noise}) {

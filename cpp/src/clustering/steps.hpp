@@ -12,6 +12,9 @@ struct Weights {
   /// values far under 1, and would stop before it reached the weak directions that tell subspaces
   /// apart.
   double gain = 1;
+  /// If set, the dictionary keeps only the directions that it would use to represent itself under
+  /// this beta. The weaker ones would fit little but noise.
+  std::optional<double> dictionary_beta = {};
 };
 
 template <class T>

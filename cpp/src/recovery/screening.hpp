@@ -5,8 +5,8 @@
 
 namespace tbtlrr {
 
-inline constexpr RecoveryOptions kSeparateImages{RecoveryLayout::automatic,
-                                                 RecoveryOptions().sample_values, true};
+/// Half of the usual sample: it is quicker, and the clusters are as good.
+inline constexpr RecoveryOptions kSeparateImages{RecoveryLayout::automatic, 600'000, true};
 
 /// Learns from a small sample, and says whether that has noise or damage worth removing. With
 /// `only_aligned`, a set of any other layout is passed at once.

@@ -50,7 +50,7 @@ std::vector<Svd<float>> left_svds(TensorView<float> slices) {
 
 /// The singular value at which the model stops spending coefficients.
 double cutoff_for(std::vector<double> sigma, const ProjectionOptions& options) {
-  if (options.beta) return 1 / std::sqrt(2 * *options.beta);
+  if (options.beta) return cutoff_of(*options.beta);
   if (sigma.empty()) return 1;
   std::sort(sigma.rbegin(), sigma.rend());
   const Index count = Index(sigma.size()), kept = std::min(options.keep, count - count / 10);

@@ -17,6 +17,7 @@ void require_valid(const Options& options) {
   if (facts(options.dense_noise).is_present) require_positive("options.beta", options.beta);
   require_valid("options.denoising", options.denoising);
   require_valid("options.schedule", options.schedule);
+  require_non_negative("options.dictionary_floor", options.dictionary_floor);
   if (!is_optimal(options.solver, false)) return;
   require_positive("options.gap_tolerance", options.gap_tolerance);
   if (!suits_optimal_solver(options)) {
@@ -60,7 +61,7 @@ void write_result(Solution<S> solution, const std::vector<Svd<S>>& dictionary,
 }
 
 template <class S>
-std::vector<Svd<S>> skinny_svd(const Tensor<S>& slices, double floor = 0) {
+std::vector<Svd<S>> skinny_svd(const Tensor<S>& slices, double floor) {
   const double tolerance = std::max(1e-7, 4.0 * std::numeric_limits<RealOf<S>>::epsilon());
   return slice_svds(slices.view(), tolerance, floor);
 }
@@ -82,7 +83,8 @@ bool solve_in_closed_form(TensorView<T> x, const Domain<S>& domain, Options opti
   const SparseProx<T> prox(options.sparse_noise, options.lambda / (2 * options.beta));
   options.sparse_noise = SparseNoise::none;
   Tensor<S> slices = domain.forward(x);
-  const auto dictionary = skinny_svd(slices, 1 / std::sqrt(2 * options.beta));
+  const auto dictionary =
+      skinny_svd(slices, std::max(options.dictionary_floor, cutoff_of(options.beta)));
   const Execution silent = quiet(execution);
   const ExecutionScope scope(silent);
   write_result(run_optimal(std::move(slices), {}, dictionary, domain, options, scope), dictionary,
@@ -134,7 +136,7 @@ void solve_in_domain(TensorView<T> x, Tensor<S> atoms, const Domain<S>& domain,
   for (Tensor<T>* spent : {&result.recovered, &result.sparse_noise, &result.dense_noise})
     *spent = {};
   if (is_data) atoms = domain.forward(x);
-  const auto dictionary = skinny_svd(atoms);
+  const auto dictionary = skinny_svd(atoms, options.dictionary_floor);
   Solution<S> solution;
   if (optimal) {
     Tensor<S> slices = domain.forward(x);

@@ -2,6 +2,7 @@
 // without a default, so that the compiler lists the places that a new part has to fill.
 #pragma once
 
+#include <cmath>
 #include <stdexcept>
 #include <string>
 
@@ -89,6 +90,9 @@ inline NoiseFacts facts(DenseNoise noise) {
 }
 
 inline bool is_gaussian(DenseNoise noise) { return facts(noise).degree == 2; }
+
+/// Where the dictionary is the data, only its singular values above this get a coefficient.
+inline double cutoff_of(double beta) { return 1 / std::sqrt(2 * beta); }
 
 /// `by_default` is the answer for Solver::automatic.
 inline bool is_optimal(Solver solver, bool by_default) {

@@ -64,8 +64,8 @@ class Untuned:
             beta, unexplained = estimate(dictionary, None)
             level = math.hypot(unexplained, grain)
             outlying = _OUTLYING * level if share and weighs_spikes else _NEVER
-            beta = _core.beta_for_noisy_data(tensor, dictionary, beta, outlying, transform)
-            return Noise(beta, level, outlying)
+            lower = _core.beta_for_noisy_data(tensor, dictionary, beta, outlying, transform)
+            return Noise(lower, level, outlying, beta)
         beta, level = estimate(tensor, None)
         if self._is_table and (better := self._subspace_beta(tensor, dictionary, beta)):
             beta, level = estimate(tensor, better)
@@ -73,7 +73,7 @@ class Untuned:
         removed = np.abs(tensor - dictionary).ravel("K")
         unexplained = math.sqrt(max(level**2 - np.mean(removed**2, dtype=np.float64), 0))
         grain = float(np.median(removed[:: 1 + removed.size // 100_003])) / 0.6745
-        return Noise(beta, level, _OUTLYING * math.hypot(unexplained, grain))
+        return Noise(beta, level, _OUTLYING * math.hypot(unexplained, grain), beta)
 
     def tube_axis(self, data: Prepared, solve: Callable[[Prepared, str], _core.Solution]) -> str:
         """The axis acts through the fusion, which no closed form shows. So a sample is solved."""

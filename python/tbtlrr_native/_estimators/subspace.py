@@ -46,6 +46,7 @@ from .._method import (
     Prepared,
     Problem,
     SpectralCut,
+    Weights,
     choose_sharpening,
     denoising_schedule,
     history_of,
@@ -109,8 +110,8 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
             return self.fusion
         return "transformed" if is_auto(self.power) else "diagonal"
 
-    def _takes_recovery(self) -> bool:
-        """Whether images are denoised by `AutoTRPCA`'s model, in place of TRPCA."""
+    def _chooses_dictionary(self) -> bool:
+        """If so, images are denoised by `AutoTRPCA`'s model, and weak directions are dropped."""
         return False
 
     def fit(self: _Self, X: Any, y: object = None, *, mask: ArrayLike | None = None) -> _Self:
@@ -205,7 +206,7 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         model = self._model(Problem(layout.rows, len(images), layout.tubes))
         model.schedule = check_schedule(self.mu, self.rho, self.mu_max, self.tol, self.max_iter)
         check_choice("denoise", self.denoise, (True, False))
-        recovers = self._takes_recovery() and layout.tubes > 1
+        recovers = self._chooses_dictionary() and layout.tubes > 1
         if recovers or not self.denoise:
             model.dictionary = _core.DictionarySource.data
         if self.denoise_lam is not None:
@@ -250,7 +251,7 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         if job.recovers and data.low_rank is not None:
             dictionary = job.layout.arrange(data.low_rank).astype(job.dtype)
 
-        def choose_weights(atoms: Array, transform: _core.Transform) -> tuple[float, float, float]:
+        def choose_weights(atoms: Array, transform: _core.Transform) -> Weights:
             progress.stage("choosing weights")
             weighs_spikes = is_auto(getattr(self, "lam", None))
             noise = self._untuned(job, seed).noise(data, tensor, atoms, transform, weighs_spikes)
@@ -258,7 +259,9 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
             is_slow = (
                 model.solver == _core.Solver.paper and data.images.ndim == 2 and noise.beta > 1
             )
-            return model.lam, model.beta, (2 * noise.beta) ** 0.5 if is_slow else 1
+            gain = (2 * noise.beta) ** 0.5 if is_slow else 1
+            trims = self._chooses_dictionary() and is_auto(getattr(self, "beta", None))
+            return Weights(model.lam, model.beta, gain, noise.own_beta if trims else None)
 
         return job.solve(
             tensor, dictionary, choose_weights if self._weighs_noise else None, progress

@@ -133,6 +133,6 @@ class TBTLRR(SubspaceClustering):
     def _model(self, problem: Problem) -> _core.Options:
         return tbtlrr_model(problem, self.lam, self.beta, self.basis, self.solver, self.gap_tol)
 
-    def _takes_recovery(self) -> bool:
+    def _chooses_dictionary(self) -> bool:
         is_default = self.denoise and self.denoise_lam is None and is_auto(self.denoise_schedule)
         return is_default and self._weighs_noise

@@ -2,7 +2,7 @@
 
 from .basis import learned_from, to_basis, to_transform
 from .dense_affinity import SHARPENINGS, absolute_spectrum, choose_sharpening, separation, sharpen
-from .job import DenoiseSchedule, Job, MethodFit, denoising_schedule
+from .job import DenoiseSchedule, Job, MethodFit, Weights, denoising_schedule
 from .models import (
     Noise,
     Problem,

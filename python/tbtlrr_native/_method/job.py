@@ -12,9 +12,16 @@ from .dense_affinity import symmetrise
 from .recovery import Recovery
 
 DenoiseSchedule = str | Mapping[str, float]
-# From the dictionary and the transform: lam, beta, and a factor by which to magnify the data.
-WeightChoice = Callable[[Array, _core.Transform], tuple[float, float, float]]
 _SCHEDULE_KEYS = ("mu", "rho", "mu_max", "tol", "max_iter")
+
+
+class Weights(NamedTuple):
+    """As in steps.hpp."""
+
+    lam: float
+    beta: float
+    gain: float
+    dictionary_beta: float | None
 
 
 @dataclass(frozen=True)
@@ -44,9 +51,10 @@ class Job:
         self,
         tensor: Array,
         dictionary: Array | None,
-        choose: WeightChoice | None,
+        choose: Callable[[Array, _core.Transform], Weights] | None,
         progress: Progress,
     ) -> _core.Solution:
+        """`choose` is given the dictionary and the transform."""
         plan = self.model, self.quick_denoising, dictionary, choose
         return _core.represent(tensor, *plan, self.threads, progress.solver_callback)
 

@@ -21,6 +21,7 @@ class Noise(NamedTuple):
     beta: float = 1.0  # The weight of a Gaussian term that leaves the noise unexplained.
     level: float = 1.0  # The root mean square of what it leaves.
     outlying: float = 4.0  # From this size on, an entry is likelier to be sparse noise.
+    own_beta: float = 1.0  # The weight under which the dictionary represents itself as closely.
 
     @property
     def slope(self) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from .. import _core
 from .._base import PIXEL_TYPES, Array, Progress, Scaling, chunks, import_dask, run_length
 
+_RESTORED_VALUES = 1_000_000  # At a time. Each takes some 60 bytes while it is worked on.
 _MOST_BANDS = 500  # That are recovered together.
 
 
@@ -91,7 +92,7 @@ class Recovery:
         """The low-rank part. A table only gets its missing values from it, since what tells its
         clusters apart can be as weak as its noise."""
         result = np.empty(images.shape, part_dtype(images.dtype))
-        for run in chunks(images):
+        for run in chunks(images, longest=_RESTORED_VALUES // images[0].size + 1):
             result[run] = self.parts(images[run], threads)[0]
         return np.where(np.isnan(images), result, images) if images.ndim == 2 else result
 
