@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cmath>
 #include <random>
 #include <tbtlrr/tbtlrr.hpp>
 
@@ -68,10 +69,35 @@ TEST(Cluster, CancellingEitherStageLeavesNoLabels) {
   for (const Stage stage : {Stage::denoising, Stage::representation}) {
     Execution execution;
     execution.callback = [&](const Progress& p) { return p.stage != stage || p.iteration < 2; };
-    const auto found = cluster(noisy_copies<float>(9, 7).view(), kKinds, {}, execution);
+    ClusterOptions options;
+    options.recover = false;
+    options.solver.solver = Solver::paper;
+    const auto found = cluster(noisy_copies<float>(9, 7).view(), kKinds, options, execution);
     EXPECT_EQ(found.summary.reason, StopReason::cancelled);
     EXPECT_TRUE(found.labels.empty());
   }
+}
+
+TEST(Cluster, FillsMissingValuesAndCanBeCancelledInEitherStage) {
+  auto x = noisy_copies<double>(9, 7);
+  for (Index i = 0; i < x.size(); i += 11) x.data()[i] = NAN;
+  const auto found = cluster(x.view(), kKinds);
+  expect_the_kinds(found);
+  EXPECT_LT(found.optimality_gap, 1e-3);
+
+  Tensor<float> smooth(12, kCount, 12);
+  for (Index i = 0; i < smooth.size(); ++i)
+    smooth.data()[i] = i % 13 ? float(i % 12 + i / 960) : NAN;
+  for (const Stage stage : {Stage::denoising, Stage::representation}) {
+    Execution execution;
+    execution.callback = [&](const Progress& p) { return p.stage != stage; };
+    const auto cancelled = cluster(smooth.view(), kKinds, {}, execution);
+    EXPECT_EQ(cancelled.summary.reason, StopReason::cancelled);
+    EXPECT_TRUE(cancelled.labels.empty());
+  }
+  ClusterOptions plain;
+  plain.recover = false;
+  EXPECT_THROW(cluster(x.view(), kKinds, plain), std::invalid_argument);
 }
 
 TEST(Cluster, MisuseThrows) {

@@ -95,6 +95,32 @@ TYPED_TEST(Precision, SolutionIsTheKnownOptimum) {
   }
 }
 
+TYPED_TEST(Precision, TheOptimalSolverEndsWhereASlowScheduleDoes) {
+  for (const auto kind : {TransformKind::learned, TransformKind::fourier}) {
+    for (const bool latent : {true, false}) {
+      for (const auto& [rows, cols, tubes] : kShapes) {
+        const auto x = random_tensor<TypeParam>(rows, cols, tubes);
+        Options options;
+        options.transform = {kind};
+        options.beta = 0.3;
+        options.latent = latent;
+        options.sparse_noise = SparseNoise::none;
+        options.schedule = {0.01, 1.02, 1e7, 1e-7, 2000};
+        const auto d = trpca(x.view(), options.transform).low_rank;
+        const double slow = solve(x.view(), d.view(), options).summary.history.back().objective;
+        options.solver = Solver::optimal;
+        const auto found = solve(x.view(), d.view(), options);
+        EXPECT_NEAR(found.summary.history.back().objective, slow, 2e-3 * slow);
+        EXPECT_LE(found.optimality_gap, options.gap_tolerance);
+      }
+    }
+  }
+  Options options;
+  options.solver = Solver::optimal;
+  options.dense_noise = DenseNoise::none;
+  EXPECT_THROW(solve(random_tensor<TypeParam>(3, 4, 2).view(), options), std::invalid_argument);
+}
+
 TYPED_TEST(Precision, ASpikeGoesToTheSparseTerm) {
   const auto left = random_tensor<TypeParam>(12, 1, 3), right = random_tensor<TypeParam>(1, 30, 3);
   Options options;

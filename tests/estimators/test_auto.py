@@ -8,6 +8,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 import tbtlrr_native as tb
 from memory import fit_in_new_process
 from samples import digits, grouped_images
+from tbtlrr_native import _core
 from tbtlrr_native.metrics import accuracy
 
 IMAGES, TRUTH = digits(300, classes=(0, 6, 7))
@@ -125,9 +126,10 @@ def test_count_of_digits_is_estimated():
     assert 9 <= fit(digits(900)[0], "auto").n_clusters_ <= 13
 
 
-def test_noise_is_noticed_and_its_kind_too():
+def test_noise_is_noticed_and_its_kind_too(monkeypatch):
     images, truth = digits(240, classes=(0, 6, 7), scale=3)
     assert not fit(images).denoise_
+    monkeypatch.setattr(_core, "looks_damaged", lambda *_: False)  # As for images out of alignment.
     grainy = fit(tb.noise.add_gaussian_noise(images, 0.35, random_state=0))
     assert next(iter(grainy.views_)).startswith("smoothed")
     assert accuracy(truth, grainy.labels_) > 0.85

@@ -20,6 +20,18 @@ def test_cluster_is_the_untuned_method(dtype):
     assert tb.metrics.accuracy(TRUTH, found.labels) > 0.7
 
 
+@pytest.mark.parametrize("damage", ["spikes", "holes"])
+def test_cluster_recovers_damaged_images_as_the_method_does(damage):
+    images, truth = digits(240, classes=(0, 6, 7), scale=3)
+    is_hit = np.random.default_rng(0).random(images.shape) < 0.2
+    images = np.where(is_hit, 1 if damage == "spikes" else np.nan, images)
+    model = tb.TBTLRR(3, beta="auto", power="auto", random_state=0).fit(images)
+    found = _core.cluster(np.asfortranarray(images.swapaxes(0, 1)), 3, 2)
+    assert_array_equal(found.labels, model.labels_)
+    assert_allclose(found.graph[0], model.affinity_matrix_.data, atol=1e-3)
+    assert tb.metrics.accuracy(truth, found.labels) > 0.95
+
+
 @pytest.mark.parametrize("count", [10, "auto"])
 def test_cluster_vectors_is_the_automatic_fit_of_a_table(count):
     rows = IMAGES.reshape(700, -1)

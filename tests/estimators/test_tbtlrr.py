@@ -98,14 +98,13 @@ def with_value(value):
 @pytest.mark.parametrize(
     ("images", "message"),
     [
-        (with_value(np.nan), "NaN, first in image 4"),
+        (IMAGES * np.nan, "every value of the input is missing"),
         (with_value(-np.inf), "infinity, first in image 4"),
         (IMAGES[:0], "empty"),
         (IMAGES[:, :0], "empty"),
         (np.ones(9), r"shape \(9,\)"),
         (np.ones((9, 2, 2, 2, 2)), "must be .n, height, width"),
-        (np.ma.masked_less(IMAGES, 0.1), "masked"),
-        (list(np.ma.masked_less(IMAGES, 0.1)), "masked"),
+        (np.ma.masked_less(IMAGES, 2), "every value of the input is missing"),
         ([np.ones((2, 2)), np.ones((2, 3)), np.ones((2, 2))], "differ in shape"),
         (IMAGES[:2], "n_clusters is 3, but there are fewer images"),
         (IMAGES * 1j, "Complex"),

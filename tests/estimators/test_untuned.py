@@ -34,26 +34,88 @@ def test_every_method_sorts_digits_untuned_and_its_record_repeats_the_fit(kind):
     assert tb.metrics.accuracy(TRUTH, model.labels_) > 0.9
     assert issparse(model.affinity_matrix_)
     names = {"lam", "beta", "tube_axis"} & set(model.get_params())
-    again = untuned(kind, **{name: getattr(model, f"{name}_") for name in names}).fit(IMAGES)
+    again = untuned(kind, **{name: getattr(model, f"{name}_") for name in names})
+    if kind is tb.TBTLRR:  # What "auto" stands for on clean images.
+        again.set_params(solver="optimal", denoise=False)
+    again.fit(IMAGES)
     assert_array_equal(again.labels_, model.labels_)
     assert_allclose(again.recovered_, model.recovered_, atol=1e-5)
 
 
+@pytest.mark.parametrize("domain", ["original", "transformed"])
 @pytest.mark.parametrize("basis", ["dct", "fourier"])
-def test_links_are_the_strongest_cosines_of_the_fused_root_of_z(basis, monkeypatch):
-    found, cut = [], _core.cut_coefficients
-    monkeypatch.setattr(_core, "cut_coefficients", lambda *a: found.append(cut(*a)) or found[0])
-    model = tb.TBTLRR(3, beta=3, power="auto", basis=basis).fit(grouped_images(each=50)[0])
+def test_links_are_the_strongest_cosines_of_the_fused_root_of_z(basis, domain, monkeypatch):
+    found, link = [], _core.link_images
+    monkeypatch.setattr(_core, "link_images", lambda *a: found.append(link(*a)) or found[0])
+    model = tb.TBTLRR(3, beta=3, power="auto", basis=basis, fusion_domain=domain)
+    model.fit(grouped_images(each=50)[0])
     t = reference.transform_matrix(basis, 8)
     slices = reference.to_slices(model.coefficients(), t)
     u, s, _ = np.linalg.svd(slices)
-    root = reference.from_slices((u * s[:, None]) @ u.conj().swapaxes(1, 2), t)
+    root = (u * s[:, None]) @ u.conj().swapaxes(1, 2)
+    root = reference.from_slices(root, t) if domain == "original" else root.real.transpose(1, 2, 0)
     fused = np.abs(root) @ model.slice_weights_
     cosines = fused / np.sqrt(np.outer(fused.diagonal(), fused.diagonal()))
     np.fill_diagonal(cosines, -1)
-    indices, values = (part[:20, :, 0].T for part in found[0][1])
+    indices, values = (part[:20, :, 0].T for part in found[0][0])
     assert_allclose(values, -np.sort(-cosines, axis=1)[:, :20], atol=2e-3)
     assert_allclose(values, np.take_along_axis(cosines, indices, 1), atol=2e-3)
+
+
+@pytest.mark.parametrize("power", [4, "auto"])
+def test_only_the_papers_fusion_depends_on_the_signs_of_the_transform(power):
+    basis = tb.TBTLRR(4).fit(IMAGES).basis_
+    flipped = basis * np.array([1, -1, -1, 1, -1, 1, 1, -1])[:, None]
+
+    def change(domain):
+        model = tb.TBTLRR(4, beta="auto", power=power, fusion_domain=domain, random_state=0)
+        one, other = (
+            model.set_params(basis=b).fit(IMAGES).affinity_matrix_ for b in (basis, flipped)
+        )
+        return abs(one - other).max()
+
+    assert change("transformed") < 1e-4 < 0.01 < change("original")
+    assert change("auto") == change("transformed" if power == "auto" else "original")
+
+
+@pytest.mark.parametrize("basis", ["dct", "fourier"])
+def test_the_dense_fusion_of_transformed_slices_is_their_mean_size(basis):
+    model = tb.TBTLRR(4, basis=basis, fusion_domain="transformed", sharpening=None).fit(IMAGES[:70])
+    slices = reference.to_slices(model.coefficients(), reference.transform_matrix(basis, 8))
+    fused = np.abs(slices.real).mean(axis=0)
+    assert_allclose(model.affinity_matrix_, (fused + fused.T) / 2, atol=1e-10)
+
+
+def test_each_method_is_refined_by_its_own_coefficients(monkeypatch):
+    vectors, cut = [], _core.cut
+    monkeypatch.setattr(_core, "cut", lambda *a: vectors.append(a[0][0][0][:, :, 0]) or cut(*a))
+    u, s, _ = np.linalg.svd(untuned(tb.LLRR).fit(IMAGES).coefficients()[:, :, 0])
+    root = u * s @ u.T
+    cosines = root / np.sqrt(np.outer(root.diagonal(), root.diagonal()))
+    assert_allclose(vectors[0].T @ vectors[0], cosines, atol=2e-3)
+
+
+@pytest.mark.parametrize("options", [{"beta": "auto", "power": "auto"}, {}])
+def test_very_sparse_rows_keep_a_dictionary(options):
+    random, truth, table = np.random.default_rng(0), np.arange(150) % 3, np.zeros((150, 900))
+    for row, kind in zip(table, truth, strict=True):
+        row[random.choice(300, 10, replace=False) + 300 * kind] = 1
+    model = tb.TBTLRR(3, random_state=0, **options).fit(table)
+    assert tb.metrics.accuracy(truth, model.labels_) > 0.9
+    assert "its own dictionary" in model.notes_[0]
+
+
+@pytest.mark.parametrize("shift", [1e7, np.array([5e5, -4e6, *[0] * 18])], ids=["all", "two"])
+@pytest.mark.parametrize("kind", [tb.TBTLRR, tb.LLRR])
+def test_a_table_far_from_the_origin_keeps_its_clusters(kind, shift, tmp_path):
+    random, truth = np.random.default_rng(0), np.arange(240) % 4
+    table = 8 * random.normal(size=(4, 20))[truth] + random.normal(size=(240, 20)) + shift
+    model = untuned(kind).fit(table[:200])
+    parts = model.recovered_ + model.sparse_noise_ + model.dense_noise_
+    assert_allclose(parts, table[:200], rtol=0, atol=1e-3)
+    tb.save_model(model, tmp_path / "model")
+    new = tb.load_model(tmp_path / "model").predict(table[200:])
+    assert tb.metrics.accuracy(truth, [*model.labels_, *new]) == 1
 
 
 @pytest.mark.slow
@@ -149,7 +211,7 @@ def test_a_magnified_solve_gives_parts_in_the_users_units(kind, monkeypatch):
 
     monkeypatch.setattr(Job, "solve", watched)
     rows = 50 * subspaces()[0]
-    model = untuned(kind, 3).fit(rows)
+    model = untuned(kind, 3, **{"solver": "paper"} if kind is tb.TBTLRR else {}).fit(rows)
     assert gains[0] > 1
     assert_allclose(model.recovered_ + model.sparse_noise_ + model.dense_noise_, rows, atol=1e-3)
 
@@ -160,5 +222,5 @@ def test_a_magnified_solve_has_the_same_optimum():
     plan, quiet = model._job(rows), Progress(False)
     tensor = plan.tensor(rows)
     plain = plan.solve(tensor, None, None, quiet)
-    magnified = plan.solve(tensor, None, lambda *_: (1, 0.5, 3), quiet)
+    magnified = plan.solve(tensor, None, lambda *_: (1, 0.5, 3, None), quiet)
     assert relative_error(magnified.dense_noise, plain.dense_noise) < 0.01

@@ -245,7 +245,7 @@ def test_threads_leave_the_process_as_it_was(tmp_path, monkeypatch):
     ("name", "content", "kind"),
     [
         ("a.dcm", bytes(128) + b"DICM", "DICOM"),
-        ("a.nii.gz", gzip.compress(bytes(344) + b"n+1\0"), "NIfTI"),
+        ("a.nii.gz", gzip.compress(bytes(344) + b"n+1\0", mtime=0), "NIfTI"),
         ("a.pkl", b"\x80\x04K\x01.", "pickle"),
         ("a.jpg", b"<!DOCTYPE html>", "web page"),
         ("a.csv", b"\xd0\xcf\x11\xe0", "Excel"),

@@ -39,6 +39,14 @@ def test_results_equal_the_single_process_ones(client, images, monkeypatch):
     assert_array_equal(model.predict(lazy), expected.labels_)
 
 
+def test_workers_recover_damaged_images_as_one_process_does(client):
+    damaged = tb.noise.add_sparse_noise(IMAGES, 0.2, random_state=0)
+    damaged[::3, 5:8] = np.nan
+    model = fit(da.from_array(damaged, chunks=(130, -1, -1)))
+    assert model.denoise_
+    assert np.mean(model.labels_ == fit(damaged).labels_) > 0.99
+
+
 def test_workers_predict_what_answers_taught(client):
     lazy = da.from_array(IMAGES, chunks=(130, -1, -1))
     model = fit(lazy)
@@ -103,8 +111,8 @@ def test_parameter_search_on_the_dask_back_end(client):
 
 def test_bad_input_is_named(client):
     broken = IMAGES.copy()
-    broken[555, 0, 0] = np.nan
-    with pytest.raises(ValueError, match="NaN, first in image 555"):
+    broken[3, 0, 0], broken[555, 0, 0] = np.nan, np.inf
+    with pytest.raises(ValueError, match="infinity, first in image 555"):
         fit(da.from_array(broken, chunks=100))
     with pytest.raises(ValueError, match="only AutoTBTLRR"):
         tb.TBTLRR(2).fit(da.from_array(IMAGES))

@@ -5,6 +5,7 @@ from numpy.testing import assert_array_equal
 
 import tbtlrr_native as tb
 from samples import digits
+from tbtlrr_native import _core
 from tbtlrr_native._auto.graph import Cutter
 from tbtlrr_native._auto.pipeline import Draw, Settings, cut_views, label_all
 from tbtlrr_native._auto.pipeline.solving import solve_views
@@ -40,7 +41,8 @@ def test_near_copies_count_once_unless_too_few_images_would_be_left():
     assert families(3) == [6] * 3
 
 
-def test_noise_adds_views():
+def test_noise_that_is_not_recovered_adds_views(monkeypatch):
+    monkeypatch.setattr(_core, "looks_damaged", lambda *_: False)
     noisy = tb.noise.add_gaussian_noise(IMAGES, 0.35, random_state=0)
     clean, grainy = (views_of(landmarks_of(x)) for x in (IMAGES, noisy))
     assert (clean.denoises, grainy.denoises) == (False, True)

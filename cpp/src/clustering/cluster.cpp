@@ -49,14 +49,20 @@ void for_each_pixel(const Tensor<T>& x, Visit visit) {
 
 /// Fills in the missing values of x. Returns the recovered images, unless they are clean.
 template <class T>
-Tensor<T> restore(Tensor<T>& x, const Execution& execution) {
+Tensor<T> restore(Tensor<T>& x, bool screens, const Execution& execution, Summary& summary) {
   std::vector<float> pixels(x.size());
   for_each_pixel(x, [&](Index own, Index other) { pixels[other] = float(x.data()[own]); });
   // A matrix holds a table's rows, and those are images of height 1.
   const auto given = x.tubes() > 1 ? images(pixels.data(), x.cols(), x.rows(), x.tubes())
                                    : images(pixels.data(), x.cols(), 1, x.rows());
-  if (!has_nan(x.view()) && !looks_damaged(given, false, execution)) return {};
-  const RecoveryModel model = learn_recovery(given, kSeparateImages, quiet(execution));
+  const bool is_damaged = screens && looks_damaged(given, false, execution);
+  if (!is_damaged && !has_nan(x.view())) return {};
+  const ExecutionScope scope(execution);
+  Execution recording = execution;
+  recording.callback = [&](const Progress& progress) { return scope.report(progress, summary); };
+  RecoveryModel model = learn_recovery(given, kSeparateImages, recording);
+  if (summary.reason == StopReason::cancelled) return {};
+  if (!is_damaged) model.noise_level = model.damaged_share = model.occluded_share = 0;
   const std::vector<float> low_rank = recover(model, given, execution).low_rank;
   Tensor<T> result(x.rows(), x.cols(), x.tubes());
   for_each_pixel(x, [&](Index own, Index other) {
@@ -85,7 +91,13 @@ ImageClustering cluster(TensorView<T> images, Index clusters, const ClusterOptio
   const bool is_untuned = options.recover && options.choose_beta && options.quick_denoising &&
                           is_denoised(plan.model.dictionary) && !plan.model.denoising.lambda;
   const bool recovers = is_untuned && x.tubes > 1;
-  Tensor<T> restored = recovers || has_holes ? restore(scaled, execution) : Tensor<T>();
+  ImageClustering result;
+  Tensor<T> restored;
+  if (recovers || has_holes) restored = restore(scaled, recovers, execution, result.denoising);
+  if (result.denoising.reason == StopReason::cancelled) {
+    result.summary.reason = StopReason::cancelled;
+    return result;
+  }
   if (recovers) {
     plan.model.dictionary = DictionarySource::data;
     plan.dictionary = restored.view();
@@ -102,8 +114,10 @@ ImageClustering cluster(TensorView<T> images, Index clusters, const ClusterOptio
     };
   }
   auto [solution, weights] = represent(x, plan, execution);
-  ImageClustering result{
-      {}, weights.beta, solution.denoising, solution.summary, solution.optimality_gap};
+  result.beta = weights.beta;
+  if (!recovers) result.denoising = solution.denoising;
+  result.summary = solution.summary;
+  result.optimality_gap = solution.optimality_gap;
   if (result.summary.reason == StopReason::cancelled) return result;
   for (Tensor<T>* spent :
        {&solution.recovered, &solution.sparse_noise, &solution.dense_noise, &restored})

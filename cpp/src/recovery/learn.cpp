@@ -26,8 +26,8 @@ constexpr double kPlainShare = 2e-3, kLeastCertainty = 0.15, kLeastShare = 2e-4,
 constexpr double kCommonOcclusion = 0.3;  // Of the images.
 constexpr Index kFewestAligned = 48, kCropSide = 128;
 constexpr Index kScreenedValues = 100'000;
-/// Less noise, as a share of the range, and less damage than these hardly move a cluster.
-constexpr double kHarmlessNoise = 0.04, kHarmlessShare = 0.005;
+/// If recovery changes the images by less than this share of their contrast, no cluster will move.
+constexpr double kHarmlessChange = 0.2;
 
 /// Evenly spaced images, or parts of pictures.
 Stack sample_of(const Source& source, const RecoveryModel& model, Index budget) {
@@ -152,9 +152,7 @@ RecoveryModel empty_model(const Source& source, const RecoveryOptions& options) 
   return model;
 }
 
-void learn(const Source& source, Index sample_values, const ExecutionScope& scope,
-           RecoveryModel& model) {
-  Stack sample = sample_of(source, model, sample_values);
+void learn(Stack& sample, const ExecutionScope& scope, RecoveryModel& model) {
   if (model.layout == RecoveryLayout::video) {
     learn_video(sample, model);
   } else if (model.layout == RecoveryLayout::subspace) {
@@ -162,6 +160,19 @@ void learn(const Source& source, Index sample_values, const ExecutionScope& scop
   } else {
     learn_still(sample, model, scope);
   }
+}
+
+bool is_worth_recovering(const Source& source, const ExecutionScope& scope, RecoveryModel model) {
+  Stack sample = sample_of(source, model, kScreenedValues);
+  const Eigen::ArrayXXf given = slice(sample.observed, 0);
+  // In black-and-white images every value could be salt or pepper, so nothing can be told.
+  if (!(given > 0 && given < 1).any()) return false;
+  learn(sample, scope, model);
+  if (model.noise_level == 0 && model.damaged_share == 0) return false;
+  const Eigen::ArrayXXf recovered = slice(sample.estimate, 0).array().max(0).min(1);
+  const double change = (given < 0).select(0, given - recovered).square().mean();
+  return change >
+         kHarmlessChange * kHarmlessChange * (recovered - recovered.mean()).square().mean();
 }
 
 }  // namespace
@@ -174,7 +185,8 @@ RecoveryModel learn_recovery(PixelsView<Pixel> x, const RecoveryOptions& options
   require_positive("options.sample_values", double(options.sample_values));
   const ExecutionScope scope(execution);
   RecoveryModel model = recovery::empty_model(source, options);
-  recovery::learn(source, options.sample_values, scope, model);
+  recovery::Stack sample = recovery::sample_of(source, model, options.sample_values);
+  recovery::learn(sample, scope, model);
   return model;
 }
 
@@ -183,11 +195,9 @@ bool looks_damaged(PixelsView<Pixel> x, bool only_aligned, const Execution& exec
   const recovery::Source source(x);
   const Execution silent = quiet(execution);
   const ExecutionScope scope(silent);
-  RecoveryModel model = recovery::empty_model(source, kSeparateImages);
+  const RecoveryModel model = recovery::empty_model(source, kSeparateImages);
   if (only_aligned && model.layout != RecoveryLayout::aligned) return false;
-  recovery::learn(source, recovery::kScreenedValues, scope, model);
-  return model.noise_level > recovery::kHarmlessNoise * recovery::Levels(model).span() ||
-         model.damaged_share > recovery::kHarmlessShare;
+  return recovery::is_worth_recovering(source, scope, model);
 }
 
 #define TBTLRR_INSTANTIATE(Pixel)                                                  \

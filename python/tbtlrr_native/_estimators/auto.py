@@ -183,8 +183,7 @@ class AutoTBTLRR(
         self.plausible_counts_ = clustering.plausible_counts
         self.views_, self.n_neighbors_ = cut.weights, clustering.n_neighbors
         preparation = solved.landmarks.preparation
-        recovery, is_table = preparation.recovery, images.ndim == 2
-        is_recovered = recovery is not None and recovery.finds_damage and not is_table
+        is_recovered = preparation.recovery is not None and preparation.recovery.finds_damage
         self.tube_axis_, self.denoise_ = (
             solved.choice.tube_axis,
             solved.choice.denoises or is_recovered,
@@ -195,7 +194,7 @@ class AutoTBTLRR(
         self.backbone_ = None if embedder is None else embedder.backbone.name
         doubts = [no_data_note(preparation.scaling)] if preparation.has_no_data else []
         record_input(self, opened, doubts + blank_notes(images, self.outlier_score_))
-        self.notes_ += recovery_note(recovery, preparation.scaling, is_table)
+        self.notes_ += recovery_note(preparation.recovery, preparation.scaling)
         if solved.missing:
             message = (
                 f"going on with the built-in views, which suit photographs poorly: {solved.missing}"

@@ -81,6 +81,7 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
     _: KW_ONLY
     power: float | str = 4.0
     fusion: str = "diagonal"
+    fusion_domain: str = "original"
     sharpening: str | None = "auto"
     denoise: bool = True
     denoise_lam: float | None = None
@@ -104,11 +105,15 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         """Matrix methods have no such option."""
         return getattr(self, "tube_axis", None)
 
-    def _fusion(self) -> str:
-        check_choice("fusion", self.fusion, ("auto", *_core.Fusion.__members__))
-        if not is_auto(self.fusion):
-            return self.fusion
-        return "transformed" if is_auto(self.power) else "diagonal"
+    def _fusion(self) -> _core.Fusion:
+        check_choice("fusion", self.fusion, ("diagonal", "mean"))
+        check_choice(
+            "fusion_domain", domain := self.fusion_domain, ("auto", "original", "transformed")
+        )
+        is_untuned = is_auto(domain) and is_auto(self.power) and self.fusion == "diagonal"
+        if is_untuned or domain == "transformed":
+            return _core.Fusion.transformed
+        return _core.Fusion.__members__[self.fusion]
 
     def _chooses_dictionary(self) -> bool:
         """If so, images are denoised by `AutoTRPCA`'s model, and weak directions are dropped."""
@@ -157,7 +162,7 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         self.slice_weights_, self.affinity_matrix_, self.embedding_ = weights, affinity, embedding
         adopt(self, rest, labels)
         record_input(self, opened, doubts)
-        self.notes_ += recovery_note(data.recovery, job.scaling, only_fills=not job.recovers)
+        self.notes_ += recovery_note(data.recovery, job.scaling)
         self.notes_ += [_SPARSE_NOTE] * solution.is_denoising_undone
         warn_if_weak(self, split)
         return self
@@ -193,7 +198,7 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         """Checks every option, and the memory, before any work starts."""
         check_cluster_count(self.n_clusters, len(images))
         check_count("n_init", self.n_init)
-        fusion = _core.Fusion.__members__[self._fusion()]
+        fusion = self._fusion()
         check_choice("sharpening", self.sharpening, SHARPENINGS)
         is_sparse = is_auto(self.power)
         if not is_sparse:
@@ -232,11 +237,11 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         if not is_auto(self._tube_axis()) or len(shape) == 1:
             return job
         trial = copy(self).set_params(power="auto", sharpening="auto", dtype="float32")
-        trial.set_params(fusion=self._fusion())
 
         def solve(sample: Prepared, axis: str) -> _core.Solution:
             # The sample keeps the scale of the whole, on which it was recovered.
-            own = replace(trial._job(sample.images, Layout(shape, axis)), scaling=job.scaling)
+            own = trial._job(sample.images, Layout(shape, axis))
+            own = replace(own, scaling=job.scaling, fusion=job.fusion)
             solution: _core.Solution = trial._solve(own, sample, None, seed, Progress(False))
             return solution
 

@@ -39,10 +39,12 @@ class TBTLRR(SubspaceClustering):
         duality gap is within `gap_tol`. "auto" is "optimal" if `beta` is "auto".
     gap_tol : float from 1e-12 to 1
         The `optimality_gap_` at which the optimal solver stops.
-    fusion : {"auto", "diagonal", "mean", "transformed"}
-        Weigh the slices of |Z| by their diagonal ratio, or equally; or add the absolute values of
-        its transformed slices, which no sign of the transform changes. "auto" is "transformed"
-        under power="auto", and otherwise "diagonal".
+    fusion : {"diagonal", "mean"}
+        Weigh the slices of |Z| by their diagonal ratio, or equally.
+    fusion_domain : {"auto", "original", "transformed"}
+        "transformed" adds the absolute values of Z's transformed slices instead, with equal
+        weights, so that the signs of the transform play no part. "auto" is that under
+        power="auto", unless `fusion` is "mean". The compared methods default to "original".
     sharpening : {"auto", "exact", "cosine", None}
         "exact" factorises the fused matrix, and "cosine" scales it by its diagonal. "auto" is
         "exact" up to 3,000 images. None uses the fused matrix as it is.
@@ -126,7 +128,7 @@ class TBTLRR(SubspaceClustering):
     beta: float | str | None = 1.0
     basis: Basis = "learned"
     tube_axis: str | None = "width"
-    fusion: str = "auto"
+    fusion_domain: str = "auto"
     solver: str = "auto"
     gap_tol: float = 5e-4
 

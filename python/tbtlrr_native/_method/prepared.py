@@ -28,11 +28,11 @@ class Prepared:
     ) -> "Prepared":
         """Learns a recovery if values are missing; with `screens`, also if some look damaged."""
         images, has_holes = self.images, has_nan(self.images)
-        if not (has_holes or (screens and looks_damaged(images, threads))):
+        is_damaged = screens and looks_damaged(images, threads)
+        if not (has_holes or is_damaged):
             return self
         scaled = scaling.apply(images, np.float32)
-        recovery = Recovery.learn(scaled, "auto", threads, progress, are_separate=True)
-        if not (has_holes or recovery.finds_damage):  # The small sample misled.
+        if (recovery := Recovery.for_clustering(scaled, is_damaged, threads, progress)) is None:
             return self
         low_rank = recovery.restored(scaled, threads)
         if has_holes:

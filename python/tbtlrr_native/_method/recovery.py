@@ -1,13 +1,13 @@
 """The model that `AutoTRPCA` learns, as plain data that can be saved and sent to workers."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from .. import _core
-from .._base import PIXEL_TYPES, Array, Progress, Scaling, chunks, import_dask, run_length
+from .._base import PIXEL_TYPES, Array, Progress, Scaling, chunks, has_nan, import_dask, run_length
 
 _RESTORED_VALUES = 1_000_000  # At a time. Each takes some 60 bytes while it is worked on.
 _MOST_BANDS = 500  # That are recovered together.
@@ -26,21 +26,22 @@ def _as_native(images: Array) -> Array:
 
 
 def looks_damaged(images: Array, threads: int, *, only_aligned: bool = False) -> bool:
-    """Whether a small sample has noise or damage that is worth removing before clustering."""
+    """Whether a small sample has noise or damage that is worth removing before clustering.
+
+    Never of a table, where what tells the clusters apart can be as weak as the noise.
+    """
     return images.ndim > 2 and _core.looks_damaged(_as_native(images), only_aligned, threads)
 
 
-def recovery_note(recovery: "Recovery | None", scaling: Scaling, only_fills: bool) -> list[str]:
+def recovery_note(recovery: "Recovery | None", scaling: Scaling) -> list[str]:
     """What a clusterer says of the model that it learned from its scaled input."""
     if recovery is None:
         return []
-    if only_fills or not recovery.finds_damage:
+    if not recovery.finds_damage:
         return ["Missing values were filled in from the rest of the input."]
     noise = scaling.undo(np.array([recovery.noise_level]), shift=False)[0]
-    return [
-        f"The images were recovered from noise of {noise:.3g}, from damage to "
-        f"{recovery.damaged_share:.1%} of their values, and from any missing ones."
-    ]
+    found = f"noise of {noise:.3g}, and {recovery.damaged_share:.1%} of the values damaged"
+    return [f"The images were recovered before clustering. They had {found}."]
 
 
 @dataclass(frozen=True)
@@ -84,17 +85,31 @@ class Recovery:
         values["layout"] = model.layout.name
         return cls(**values)
 
+    @classmethod
+    def for_clustering(
+        cls, images: Array, is_damaged: bool, threads: int, progress: Progress
+    ) -> "Recovery | None":
+        """None if there is nothing to mend. Unless `is_damaged`, it only fills in holes."""
+        has_holes = has_nan(images)
+        if not (is_damaged or has_holes):
+            return None
+        model = cls.learn(images, "auto", threads, progress, are_separate=True)
+        if not is_damaged:
+            model = replace(model, noise_level=0.0, damaged_share=0.0, occluded_share=0.0)
+        return model if model.finds_damage or has_holes else None
+
     @property
     def finds_damage(self) -> bool:
         return bool(self.noise_level or self.damaged_share)
 
     def restored(self, images: Array, threads: int) -> Array:
-        """The low-rank part. A table only gets its missing values from it, since what tells its
-        clusters apart can be as weak as its noise."""
+        """The low-rank part; but if the model found no damage, only where values are missing."""
+        if not (self.finds_damage or has_nan(images)):
+            return images
         result = np.empty(images.shape, part_dtype(images.dtype))
         for run in chunks(images, longest=_RESTORED_VALUES // images[0].size + 1):
             result[run] = self.parts(images[run], threads)[0]
-        return np.where(np.isnan(images), result, images) if images.ndim == 2 else result
+        return result if self.finds_damage else np.where(np.isnan(images), result, images)
 
     def run_length(self, image_shape: tuple[int, ...]) -> int:
         """How many images to give to `parts` at a time."""

@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from ..._base import Array, Progress, Stack, data_range, has_nan, require_memory, take
+from ..._base import Array, Progress, Stack, data_range, require_memory, take
 from ..._method import Recovery, looks_damaged
 from ..backbone import Embedder
 from ..copies import are_blank, exact_copies, find_copies, first_of_each, sketches_of
@@ -83,12 +83,9 @@ class Draw:
     def _recovery_for(self, prepared: Array) -> Recovery | None:
         """Learned once, from the first images that need it."""
         threads, screens, self._screens = self._settings.threads, self._screens, False
-        if self._recovery is None and (
-            has_nan(prepared) or (screens and looks_damaged(prepared, threads, only_aligned=True))
-        ):
-            self._recovery = Recovery.learn(
-                prepared, "auto", threads, self._progress, are_separate=True
-            )
+        if self._recovery is None:
+            is_damaged = screens and looks_damaged(prepared, threads, only_aligned=True)
+            self._recovery = Recovery.for_clustering(prepared, is_damaged, threads, self._progress)
         return self._recovery
 
     def _embedded(self, count: int) -> Array:
