@@ -12,7 +12,7 @@ from paper_experiments.runs import NOISES, Experiments
 
 EXPERIMENTS = (
     "table", "denoising", "surface", "grid", "ablation", "decay", "convergence", "slices",
-    "affinity", "noise",
+    "affinity", "noise", "signs",
 )  # fmt: skip
 
 
@@ -29,6 +29,7 @@ def main() -> None:
     studied = [name for name in args.sets if name in plan.STUDY_SETS]
     pictured = [name for name in args.sets if name == "umist"]
     compared = [method for method in args.methods if method in plan.METHODS]
+    noisy = compared + [plan.SOLVED, plan.UNTUNED] * (plan.SOLVED in args.methods)
 
     cases: dict[str, Any] = {
         "table": product(args.sets, args.methods),
@@ -40,7 +41,8 @@ def main() -> None:
         "convergence": product(studied),
         "slices": product(pictured),
         "affinity": product(pictured, compared),
-        "noise": product(studied, compared, NOISES, args.levels),
+        "noise": product(studied, noisy, NOISES, args.levels),
+        "signs": product({"mnist"} & {*args.sets}, range(plan.SIGN_DRAWS)),
     }
     with (
         parallel_config("loky", inner_max_num_threads=1),

@@ -18,6 +18,7 @@ from .store import collect, collect_arrays, column, grouped
 from .tables import SCORES, run_times
 
 COLOURS = dict(zip(plan.METHODS, ("C0", "C9", "C4", "C7", "C2", "C8", "C1", "C3"), strict=True))
+COLOURS |= {plan.SOLVED: "C6", plan.UNTUNED: "k"}
 
 
 def _panels(
@@ -37,7 +38,13 @@ def _panels(
         draw(axes[i, j], row, name)
     lines, labels = axes[0, 0].get_legend_handles_labels()
     if lines:
-        figure.legend(lines, labels, loc="outside lower center", ncols=8, frameon=False)
+        figure.legend(
+            lines,
+            labels,
+            loc="outside lower center",
+            ncols=5 if len(lines) > 8 else 8,
+            frameon=False,
+        )
     figure.savefig(picture := io.BytesIO(), dpi=100)
     # A palette makes the file a third of the size.
     small = Image.open(picture).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
@@ -71,12 +78,12 @@ def noise(folder: Path) -> None:
 
     def draw(ax: Axes, row: str, name: str) -> None:
         score, kind = row.split(", ")
-        for method in (m for m in plan.METHODS if (name, m, kind) in noisy):
+        for method in (m for m in COLOURS if (name, m, kind) in noisy):
             levels = grouped(noisy[name, method, kind], "level")
             if (name, method) in clean:
                 levels["0",] = clean[name, method]
             points = sorted((float(at), column(r, score).mean()) for (at,), r in levels.items())
-            width = 2 if method == "TBTLRR" else 1
+            width = 2 if method.startswith("TBTLRR") else 1
             ax.plot(*np.transpose(points), ".-", c=COLOURS[method], lw=width, label=method)
         ax.set_xlabel("share of the pixels" if kind == "sparse" else "standard deviation")
 

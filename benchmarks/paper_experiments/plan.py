@@ -12,6 +12,10 @@ MATRIX_METHODS = ("LLRR", "IRFLLRR", "TS1LLRR", "ESCFE")
 METHODS = (*MATRIX_METHODS, "TLRR", "ETLRR", "BTLRR", "TBTLRR")
 AS_PRINTED = "TBTLRR as printed"
 SVD_SIGNS = "TBTLRR with the SVD's signs"
+SIGN_FREE = "TBTLRR with the sign-free fusion"
+SOLVED = "TBTLRR solved"
+UNTUNED = "TBTLRR untuned"  # It has no settings, and is in the noise study alone.
+SIGN_DRAWS = 4
 
 GRID = tuple(10.0**exponent for exponent in range(-5, 4))  # The paper's, for lam and for beta.
 NOISE_LEVELS = (0.1, 0.2, 0.35)
@@ -29,8 +33,21 @@ _TBTLRR: list[Setting] = [
 ]
 
 
+# At its optimum the model uses far fewer directions for a given beta, so the small ones differ.
+_SOLVED: list[Setting] = [
+    {"lam": 1, "beta": 1, "solver": "optimal"},
+    {"lam": 0.1, "beta": 100, "solver": "optimal"},
+    {"lam": 1, "beta": 0.01, "solver": "optimal"},
+    {"lam": 1, "beta": 0.01, "solver": "optimal", "tube_axis": "height"},
+]
+
+
 def _tbtlrr_with(**changes: Any) -> list[Setting]:
     return [setting | changes for setting in _TBTLRR]
+
+
+def _solved_with(**changes: Any) -> list[Setting]:
+    return [setting | changes for setting in _SOLVED]
 
 
 # Smaller searches take the first entries.
@@ -45,6 +62,8 @@ SETTINGS: dict[str, list[Setting]] = {
     "TBTLRR": _TBTLRR,
     AS_PRINTED: _tbtlrr_with(sharpening=None, mu=1e-7),
     SVD_SIGNS: _tbtlrr_with(basis="svd"),  # A matrix takes this word's place: see runs.py.
+    SIGN_FREE: _tbtlrr_with(fusion_domain="transformed"),
+    SOLVED: _SOLVED,
 }
 
 ABLATIONS: dict[str, list[Setting]] = {
@@ -57,6 +76,11 @@ ABLATIONS: dict[str, list[Setting]] = {
     "IV with Fourier": _tbtlrr_with(basis="fourier"),
     "IV with mean fusion": _tbtlrr_with(fusion="mean"),
     "IV with mu from 1e-7": _tbtlrr_with(mu=1e-7),
+    "II solved": _each("beta", 0.01, 0.1, 1, 100, lam=None, solver="optimal"),
+    "IV solved": _SOLVED,
+    "IV solved, with DCT": _solved_with(basis="dct"),
+    "IV solved, with Fourier": _solved_with(basis="fourier"),
+    "IV solved, with mean fusion": _solved_with(fusion="mean"),
 }
 
 
@@ -71,8 +95,8 @@ def settings(name: str, method: str, *, noisy: bool = False) -> list[Setting]:
 
 
 def grid_lams(name: str) -> tuple[float, ...]:
-    """The large sets get one row of the grid."""
-    return GRID if name in GRID_SETS else (1.0,)
+    """Two of the large sets, which are not the paper's, get one row of the grid."""
+    return GRID if name in (*GRID_SETS, "mnist") else (1.0,)
 
 
 def powers(name: str) -> tuple[float, ...]:

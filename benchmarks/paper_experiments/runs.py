@@ -1,4 +1,4 @@
-"""The experiments. All use float32, and choose their settings by the true labels."""
+"""The experiments. All use float32, and all but one choose their settings by the true labels."""
 
 import json
 import warnings
@@ -29,7 +29,7 @@ def _estimator(method: str, truth: Array, **options: Any) -> Any:
 
 def _with_basis(setting: Setting, images: Array) -> Setting:
     """For "svd", the paper's T = U', with whatever signs LAPACK gives its rows."""
-    if setting.get("basis") != "svd":
+    if not isinstance(setting.get("basis"), str) or setting["basis"] != "svd":
         return setting
     along = images.swapaxes(1, 2) if setting.get("tube_axis") == "height" else images
     tubes = along.reshape(-1, along.shape[2]).astype(np.float64) - images.min()
@@ -56,7 +56,7 @@ def _best(trials: Sequence[tb.Trial]) -> tb.Trial:
 
 def _about(trial: tb.Trial) -> dict[str, Any]:
     return {
-        "settings": json.dumps(trial.params, default=lambda matrix: "svd"),
+        "settings": json.dumps(trial.params, default=lambda _: "a matrix"),
         "converged": trial.converged,
         "iterations": trial.n_iter,
         "seconds": round(trial.solver_seconds, 2),
@@ -77,6 +77,14 @@ def _tune(
         accuracy, nmi = tb.metrics.accuracy(truth, labels), tb.metrics.nmi(truth, labels)
         rows.append(_about(best) | {"ACC": 100 * accuracy, "NMI": 100 * nmi})
     return rows
+
+
+def _untuned(images: Array, truth: Array) -> Rows:
+    """Five runs of the cut. No label is seen."""
+    model = _estimator("TBTLRR", truth, lam="auto", beta="auto", power="auto")
+    (trial,) = tb.search_parameters(model, images, {}, truth=truth, n_runs=5)
+    scores = zip(trial.scores["ACC"], trial.scores["NMI"], strict=True)
+    return [_about(trial) | {"ACC": 100 * accuracy, "NMI": 100 * nmi} for accuracy, nmi in scores]
 
 
 @dataclass(frozen=True)
@@ -129,6 +137,8 @@ class Experiments:
         def work() -> Rows:
             images, truth = self._load(name)
             noisy = NOISES[kind](images, level, random_state=0)
+            if method == plan.UNTUNED:
+                return _untuned(noisy, truth)
             settings = plan.settings(name, method, noisy=True)
             return _tune(method, noisy, truth, settings, plan.powers(name))
 
@@ -154,7 +164,7 @@ class Experiments:
 
         return once(self.output, "surface", {"set": name, "lam": lam}, work)
 
-    def grid(self, name: str) -> None:
+    def grid(self, name: str) -> Rows:
         """The surface's best point, scored as in `table`."""
 
         def work() -> Rows:
@@ -162,7 +172,19 @@ class Experiments:
             best = json.loads(max(points, key=lambda point: float(point["ACC"]))["settings"])
             return _tune("TBTLRR", *self._load(name), [best], plan.powers(name))
 
-        once(self.output, "grid", {"set": name}, work)
+        return once(self.output, "grid", {"set": name}, work)
+
+    def signs(self, name: str, draw: int) -> None:
+        """The grid's best weights, with a random sign for each row of the learned transform."""
+
+        def work() -> Rows:
+            (images, truth), best = self._load(name), json.loads(self.grid(name)[0]["settings"])
+            along = images.swapaxes(1, 2) if best["tube_axis"] == "height" else images
+            basis = tb.algebra.learn_basis(along.astype(np.float64) - images.min())
+            basis = basis * np.random.default_rng(draw).choice([-1, 1], (len(basis), 1))
+            return _tune("TBTLRR", images, truth, [best | {"basis": basis}], plan.powers(name))
+
+        once(self.output, "signs", {"set": name, "draw": draw}, work)
 
     def decay(self, name: str) -> None:
         def work() -> dict[str, Array]:

@@ -11,7 +11,7 @@ from .store import Rows, collect, collect_arrays, column, grouped, read, write
 
 SCORES = ("ACC", "NMI")
 WHOLE_GRID = "TBTLRR on the grid"
-ROWS = (*plan.METHODS, WHOLE_GRID, plan.SVD_SIGNS, plan.AS_PRINTED)
+ROWS = (*plan.METHODS, WHOLE_GRID, plan.SOLVED, plan.SVD_SIGNS, plan.SIGN_FREE, plan.AS_PRINTED)
 PUBLISHED = grouped(read(Path(__file__).with_name("published.csv")), "score", "method")
 
 
@@ -77,6 +77,24 @@ def _chosen(grid: Rows) -> str:
     return _markdown("Chosen", ("lam", "beta", "power", "tube_axis"), plan.SETS, cell)
 
 
+def _noise(rows: Rows) -> str:
+    """The mean ACC over the sets, and how often each method beats all the compared ones."""
+    cases = grouped(rows, "method", "kind", "level", "set")
+    acc = {case: column(group, "ACC").mean() for case, group in cases.items()}
+    columns = sorted({f"{kind} {level}" for _, kind, level, _ in acc}, key=str.lower)
+
+    def cell(method: str, title: str) -> str:
+        own = {case[1:]: value for case, value in acc.items() if case[0] == method}
+        if title == "best in":
+            rivals = [m for m in plan.METHODS if m != method and not m.startswith("TBTLRR")]
+            return str(sum(all(v > acc.get((m, *at), 0) for m in rivals) for at, v in own.items()))
+        values = [v for (kind, level, _), v in own.items() if title in ("mean", f"{kind} {level}")]
+        return f"{np.mean(values):.1f}" if values else ""
+
+    methods = (*plan.METHODS, plan.SOLVED, plan.UNTUNED)
+    return _markdown("ACC", methods, [*columns, "mean", "best in"], cell)
+
+
 def _decay(folder: Path) -> str:
     found = collect_arrays(folder, "decay")
 
@@ -97,7 +115,9 @@ def _summary(rows: Rows) -> Rows:
 
 
 def write_all(folder: Path) -> None:
-    found = {n: collect(folder, n) for n in ("table", "grid", "ablation", "noise", "surface")}
+    found = {
+        n: collect(folder, n) for n in ("table", "grid", "ablation", "noise", "surface", "signs")
+    }
     for name, rows in found.items():
         if rows:
             write(folder / f"{name}.csv", _summary(rows))
@@ -106,6 +126,7 @@ def write_all(folder: Path) -> None:
         *_scores(table, "method", ROWS, plan.SETS),
         _chosen(found["grid"]),
         *_scores(found["ablation"], "case", plan.ABLATIONS, plan.STUDY_SETS),
+        _noise(found["noise"]),
         _times(folder),
         _decay(folder),
     ]

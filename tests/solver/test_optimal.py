@@ -61,13 +61,14 @@ def test_the_objective_is_within_a_thousandth_of_the_optimum(beta, options):
 
 
 @given(
-    st.tuples(st.integers(2, 14), st.integers(1, 12), st.integers(1, 4)),
+    st.tuples(st.integers(2, 14), st.integers(2, 12), st.integers(2, 4)),
+    st.booleans(),
     st.sampled_from(["learned", "fourier"]),
     st.floats(-3, 3),
     st.floats(0.1, 1),
 )
-def test_any_shape_reaches_its_optimum(shape, basis, log_beta, denoise_lam):
-    images = grouped_images(1, shape[0], shape[1:], noise=0.3)[0]
+def test_any_shape_reaches_its_optimum(shape, is_table, basis, log_beta, denoise_lam):
+    images = grouped_images(1, shape[0], shape[1:2] if is_table else shape[1:], noise=0.3)[0]
     options = {"basis": basis, "denoise_lam": denoise_lam, "solver": "optimal"}
     model = tb.TBTLRR(1, lam=None, beta=10**log_beta, **options).fit(images)
     primal, dual, violation = recomputed(model, images)

@@ -30,6 +30,8 @@ def looks_damaged(images: Array, threads: int, *, only_aligned: bool = False) ->
 
     Never of a table, where what tells the clusters apart can be as weak as the noise.
     """
+    if images.shape[3:] == (3,):
+        images = images[..., 1]  # Green alone is much quicker.
     return images.ndim > 2 and _core.looks_damaged(_as_native(images), only_aligned, threads)
 
 
