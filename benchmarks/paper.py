@@ -12,7 +12,7 @@ from paper_experiments.runs import NOISES, Experiments
 
 EXPERIMENTS = (
     "table", "denoising", "surface", "grid", "ablation", "decay", "convergence", "slices",
-    "affinity", "noise", "signs",
+    "affinity", "noise", "variant",
 )  # fmt: skip
 
 
@@ -42,7 +42,7 @@ def main() -> None:
         "slices": product(pictured),
         "affinity": product(pictured, compared),
         "noise": product(studied, noisy, NOISES, args.levels),
-        "signs": product({"mnist"} & {*args.sets}, range(plan.SIGN_DRAWS)),
+        "variant": product({"mnist"} & {*args.sets}, ("table", "grid"), plan.VARIANTS),
     }
     with (
         parallel_config("loky", inner_max_num_threads=1),

@@ -11,6 +11,7 @@ import tbtlrr_native as tb
 
 GROUPS = {
     "The paper's method": ["TBTLRR", "TRPCA", "search_parameters", "Trial"],
+    "Building a method": ["solve", "Solution", "cluster_affinity", "compare", "Comparison"],
     "Recovering images": ["AutoTRPCA"],
     "The compared methods": [name for name in tb._METHODS if name != "TBTLRR"],
     "Sorting images": [
@@ -75,7 +76,7 @@ def describe(name: str, thing: Any, level: int, seen: dict[Any, str]) -> Iterato
     if inspect.ismodule(thing):
         for member in thing.__all__:
             yield from describe(f"{name}.{member}", getattr(thing, member), level + 1, seen)
-    elif hasattr(thing, "fit"):
+    elif inspect.isclass(thing):
         methods = {
             key: method
             for key, method in inspect.getmembers(thing, inspect.isfunction)

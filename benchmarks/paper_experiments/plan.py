@@ -15,7 +15,8 @@ SVD_SIGNS = "TBTLRR with the SVD's signs"
 SIGN_FREE = "TBTLRR with the sign-free fusion"
 SOLVED = "TBTLRR solved"
 UNTUNED = "TBTLRR untuned"  # It has no settings, and is in the noise study alone.
-SIGN_DRAWS = 4
+# What might explain the gap to the paper's figure on mnist.
+VARIANTS = ("exact sharpening", "the SVD's signs", *(f"random signs {draw}" for draw in range(4)))
 
 GRID = tuple(10.0**exponent for exponent in range(-5, 4))  # The paper's, for lam and for beta.
 NOISE_LEVELS = (0.1, 0.2, 0.35)

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
 import tbtlrr_native as tb
@@ -36,18 +35,19 @@ def _with_basis(setting: Setting, images: Array) -> Setting:
     return setting | {"basis": np.linalg.svd(tubes.T, full_matrices=False)[0].T}
 
 
-def _search(
-    method: str, images: Array, truth: Array, settings: Sequence[Setting], powers: Sequence[float]
-) -> list[tb.Trial]:
-    grid = [
+def _grid(images: Array, settings: Sequence[Setting], powers: Sequence[float]) -> list[Setting]:
+    return [
         {name: [value] for name, value in _with_basis(setting, images).items()}
         | {"power": list(powers)}
         for setting in settings
     ]
-    model = _estimator(method, truth, n_init=1)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        return tb.search_parameters(model, images, grid, truth=truth, n_runs=5)
+
+
+def _search(
+    method: str, images: Array, truth: Array, settings: Sequence[Setting], powers: Sequence[float]
+) -> list[tb.Trial]:
+    model, grid = _estimator(method, truth, n_init=1), _grid(images, settings, powers)
+    return tb.search_parameters(model, images, grid, truth=truth, n_runs=5)
 
 
 def _best(trials: Sequence[tb.Trial]) -> tb.Trial:
@@ -67,24 +67,26 @@ def _about(trial: tb.Trial) -> dict[str, Any]:
 def _tune(
     method: str, images: Array, truth: Array, settings: Sequence[Setting], powers: Sequence[float]
 ) -> Rows:
-    """Fifty k-means starts at the best point, with other seeds than those that chose it."""
-    best, rows = _best(_search(method, images, truth, settings, powers)), []
-    for seed in range(1, 51):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ConvergenceWarning)
-            kmeans = KMeans(len(set(truth)), n_init=1, random_state=seed)
-            labels = kmeans.fit_predict(best.embedding)
-        accuracy, nmi = tb.metrics.accuracy(truth, labels), tb.metrics.nmi(truth, labels)
-        rows.append(_about(best) | {"ACC": 100 * accuracy, "NMI": 100 * nmi})
-    return rows
+    """Fifty single k-means starts at the best point."""
+    model, grid = _estimator(method, truth, n_init=1), _grid(images, settings, powers)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # The rows record it.
+        (found,) = tb.compare(
+            {method: model}, images, truth, grids={method: grid}, seeds=50
+        ).results
+    return _rows(found.trial, found.scores)
+
+
+def _rows(trial: tb.Trial, scores: dict[str, Array]) -> Rows:
+    pairs = zip(scores["ACC"], scores["NMI"], strict=True)
+    return [_about(trial) | {"ACC": 100 * accuracy, "NMI": 100 * nmi} for accuracy, nmi in pairs]
 
 
 def _untuned(images: Array, truth: Array) -> Rows:
     """Five runs of the cut. No label is seen."""
     model = _estimator("TBTLRR", truth, lam="auto", beta="auto", power="auto")
     (trial,) = tb.search_parameters(model, images, {}, truth=truth, n_runs=5)
-    scores = zip(trial.scores["ACC"], trial.scores["NMI"], strict=True)
-    return [_about(trial) | {"ACC": 100 * accuracy, "NMI": 100 * nmi} for accuracy, nmi in scores]
+    return _rows(trial, trial.scores)
 
 
 @dataclass(frozen=True)
@@ -174,17 +176,25 @@ class Experiments:
 
         return once(self.output, "grid", {"set": name}, work)
 
-    def signs(self, name: str, draw: int) -> None:
-        """The grid's best weights, with a random sign for each row of the learned transform."""
+    def variant(self, name: str, weights: str, change: str) -> None:
+        """The best weights of the "table" or of the "grid", with one of plan.VARIANTS."""
 
         def work() -> Rows:
-            (images, truth), best = self._load(name), json.loads(self.grid(name)[0]["settings"])
-            along = images.swapaxes(1, 2) if best["tube_axis"] == "height" else images
-            basis = tb.algebra.learn_basis(along.astype(np.float64) - images.min())
-            basis = basis * np.random.default_rng(draw).choice([-1, 1], (len(basis), 1))
-            return _tune("TBTLRR", images, truth, [best | {"basis": basis}], plan.powers(name))
+            images, truth = self._load(name)
+            (first, *_) = self.grid(name) if weights == "grid" else self.table(name, "TBTLRR")
+            setting = json.loads(first["settings"])
+            if change == "exact sharpening":
+                setting["sharpening"] = "exact"
+            elif change == "the SVD's signs":
+                setting["basis"] = "svd"
+            else:
+                along = images.swapaxes(1, 2) if setting.get("tube_axis") == "height" else images
+                basis = tb.algebra.learn_basis(along.astype(np.float64) - images.min())
+                random = np.random.default_rng(int(change.split()[-1]))
+                setting["basis"] = basis * random.choice([-1, 1], (len(basis), 1))
+            return _tune("TBTLRR", images, truth, [setting], plan.powers(name))
 
-        once(self.output, "signs", {"set": name, "draw": draw}, work)
+        once(self.output, "variant", {"set": name, "weights": weights, "change": change}, work)
 
     def decay(self, name: str) -> None:
         def work() -> dict[str, Array]:

@@ -115,9 +115,8 @@ def _summary(rows: Rows) -> Rows:
 
 
 def write_all(folder: Path) -> None:
-    found = {
-        n: collect(folder, n) for n in ("table", "grid", "ablation", "noise", "surface", "signs")
-    }
+    names = "table", "grid", "ablation", "noise", "surface", "variant"
+    found = {name: collect(folder, name) for name in names}
     for name, rows in found.items():
         if rows:
             write(folder / f"{name}.csv", _summary(rows))

@@ -56,8 +56,7 @@ auto run(int threads, const py::object& callback, Work work) {
   if (!callback.is_none()) {
     execution.callback = [&callback](const Progress& progress) {
       const py::gil_scoped_acquire gil;
-      callback(progress.stage == Stage::denoising ? "denoising" : "solving", progress.residual);
-      return true;
+      return !callback(Progress(progress)).is(py::bool_(false));
     };
   }
   const py::gil_scoped_release released;

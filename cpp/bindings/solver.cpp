@@ -21,6 +21,36 @@ struct Solution {
   bool is_denoising_undone;
 };
 
+/// Otherwise a solver's thread would get a new Python state for every call, at more than the call's
+/// own cost. OpenMP pools its threads, so few are ever made.
+void keep_thread_state() {
+  if (PyGILState_GetThisThreadState() != nullptr) return;
+  PyGILState_Ensure();
+  PyEval_SaveThread();
+}
+
+/// An object with the methods `value` and `prox`. The solver's threads take turns with the GIL.
+class PythonPenalty : public SingularValuePenalty {
+ public:
+  explicit PythonPenalty(const py::object& own)
+      : value_(own.attr("value")), prox_(own.attr("prox")) {}
+
+  double value(const std::vector<double>& sigma) const override {
+    const py::gil_scoped_acquire gil;
+    return py::float_(value_(to_python(sigma)));
+  }
+  std::vector<double> prox(const std::vector<double>& sigma, double step) const override {
+    keep_thread_state();
+    const py::gil_scoped_acquire gil;
+    const py::array_t<double, py::array::c_style | py::array::forcecast> shrunk(
+        prox_(to_python(sigma), step));
+    return {shrunk.data(), shrunk.data() + shrunk.size()};
+  }
+
+ private:
+  py::object value_, prox_;
+};
+
 template <class T>
 Split to_split(TrpcaResult<T> result) {
   return {to_python(std::move(result.low_rank)), to_python(std::move(result.sparse)),
@@ -47,6 +77,7 @@ void bind_options(py::module_& m) {
       .value("reweighted_frobenius", PenaltyKind::reweighted_frobenius)
       .value("transformed_l1", PenaltyKind::transformed_l1)
       .value("group", PenaltyKind::group);
+  py::class_<PythonPenalty>(m, "PythonPenalty").def(py::init<const py::object&>());
   py::class_<Penalty>(m, "Penalty")
       .def(py::init<>())
       .def_readwrite("kind", &Penalty::kind)
@@ -89,7 +120,11 @@ void bind_options(py::module_& m) {
       .def_readwrite("denoising", &Options::denoising)
       .def_readwrite("schedule", &Options::schedule)
       .def_readwrite("solver", &Options::solver)
-      .def_readwrite("gap_tol", &Options::gap_tolerance);
+      .def_readwrite("gap_tol", &Options::gap_tolerance)
+      .def(
+          "use_penalty",
+          [](Options& self, const PythonPenalty& own) { self.penalty = custom_penalty(own); },
+          py::keep_alive<1, 2>());
 }
 
 void bind_results(py::module_& m) {
@@ -98,6 +133,9 @@ void bind_results(py::module_& m) {
       .value("iteration_limit", StopReason::iteration_limit)
       .value("cancelled", StopReason::cancelled);
   py::class_<Progress>(m, "Progress")
+      .def_property_readonly("is_denoising",
+                             [](const Progress& p) { return p.stage == Stage::denoising; })
+      .def_readonly("iteration", &Progress::iteration)
       .def_readonly("mu", &Progress::mu)
       .def_readonly("residual", &Progress::residual)
       .def_readonly("objective", &Progress::objective);

@@ -5,17 +5,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import algebra, metrics, noise, plots
+    from ._app.comparison import Comparison, compare
     from ._app.export import export_folders
     from ._app.report import write_report
     from ._auto.pipeline import BackboneWarning
     from ._base import InputWarning, show_config
     from ._estimators.advice import SeparationWarning
+    from ._estimators.affinity import cluster_affinity
     from ._estimators.answers_file import apply_answers
     from ._estimators.auto import AutoTBTLRR
     from ._estimators.auto_trpca import AutoTRPCA
     from ._estimators.compared import *  # noqa: F403
     from ._estimators.embedding import embed_images
     from ._estimators.search import Trial, search_parameters
+    from ._estimators.solve import Solution, solve
     from ._estimators.tbtlrr import TBTLRR
     from ._estimators.trpca import TRPCA
     from ._io import ImageSet, load_images
@@ -31,12 +34,16 @@ __all__ += [
     "AutoTBTLRR",
     "AutoTRPCA",
     "BackboneWarning",
+    "Comparison",
     "ImageSet",
     "InputWarning",
     "SeparationWarning",
+    "Solution",
     "Trial",
     "algebra",
     "apply_answers",
+    "cluster_affinity",
+    "compare",
     "embed_images",
     "export_folders",
     "load_images",
@@ -47,6 +54,7 @@ __all__ += [
     "save_model",
     "search_parameters",
     "show_config",
+    "solve",
     "write_report",
 ]  # fmt: skip
 
@@ -57,11 +65,15 @@ _HOMES = dict.fromkeys(_METHODS, "_estimators.compared") | {
     "AutoTBTLRR": "_estimators.auto",
     "AutoTRPCA": "_estimators.auto_trpca",
     "BackboneWarning": "_auto.pipeline",
+    "Comparison": "_app.comparison",
     "ImageSet": "_io",
     "InputWarning": "_base",
     "SeparationWarning": "_estimators.advice",
+    "Solution": "_estimators.solve",
     "Trial": "_estimators.search",
     "apply_answers": "_estimators.answers_file",
+    "cluster_affinity": "_estimators.affinity",
+    "compare": "_app.comparison",
     "embed_images": "_estimators.embedding",
     "export_folders": "_app.export",
     "load_images": "_io",
@@ -69,6 +81,7 @@ _HOMES = dict.fromkeys(_METHODS, "_estimators.compared") | {
     "save_model": "_store",
     "search_parameters": "_estimators.search",
     "show_config": "_base",
+    "solve": "_estimators.solve",
     "write_report": "_app.report",
 }
 

@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 from ._base import Array
 
-_Callback: TypeAlias = Callable[[str, float], None] | None
+_Callback: TypeAlias = Callable[[Progress], bool | None] | None
 _Cells: TypeAlias = tuple[Array, Array] | None
 _Embeddings: TypeAlias = Sequence[tuple[Array, Array, Array, float]]
 _Images: TypeAlias = tuple[Array, Array, Array, Array, Array]
@@ -80,6 +80,9 @@ class Fusion(Enum):
     mean = 1
     transformed = 2
 
+class PythonPenalty:
+    def __init__(self, own: object, /) -> None: ...
+
 class Options:
     transform: Transform
     lam: float
@@ -93,6 +96,7 @@ class Options:
     schedule: Schedule
     solver: Solver
     gap_tol: float
+    def use_penalty(self, own: PythonPenalty, /) -> None: ...
 
 class StopReason(Enum):
     converged = 0
@@ -100,6 +104,8 @@ class StopReason(Enum):
     cancelled = 2
 
 class Progress:
+    is_denoising: bool
+    iteration: int
     mu: float
     residual: float
     objective: float

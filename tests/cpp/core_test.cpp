@@ -135,6 +135,51 @@ TYPED_TEST(Precision, ASpikeGoesToTheSparseTerm) {
   EXPECT_LT(distance(result.recovered, clean), 0.1);
 }
 
+struct Nuclear : SingularValuePenalty {
+  double value(const std::vector<double>& sigma) const override {
+    return std::accumulate(sigma.begin(), sigma.end(), 0.0);
+  }
+  std::vector<double> prox(const std::vector<double>& sigma, double step) const override {
+    std::vector<double> shrunk;
+    for (const double s : sigma) shrunk.push_back(std::max(s - step, 0.0));
+    return shrunk;
+  }
+};
+
+TYPED_TEST(Precision, ACustomNuclearNormIsTheBuiltInOne) {
+  const Nuclear nuclear;
+  for (const auto kind : {TransformKind::learned, TransformKind::fourier}) {
+    for (const auto& [rows, cols, tubes] : kShapes) {
+      const auto x = random_tensor<TypeParam>(rows, cols, tubes);
+      Options options;
+      options.transform = {kind};
+      const auto built_in = solve(x.view(), options);
+      options.penalty = custom_penalty(nuclear);
+      const auto custom = solve(x.view(), options);
+      EXPECT_LT(distance(custom.recovered, built_in.recovered),
+                sizeof(TypeParam) == 4 ? 1e-3 : 1e-6);
+      const double objective = built_in.summary.history.back().objective;
+      EXPECT_NEAR(custom.summary.history.back().objective, objective, 1e-3 * objective);
+    }
+  }
+}
+
+TEST(Solve, ExceptionFromAPenaltyPassesThroughAndMisuseThrows) {
+  struct Broken : Nuclear {
+    double value(const std::vector<double>&) const override { throw std::domain_error("broken"); }
+  };
+  const Broken broken;
+  const auto x = random_tensor(6, 20, 4);
+  Options options;
+  options.penalty = custom_penalty(broken);
+  EXPECT_THROW(solve(x.view(), options, {2}), std::domain_error);
+  options.solver = Solver::optimal;
+  EXPECT_THROW(solve(x.view(), options), std::invalid_argument);
+  options = {};
+  options.penalty.kind = PenaltyKind::custom;
+  EXPECT_THROW(solve(x.view(), options), std::invalid_argument);
+}
+
 TEST(Solve, CallbackCancelsEitherStage) {
   const auto x = random_tensor(6, 20, 4);
   for (const Stage stage : {Stage::denoising, Stage::representation}) {

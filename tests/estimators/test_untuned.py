@@ -10,7 +10,6 @@ import tbtlrr_native as tb
 from memory import fit_in_new_process
 from samples import digits, embeddings, grouped_images, relative_error, subspaces
 from tbtlrr_native import _core
-from tbtlrr_native._base import Progress
 from tbtlrr_native._method import Job
 
 IMAGES, TRUTH = digits(300, classes=(0, 4, 6, 7))
@@ -219,8 +218,8 @@ def test_a_magnified_solve_gives_parts_in_the_users_units(kind, monkeypatch):
 def test_a_magnified_solve_has_the_same_optimum():
     rows = subspaces(noise=0.05)[0]
     model = tb.TBTLRR(3, lam=None, beta=0.5, denoise=False, rho=1.02, max_iter=3000)
-    plan, quiet = model._job(rows), Progress(False)
+    plan = model._job(rows)
     tensor = plan.tensor(rows)
-    plain = plan.solve(tensor, None, None, quiet)
-    magnified = plan.solve(tensor, None, lambda *_: (1, 0.5, 3, None), quiet)
+    plain = plan.solve(tensor, None, None, None)
+    magnified = plan.solve(tensor, None, lambda *_: (1, 0.5, 3, None), None)
     assert relative_error(magnified.dense_noise, plain.dense_noise) < 0.01

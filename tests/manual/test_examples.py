@@ -17,6 +17,7 @@ CHECKS = {
     "recover_damaged_images": lambda noise, share, given, fitted, new: (
         abs(noise - 0.05) < 0.01 and abs(share - 0.2) < 0.02 and min(fitted, new) > given + 15
     ),
+    "new_method": lambda accuracy: accuracy > 0.8,
     "teach_with_answers": lambda first, second, third, new: min(first, second, third, new) > 0.85,
     "sklearn_pipeline": lambda kmeans, ours: ours > max(kmeans, 0.8),
 }

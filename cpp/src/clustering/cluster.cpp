@@ -88,9 +88,9 @@ ImageClustering cluster(TensorView<T> images, Index clusters, const ClusterOptio
   if (is_optimal(plan.model.solver, options.choose_beta && suits_optimal_solver(plan.model)))
     plan.model.solver = Solver::optimal;
 
-  const bool is_untuned = options.recover && options.choose_beta && options.quick_denoising &&
-                          is_denoised(plan.model.dictionary) && !plan.model.denoising.lambda;
-  const bool recovers = is_untuned && x.tubes > 1;
+  const bool recovers = options.recover && options.choose_beta && options.quick_denoising &&
+                        is_denoised(plan.model.dictionary) && !plan.model.denoising.lambda &&
+                        x.tubes > 1;
   ImageClustering result;
   Tensor<T> restored;
   if (recovers || has_holes) restored = restore(scaled, recovers, execution, result.denoising);
@@ -107,10 +107,9 @@ ImageClustering cluster(TensorView<T> images, Index clusters, const ClusterOptio
       const double beta = choose_beta(recovers ? dictionary : x, dictionary, transform, clusters,
                                       {}, options.fusion, options.cut, execution)
                               .beta;
-      Weights weights{options.solver.lambda, beta};
-      if (recovers) weights.beta = beta_for_noisy_data(x, dictionary, beta, HUGE_VAL, transform);
-      if (is_untuned) weights.dictionary_beta = beta;
-      return weights;
+      if (!recovers) return Weights{options.solver.lambda, beta};
+      const double lower = beta_for_noisy_data(x, dictionary, beta, HUGE_VAL, transform);
+      return Weights{options.solver.lambda, lower, 1, beta};
     };
   }
   auto [solution, weights] = represent(x, plan, execution);

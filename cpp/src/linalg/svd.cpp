@@ -103,12 +103,38 @@ LowRank<S> map_singular_values(Operand<S> m, double floor,
 }
 
 template <class S>
+Matrix<S> map_spectrum(const Matrix<S>& m, const SpectrumMap& map) {
+  using W = WideOf<S>;
+  using D = Dense<W>;
+  if (m.size() == 0) return m;
+  const Matrix<W> wide = m.template cast<W>();
+  const bool tall = m.rows() > m.cols();
+  const Matrix<W> gram = D::gram(tall ? adjoint(wide) : wide);
+  const Vector<double> squares = all_eigenvalues(gram).cwiseMax(0);
+  std::vector<double> sigma(squares.size());
+  Eigen::Map<Vector<double>>(sigma.data(), squares.size()) = squares.cwiseSqrt();
+  const std::vector<double> mapped = map(sigma);
+
+  // Vectors cost more than values, and are needed only as far as something is left.
+  Index count = squares.size();
+  while (count > 0 && (mapped[count - 1] == 0 || sigma[count - 1] == 0)) --count;
+  if (count == 0) return Matrix<S>::Zero(m.rows(), m.cols());
+  const double next = count < squares.size() ? squares[count] : 0;
+  const double floor = std::min((squares[count - 1] + next) / 2, 0.999 * squares[count - 1]);
+  const Matrix<W> vectors = leading_eigenpairs(gram, floor, 0).vectors;
+  Matrix<W> scaled = vectors;
+  for (Index i = 0; i < scaled.cols(); ++i) scaled.col(i) *= i < count ? mapped[i] / sigma[i] : 0;
+  const Matrix<W> gain = D::product(scaled, adjoint(vectors));
+  return (tall ? D::product(wide, gain) : D::product(gain, wide)).template cast<S>();
+}
+
+template <class S>
 double spectral_norm(const Matrix<S>& m) {
   if (m.size() == 0 || max_abs(m) < std::numeric_limits<RealOf<S>>::min()) return 0;
   const RealOf<S> scale = safe_scale<S>(m);
   const Matrix<S> scaled = m * scale;
   const Matrix<S> gram = Dense<S>::gram(m.rows() > m.cols() ? adjoint(scaled) : scaled);
-  return std::sqrt(largest_eigenvalue(gram)) / scale;
+  return std::sqrt(all_eigenvalues(gram)[0]) / scale;
 }
 
 template <class S>
@@ -170,6 +196,7 @@ Matrix<S> remove_row_span(Matrix<S>& m, Operand<S> basis) {
                                           const std::function<double(double)>&); \
   template Svd<S> thin_svd(Operand<S>, double);                                  \
   template std::vector<Svd<S>> slice_svds(TensorView<S>, double, double);        \
+  template Matrix<S> map_spectrum(const Matrix<S>&, const SpectrumMap&);         \
   template double spectral_norm(const Matrix<S>&);                               \
   template Matrix<S> remove_row_span(Matrix<S>&, Operand<S>);
 TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE)

@@ -19,6 +19,13 @@ template <class S>
 LowRank<S> map_singular_values(Operand<S> m, double floor,
                                const std::function<double(double)>& map);
 
+using SpectrumMap = std::function<std::vector<double>(const std::vector<double>&)>;
+
+/// m with all its singular values, largest first, replaced by what `map` makes of them. Those under
+/// about 1e-8 of the largest are blurred.
+template <class S>
+Matrix<S> map_spectrum(const Matrix<S>& m, const SpectrumMap& map);
+
 /// The largest singular value.
 template <class S>
 double spectral_norm(const Matrix<S>& m);

@@ -231,17 +231,27 @@ Eigenpairs<S> leading_eigenpairs(const Matrix<S>& gram, double floor, double rel
 }
 
 template <class S>
-double largest_eigenvalue(const Matrix<S>& gram) {
+Vector<double> all_eigenvalues(const Matrix<S>& gram) {
+  const Index n = gram.rows();
+  Matrix<WideOf<S>> scaled = gram.template cast<WideOf<S>>();
+  const double norm = std::sqrt(sum_squares(scaled));
+  if (!(norm > 0)) return Vector<double>::Zero(n);
+  scaled *= 1 / norm;
+  Vector<double> diagonal, below;
   if constexpr (kIsComplex<S>) {
-    return leading_eigenpairs(gram, 0, 0.999).values[0];
+    const Eigen::Tridiagonalization<Matrix<WideOf<S>>> form(scaled);
+    diagonal = form.diagonal();
+    below = form.subDiagonal();
   } else {
-    const Matrix<double> wide = gram.template cast<double>();
-    const double norm = std::sqrt(sum_squares(wide));
     Tensor<double> storage;
-    double values[kPanel];
-    kernels::active().bisect(tridiagonal_form(wide / norm, storage), 0, 0, 1.001, values);
-    return norm * values[0];
+    const kernels::Tridiagonal t = tridiagonal_form(scaled, storage);
+    diagonal = Eigen::Map<Vector<double>>(t.diagonal, n);
+    below = Eigen::Map<Vector<double>>(t.subdiagonal, n - 1);
   }
+  Eigen::SelfAdjointEigenSolver<Matrix<double>> solver;
+  solver.computeFromTridiagonal(diagonal, below, Eigen::EigenvaluesOnly);
+  if (solver.info() != Eigen::Success) throw std::runtime_error("the eigensolver did not converge");
+  return norm * solver.eigenvalues().reverse();
 }
 
 Matrix<double> all_eigenvectors(const Matrix<double>& symmetric) {
@@ -250,7 +260,7 @@ Matrix<double> all_eigenvectors(const Matrix<double>& symmetric) {
 
 #define TBTLRR_INSTANTIATE(S)                                                  \
   template Eigenpairs<S> leading_eigenpairs(const Matrix<S>&, double, double); \
-  template double largest_eigenvalue(const Matrix<S>&);
+  template Vector<double> all_eigenvalues(const Matrix<S>&);
 TBTLRR_FOR_EACH_SCALAR(TBTLRR_INSTANTIATE)
 
 }  // namespace tbtlrr

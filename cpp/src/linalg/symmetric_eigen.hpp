@@ -16,9 +16,9 @@ struct Eigenpairs {
 template <class S>
 Eigenpairs<S> leading_eigenpairs(const Matrix<S>& gram, double floor, double relative_floor);
 
-/// Of a Gram matrix that is not zero.
+/// Of a Gram matrix, largest first.
 template <class S>
-double largest_eigenvalue(const Matrix<S>& gram);
+Vector<double> all_eigenvalues(const Matrix<S>& gram);
 
 /// Every eigenvector of a symmetric matrix, in columns, by falling eigenvalue.
 Matrix<double> all_eigenvectors(const Matrix<double>& symmetric);

@@ -5,6 +5,7 @@
 
 #include <cmath>
 
+#include "linalg/symmetric_eigen.hpp"
 #include "support/parallel.hpp"
 
 namespace tbtlrr {
@@ -24,8 +25,13 @@ Matrix<W> shrunk(const Matrix<W>& m, double threshold) {
 }
 
 template <class W>
-double nuclear_norm(const Matrix<W>& m) {
+double nuclear_norm(const Matrix<W>& m, double tolerance) {
   if (m.size() == 0) return 0;
+  // The Gram matrix alone is much quicker, but blurs each value by 1e-8 of the largest.
+  if (tolerance > 1e-7 * double(std::min(m.rows(), m.cols()))) {
+    const Matrix<W> gram = Dense<W>::gram(m.rows() > m.cols() ? adjoint(m) : m);
+    return all_eigenvalues(gram).cwiseMax(0).cwiseSqrt().sum();
+  }
   const double negligible = 1e-7 * std::sqrt(sum_squares(m));
   return map_singular_values<W>(m, negligible, [](double sigma) { return sigma; }).sigma.sum();
 }
@@ -60,11 +66,11 @@ class Splitting {
     if (wanted < mu_ / 2 || wanted > 2 * mu_) mu_ = wanted;
   }
 
-  Bounds bounds() const {
+  Bounds bounds(double tolerance) const {
     DualPoint point;
     point.add(g_, z_);
     point.add(h_, l_);
-    return point.bounds(nuclear_norm(z_) + nuclear_norm(l_),
+    return point.bounds(nuclear_norm(z_, tolerance) + nuclear_norm(l_, tolerance),
                         problem_.beta * (sum_squares(n_) + problem_.outside_squares));
   }
 
@@ -118,13 +124,13 @@ template <class W>
 Bounds improve(const ReducedProblem<W>& problem, double tolerance, int most_steps,
                ReducedIterate<W>& iterate) {
   Splitting<W> splitting(problem, iterate);
-  Bounds bounds = splitting.bounds();
+  Bounds bounds = splitting.bounds(tolerance);
   for (int done = 0; done < most_steps && bounds.relative_gap() > tolerance;
        done += kStepsPerCheck) {
     poll();
     splitting.balance();
     for (int step = 0; step < kStepsPerCheck; ++step) splitting.step();
-    bounds = splitting.bounds();
+    bounds = splitting.bounds(tolerance);
   }
   return bounds;
 }

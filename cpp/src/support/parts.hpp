@@ -40,6 +40,7 @@ inline bool acts_on_singular_values(PenaltyKind kind) {
     case PenaltyKind::nuclear:
     case PenaltyKind::reweighted_frobenius:
     case PenaltyKind::transformed_l1:
+    case PenaltyKind::custom:
       return true;
     case PenaltyKind::group:
       return false;
@@ -51,6 +52,20 @@ inline bool is_nuclear_norm(PenaltyKind kind) {
   switch (kind) {
     case PenaltyKind::nuclear:
       return true;
+    case PenaltyKind::reweighted_frobenius:
+    case PenaltyKind::transformed_l1:
+    case PenaltyKind::group:
+    case PenaltyKind::custom:
+      return false;
+  }
+  throw_not_a("PenaltyKind");
+}
+
+inline bool is_custom(PenaltyKind kind) {
+  switch (kind) {
+    case PenaltyKind::custom:
+      return true;
+    case PenaltyKind::nuclear:
     case PenaltyKind::reweighted_frobenius:
     case PenaltyKind::transformed_l1:
     case PenaltyKind::group:

@@ -11,6 +11,8 @@ void require_valid(const Penalty& penalty, Index tubes) {
   require(penalty.p > 0 && penalty.p <= 2, "penalty.p", penalty.p, "be above 0 and at most 2");
   require(acts_on_singular_values(penalty.kind) || tubes == 1, "the tube length", double(tubes),
           "be 1 for the group penalty");
+  if (is_custom(penalty.kind) != (penalty.custom != nullptr))
+    throw std::invalid_argument("penalty.custom must be set exactly if penalty.kind is custom");
 }
 
 CoefficientProx::CoefficientProx(const Penalty& penalty, double step, Index entries)
@@ -24,6 +26,8 @@ double CoefficientProx::largest_zeroed() const {
     case PenaltyKind::nuclear:
     case PenaltyKind::group:
       return step_;
+    case PenaltyKind::custom:
+      return 0;
     case PenaltyKind::transformed_l1: {
       // Past this step the problem is not convex, and the operator jumps.
       const double a = penalty_.a;
@@ -60,6 +64,8 @@ double CoefficientProx::shrunk(double sigma) const {
       const double third = std::sin(std::asin(std::min(sine, 1.0)) / 3);
       return std::max(sigma - 4 * sum * third * third / 3, 0.0);
     }
+    case PenaltyKind::custom:  // It takes all the values at once.
+      break;
   }
   throw_not_a("PenaltyKind");
 }
@@ -73,12 +79,31 @@ double CoefficientProx::cost(double sigma) const {
       return weight(sigma) * sigma * sigma / 2;
     case PenaltyKind::transformed_l1:
       return (penalty_.a + 1) * sigma / (penalty_.a + sigma);
+    case PenaltyKind::custom:
+      break;
   }
   throw_not_a("PenaltyKind");
 }
 
+std::vector<double> CoefficientProx::custom_shrunk(const std::vector<double>& sigma,
+                                                   double& value) const {
+  std::vector<double> shrunk = penalty_.custom->prox(sigma, step_);
+  if (shrunk.size() != sigma.size()) {
+    require(false, "the number of values from the penalty's prox", double(shrunk.size()),
+            "be the number that it was given, " + std::to_string(sigma.size()));
+  }
+  for (const double s : shrunk) {
+    if (!(s >= 0 && std::isfinite(s))) require_non_negative("a value from the penalty's prox", s);
+  }
+  value += penalty_.custom->value(shrunk);
+  return shrunk;
+}
+
 template <class S>
 Matrix<S> CoefficientProx::apply(Matrix<S> target, Groups groups, double& value) const {
+  if (is_custom(penalty_.kind)) {
+    return map_spectrum<S>(target, [&](const auto& sigma) { return custom_shrunk(sigma, value); });
+  }
   if (acts_on_singular_values(penalty_.kind)) {
     const auto parts =
         map_singular_values<S>(target, floor_, [this](double s) { return shrunk(s); });

@@ -31,6 +31,7 @@ class CoefficientProx {
  private:
   double largest_zeroed() const;
   double shrunk(double sigma) const;
+  std::vector<double> custom_shrunk(const std::vector<double>& sigma, double& value) const;
   double cost(double sigma) const;
   double weight(double sigma) const;
 

@@ -73,7 +73,7 @@ class Untuned:
         removed = np.abs(tensor - dictionary).ravel("K")
         unexplained = math.sqrt(max(level**2 - np.mean(removed**2, dtype=np.float64), 0))
         grain = float(np.median(removed[:: 1 + removed.size // 100_003])) / 0.6745
-        return Noise(beta, level, _OUTLYING * math.hypot(unexplained, grain), beta)
+        return Noise(beta, level, _OUTLYING * math.hypot(unexplained, grain))
 
     def tube_axis(self, data: Prepared, solve: Callable[[Prepared, str], _core.Solution]) -> str:
         """The axis acts through the fusion, which no closed form shows. So a sample is solved."""

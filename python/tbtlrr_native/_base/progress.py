@@ -4,6 +4,8 @@ from typing import Any, TypeVar
 
 from tqdm import tqdm
 
+from .. import _core
+
 _T = TypeVar("_T")
 
 
@@ -40,11 +42,12 @@ class Progress:
             self.step()
 
     @property
-    def solver_callback(self) -> Callable[[str, float], None] | None:
+    def solver_callback(self) -> Callable[[_core.Progress], None] | None:
         return self._solver_step if self._verbose else None
 
-    def _solver_step(self, stage: str, residual: float) -> None:
+    def _solver_step(self, step: _core.Progress) -> None:
+        stage = "denoising" if step.is_denoising else "solving"
         if stage != self._stage:
             self.stage(stage)
-        self._bar.set_postfix_str(f"residual {residual:.1e}", refresh=False)
+        self._bar.set_postfix_str(f"residual {step.residual:.1e}", refresh=False)
         self.step()

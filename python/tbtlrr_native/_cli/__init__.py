@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         from .._io import expand
 
-        module = args.command if args.command in ("sort", "denoise") else "commands"
+        module = args.command if args.command in ("sort", "denoise", "compare") else "commands"
         commands = import_module(f".{module}", __name__)
         if getattr(args, "input", None):
             args.typed_input, args.input = args.input, expand(args.input)

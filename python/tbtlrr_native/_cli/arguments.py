@@ -148,6 +148,37 @@ def _add_sort(commands: Any) -> None:
     _add_reading(command, sorts=True)
 
 
+def _assignment(text: str) -> tuple[str, list[str]]:
+    name, _, values = text.partition("=")
+    if not name or "" in values.split(","):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like NAME=VALUE,VALUE")
+    return name.replace("-", "_"), values.split(",")
+
+
+def _add_compare(commands: Any) -> None:
+    example = "faces --method tbtlrr --method llrr --noise sparse=0.1,0.2 -o table.tex"
+    command = _add_command(commands, "compare", "score methods on labelled images", example)
+    add, names = command.add_argument, (*METHODS, "kmeans")
+    purpose = f"{', '.join(names)}; may be repeated (default: the paper's eight)"
+    add("--method", type=_method, choices=names, action="append", metavar="NAME", help=purpose)
+    purpose = "a table (.csv, .md, .tex) or the noise curves (.png, .pdf, .svg); may be repeated"
+    add("-o", "--output", type=Path, action="append", metavar="FILE", help=purpose)
+    add(
+        "-k",
+        "--clusters",
+        type=_count,
+        metavar="K",
+        help="how many clusters (default: the classes)",
+    )
+    purpose = "tune on the labels, as in power=2,8; may be repeated. Other settings are auto"
+    add("--grid", type=_assignment, action="append", metavar="OPTION=VALUES", help=purpose)
+    purpose = "add sparse or gaussian noise, as in sparse=0.1,0.2; may be repeated"
+    add("--noise", type=_assignment, action="append", metavar="KIND=LEVELS", help=purpose)
+    add("--seeds", type=_count, default=3, metavar="N", help="runs of each method (default: 3)")
+    add("--resume", type=Path, metavar="DIR", help="keep finished cases here, and do not redo them")
+    _add_reading(command)
+
+
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="tbtlrr",
@@ -201,6 +232,7 @@ def parser() -> argparse.ArgumentParser:
     add("--lam", type=float, help="use TRPCA, with this weight; a smaller one removes more")
     _add_reading(denoise)
 
+    _add_compare(commands)
     demo = _add_command(
         commands, "demo", "cluster scikit-learn's digits and print the scores", "--report r.html"
     )

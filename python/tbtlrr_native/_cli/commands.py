@@ -42,14 +42,18 @@ def _workers(args: Namespace) -> AbstractContextManager[Any]:
     return client
 
 
+def untuned(method: str, n_clusters: int | str, **options: Any) -> Any:
+    """The method of that name, with "auto" for all of its settings."""
+    kind = tb.AutoTBTLRR if method == "auto" else getattr(tb, method.upper())
+    model = kind(n_clusters, **options)
+    return model.set_params(**{name: "auto" for name in _SETTINGS if name in model.get_params()})
+
+
 def _estimator(args: Namespace) -> Any:
-    kind = tb.AutoTBTLRR if args.method == "auto" else getattr(tb, args.method.upper())
-    model = kind(
-        args.clusters, random_state=args.seed, n_jobs=args.jobs, verbose=sys.stderr.isatty()
-    )
     if args.method != "auto" and (args.clusters == "auto" or args.scheduler):
         raise ValueError("this method needs -k with a number, and cannot use --scheduler")
-    model.set_params(**{name: "auto" for name in _SETTINGS if name in model.get_params()})
+    options = {"random_state": args.seed, "n_jobs": args.jobs, "verbose": sys.stderr.isatty()}
+    model = untuned(args.method, args.clusters, **options)
     given = {name: getattr(args, name) for name in (*_SETTINGS, "backbone", "backbone_size")}
     for name, value in (given | {"cache": False if args.no_cache else None}).items():
         if value is not None:

@@ -1,7 +1,6 @@
 """The files that the commands write."""
 
 import csv
-import re
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +10,9 @@ import tifffile
 
 from .._auto.pipeline import Assignment
 from .._base import Array, Scaling, value_range
-from .._io import SUFFIXES, ImageSet, free_path, lossless_picture, safe_part
+from .._io import SUFFIXES, ImageSet, as_text_cell, free_path, lossless_picture, safe_part
 
 ARRAY_SUFFIXES = (".npy", ".npz", ".mat", ".tif", ".tiff")
-
-
-def _as_text(cell: object) -> object:
-    """An apostrophe stops a spreadsheet from running a name as a formula."""
-    risky = isinstance(cell, str) and re.match(r"[\t\r\n]|\s*'*[=+\-@]", cell)
-    return f"'{cell}" if risky else cell
 
 
 def write_labels(
@@ -31,17 +24,17 @@ def write_labels(
 ) -> None:
     names, titles = data.names, [*cluster_names.tolist(), None]  # The last is -1's.
     columns: dict[str, Any] = {
-        "name": map(_as_text, data.names),
+        "name": map(as_text_cell, data.names),
         "cluster": found.labels.tolist(),
         "confidence": (f"{value:.3f}" for value in found.confidence),
         "outlier_score": (f"{value:.4f}" for value in found.outlier_score),
     }
     if data.labels is not None:
-        columns["label"] = map(_as_text, data.labels.tolist())
-    columns["cluster_name"] = (_as_text(titles[label]) for label in found.labels)
+        columns["label"] = map(as_text_cell, data.labels.tolist())
+    columns["cluster_name"] = (as_text_cell(titles[label]) for label in found.labels)
     if originals is not None:
         columns["duplicate_of"] = (
-            _as_text(names[j]) if i != j else "" for i, j in enumerate(originals)
+            as_text_cell(names[j]) if i != j else "" for i, j in enumerate(originals)
         )
     with path.open("w", newline="", encoding="utf-8", errors="backslashreplace") as stream:
         csv.writer(stream).writerows([list(columns), *zip(*columns.values(), strict=True)])

@@ -14,6 +14,7 @@ from .. import _core, algebra
 from .._base import (
     TUBE_AXES,
     Array,
+    Basis,
     Layout,
     Pictures,
     Progress,
@@ -73,6 +74,13 @@ _REMEDIES = {
 _SPARSE_NOTE = "Denoising took most of this sparse input for noise, so it is its own dictionary."
 
 
+def product_of(factors: tuple[Array, Array], basis: Basis, threads: int) -> Array:
+    left, right = factors
+    needed = 2 * len(left) ** 2 * left.shape[2] * left.itemsize
+    require_memory(needed, "Forming the coefficients", "Work with their factors instead.")
+    return algebra.t_product(left, right, basis, n_jobs=threads)
+
+
 @dataclass(eq=False, repr=False)
 class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignore[misc]
     """Solve for Z, fuse its slices, sharpen, and cut. A subclass chooses the model's parts."""
@@ -116,7 +124,7 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         return _core.Fusion.__members__[self.fusion]
 
     def _chooses_dictionary(self) -> bool:
-        """If so, images are denoised by `AutoTRPCA`'s model, and weak directions are dropped."""
+        """If so, images are denoised by `AutoTRPCA`'s model, in place of TRPCA."""
         return False
 
     def fit(self: _Self, X: Any, y: object = None, *, mask: ArrayLike | None = None) -> _Self:
@@ -170,10 +178,7 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
     def coefficients(self) -> Array:
         """Form the (n, n, tubes) tensor Z from `z_factors_`. Fitting never does."""
         check_is_fitted(self)
-        left, right = self.z_factors_
-        needed = 2 * len(left) ** 2 * left.shape[2] * left.itemsize
-        require_memory(needed, "Forming Z", "Work with z_factors_ instead.")
-        return algebra.t_product(left, right, self.basis_, n_jobs=self.n_jobs)
+        return product_of(self.z_factors_, self.basis_, thread_count(self.n_jobs))
 
     @property
     def _weighs_noise(self) -> bool:
@@ -265,12 +270,11 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
                 model.solver == _core.Solver.paper and data.images.ndim == 2 and noise.beta > 1
             )
             gain = (2 * noise.beta) ** 0.5 if is_slow else 1
-            trims = self._chooses_dictionary() and is_auto(getattr(self, "beta", None))
+            trims = job.recovers and is_auto(getattr(self, "beta", None))
             return Weights(model.lam, model.beta, gain, noise.own_beta if trims else None)
 
-        return job.solve(
-            tensor, dictionary, choose_weights if self._weighs_noise else None, progress
-        )
+        choose = choose_weights if self._weighs_noise else None
+        return job.solve(tensor, dictionary, choose, progress.solver_callback)
 
     def _spectral_cut(
         self, fused: Array, sharpening: str | None, random: np.random.RandomState

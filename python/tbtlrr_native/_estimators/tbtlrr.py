@@ -2,7 +2,7 @@ from dataclasses import dataclass
 
 from .. import _core
 from .._base import Basis, is_auto
-from .._method import Problem, tbtlrr_model
+from .._method import Penalty, Problem, set_penalty, set_solver, tbtlrr_model
 from .subspace import SubspaceClustering
 
 
@@ -34,9 +34,12 @@ class TBTLRR(SubspaceClustering):
     tube_axis : {"width", "height", "channels", "auto", None}
         The image axis that runs along the tubes; the other axes are stacked into the rows.
         With None, or where the input has no such axis, the tensor has one slice.
+    penalty : str or object
+        In place of the TTNN, as for `solve`. A model with an object here cannot be saved.
     solver : {"auto", "paper", "optimal"}
         "paper" is Algorithm 1, which stops once the constraint is met. "optimal" runs until the
-        duality gap is within `gap_tol`. "auto" is "optimal" if `beta` is "auto".
+        duality gap is within `gap_tol`. "auto" is "optimal" if `beta` is "auto" and the penalty
+        is the nuclear norm.
     gap_tol : float from 1e-12 to 1
         The `optimality_gap_` at which the optimal solver stops.
     fusion : {"diagonal", "mean"}
@@ -131,9 +134,13 @@ class TBTLRR(SubspaceClustering):
     fusion_domain: str = "auto"
     solver: str = "auto"
     gap_tol: float = 5e-4
+    penalty: Penalty = "nuclear"
 
     def _model(self, problem: Problem) -> _core.Options:
-        return tbtlrr_model(problem, self.lam, self.beta, self.basis, self.solver, self.gap_tol)
+        model = tbtlrr_model(problem, self.lam, self.beta, self.basis)
+        set_penalty(model, self.penalty)
+        set_solver(model, self.solver, self.gap_tol, is_auto(self.beta))
+        return model
 
     def _chooses_dictionary(self) -> bool:
         is_default = self.denoise and self.denoise_lam is None and is_auto(self.denoise_schedule)

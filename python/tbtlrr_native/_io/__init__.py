@@ -27,4 +27,4 @@ from .pictures import (
 )
 from .resizing import filtered, reduce
 from .sheets import Sheet, read_sheet
-from .writing import Staged, folded, free_name, free_path, safe_part
+from .writing import Staged, as_text_cell, folded, free_name, free_path, safe_part

@@ -68,15 +68,23 @@ def sharpen(fused: Array, sharpening: str | None, power: float) -> Array:
     return fused
 
 
+def strongest_links(affinity: Array, count: int) -> tuple[Array, Array]:
+    """For each row: where its largest other entries are, and those."""
+    n = affinity.shape[0]
+    count = min(count, n - 1)
+    indices, values = np.empty((n, count), np.int32), np.empty((n, count), affinity.dtype)
+    for rows in _blocks(n):
+        negated = -affinity[rows]
+        np.fill_diagonal(negated[:, rows.start :], 1)
+        strongest = np.argpartition(negated, count, axis=1)[:, :count]
+        order = np.argsort(np.take_along_axis(negated, strongest, 1), axis=1)
+        indices[rows] = np.take_along_axis(strongest, order, 1)
+        values[rows] = -np.take_along_axis(negated, indices[rows], 1)
+    return indices, values
+
+
 def separation(affinity: Array, power: float, labels: Array) -> float:
     """The share of each image's strongest links that stay in its cluster, beyond chance."""
-    count = min(_core.CutOptions().neighbours + 1, len(affinity) - 1)
-    indices = np.empty((len(affinity), count), np.int32)
-    for rows in _blocks(len(affinity)):
-        weakness = -affinity[rows]
-        np.fill_diagonal(weakness[:, rows.start :], 1)
-        strongest = np.argpartition(weakness, count, axis=1)[:, :count]
-        order = np.argsort(np.take_along_axis(weakness, strongest, 1), axis=1)
-        indices[rows] = np.take_along_axis(strongest, order, 1)
-    cosines = (np.take_along_axis(affinity, indices, 1) ** (1 / power)).astype(np.float32)
+    indices, values = strongest_links(affinity, _core.CutOptions().neighbours + 1)
+    cosines = (values ** (1 / power)).astype(np.float32)
     return _core.separation(indices.T[:, :, None], cosines.T[:, :, None], labels.tolist())

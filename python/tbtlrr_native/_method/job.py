@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
-from .._base import Array, Layout, Progress, Scaling, Stack, check_choice, check_schedule
+from .._base import Array, Basis, Layout, Scaling, Stack, check_choice, check_schedule
+from .basis import to_basis, to_transform
 from .dense_affinity import symmetrise
 from .recovery import Recovery
 
@@ -52,24 +53,31 @@ class Job:
         tensor: Array,
         dictionary: Array | None,
         choose: Callable[[Array, _core.Transform], Weights] | None,
-        progress: Progress,
+        callback: Callable[[_core.Progress], bool | None] | None,
     ) -> _core.Solution:
         """`choose` is given the dictionary and the transform."""
         plan = self.model, self.quick_denoising, dictionary, choose
-        return _core.represent(tensor, *plan, self.threads, progress.solver_callback)
+        return _core.represent(tensor, *plan, self.threads, callback)
 
     def fuse(self, solution: _core.Solution) -> tuple[Array, Array]:
-        """The symmetric fused matrix, and the slices' weights in it."""
-        z = *solution.z_factors, solution.transform, solution.ranks
-        weights = [1 / self.layout.tubes] * self.layout.tubes
-        if self.fusion == _core.Fusion.diagonal and self.layout.tubes > 1:
-            weights = _core.diagonal_ratio_weights(*z, self.threads)
-        if self.fusion == _core.Fusion.transformed:
-            fused = _core.fuse_transformed(*z, self.threads)[:, :, 0].T
-        else:
-            fused = _core.fuse(*z, weights, self.threads)[:, :, 0].T
-        symmetrise(fused)
-        return fused, np.array(weights)
+        z = solution.z_factors, to_basis(solution.transform), solution.ranks
+        return fuse(*z, self.fusion, self.threads)
+
+
+def fuse(
+    factors: tuple[Array, Array], basis: Basis, ranks: list[int], fusion: _core.Fusion, threads: int
+) -> tuple[Array, Array]:
+    """The symmetric fused matrix of Z, and the slices' weights in it."""
+    z, tubes = (*factors, to_transform(basis), ranks), factors[0].shape[2]
+    weights = [1 / tubes] * tubes
+    if fusion == _core.Fusion.diagonal and tubes > 1:
+        weights = _core.diagonal_ratio_weights(*z, threads)
+    if fusion == _core.Fusion.transformed:
+        fused = _core.fuse_transformed(*z, threads)[:, :, 0].T
+    else:
+        fused = _core.fuse(*z, weights, threads)[:, :, 0].T
+    symmetrise(fused)
+    return fused, np.array(weights)
 
 
 def denoising_schedule(choice: DenoiseSchedule) -> _core.Schedule:

@@ -48,16 +48,21 @@ def _paper_model(basis: Basis) -> _core.Options:
     return model
 
 
-def tbtlrr_model(
-    problem: Problem, lam: Weight, beta: Weight, basis: Basis, solver: str, gap_tol: float
-) -> _core.Options:
+def set_solver(model: _core.Options, solver: str, gap_tol: float, beta_is_auto: bool) -> None:
+    """Once the model has its other parts."""
     check_choice("solver", solver, ("auto", "paper", "optimal"))
-    if solver == "optimal" and beta is None:
-        raise ValueError("solver is 'optimal', which needs the Gaussian term, but beta is None")
-    model = _paper_model(basis)
     model.gap_tol = check_number("gap_tol", gap_tol, 1e-12, 1)
-    if solver == "optimal" or (is_auto(solver) and is_auto(beta)):
+    has_gaussian = model.dense_noise == _core.DenseNoise.frobenius
+    suits = has_gaussian and model.penalty.kind == _core.PenaltyKind.nuclear
+    if solver == "optimal" and not suits:
+        lacking = "the built-in nuclear norm" if has_gaussian else "the Gaussian term"
+        raise ValueError(f"solver is 'optimal', which needs {lacking}, but this model lacks it")
+    if solver == "optimal" or (is_auto(solver) and beta_is_auto and suits):
         model.solver = _core.Solver.optimal
+
+
+def tbtlrr_model(problem: Problem, lam: Weight, beta: Weight, basis: Basis) -> _core.Options:
+    model = _paper_model(basis)
     if beta is None:
         model.dense_noise = _core.DenseNoise.none
     else:

@@ -32,6 +32,8 @@ def save_model(model: Model | AutoTRPCA, path: str | os.PathLike[str]) -> None:
         raise TypeError(f"cannot save a {name}; the models are {', '.join(FITTED)}")
     check_is_fitted(model)
     options = model.get_params()
+    if not isinstance(options.get("penalty", ""), str):
+        raise ValueError("cannot save a model with a penalty of your own: a file holds no code")
     if isinstance(options.get("random_state"), np.random.RandomState):
         options["random_state"] = None
     if callable(options.get("backbone")):

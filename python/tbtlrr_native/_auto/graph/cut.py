@@ -44,11 +44,13 @@ class Cutter:
     seed: int
     threads: int
     n_neighbors: int | None = None
+    refines: bool = True
 
     @property
     def options(self) -> _core.CutOptions:
         options = _core.CutOptions()
         options.seed, options.fixed_neighbours = self.seed, self.n_neighbors or 0
+        options.refine = self.refines
         return options
 
     @property
