@@ -53,6 +53,18 @@ def test_iterative_and_direct_eigensolvers_agree(monkeypatch):
     assert_allclose(iterative @ iterative.T, direct @ direct.T, atol=1e-5)
 
 
+@pytest.mark.parametrize(("leak", "is_trusted"), [(0.01, True), (1e-15, False), (0, False)])
+def test_brief_lanczos_is_trusted_only_in_a_connected_graph(leak, is_trusted, monkeypatch):
+    random, kinds = np.random.RandomState(0), np.arange(200) % 4
+    weights = random.rand(200, 200) * np.where(np.equal.outer(kinds, kinds), 1, leak)
+    direct = spectral.spectral_embedding(weights + weights.T, 4, random)
+    monkeypatch.setattr(spectral, "_BRIEF_UP_TO", 0)
+    if is_trusted:
+        monkeypatch.setattr(spectral, "leading_eigenpairs", None)
+    found = spectral.spectral_embedding(weights + weights.T, 4, random)
+    assert_allclose(found @ found.T, direct @ direct.T, atol=1e-8)
+
+
 @pytest.mark.parametrize("dtype", ["float32", "float64"])
 def test_iterative_eigensolver_resolves_a_graph_in_loose_pieces(dtype, monkeypatch):
     random = np.random.RandomState(0)

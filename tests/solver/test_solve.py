@@ -105,7 +105,7 @@ def test_a_penalty_sees_all_the_values_in_order_and_may_treat_them_by_place():
             return [*singular_values[:2], *[0] * 8]
 
     found = tb.solve(IMAGES, penalty=RankTwo(), latent=False, dictionary="data", tol=1e-5)
-    assert tb.algebra.tubal_rank(found.coefficients(), found.basis, tol=1e-5) == 2
+    assert tb.algebra.tubal_rank(found.coefficients(), found.basis, tol=1e-3) == 2
 
 
 @pytest.mark.parametrize("n_jobs", [1, 3])

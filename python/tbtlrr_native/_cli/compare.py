@@ -47,9 +47,10 @@ def _grids(methods: dict[str, Any], options: dict[str, list[Any]]) -> dict[str, 
 def _methods(args: Namespace, count: int) -> dict[str, Any]:
     methods = {}
     for name in args.method or tb._METHODS:
-        model = (
-            KMeans(count, n_init=10) if name == "kmeans" else untuned(name, count, n_jobs=args.jobs)
-        )
+        if name == "kmeans":
+            model = KMeans(count, n_init=10)
+        else:
+            model = untuned(name, count, n_jobs=args.jobs)
         methods[type(model).__name__] = model
     return methods
 

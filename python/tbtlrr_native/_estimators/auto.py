@@ -184,10 +184,8 @@ class AutoTBTLRR(
         self.views_, self.n_neighbors_ = cut.weights, clustering.n_neighbors
         preparation = solved.landmarks.preparation
         is_recovered = preparation.recovery is not None and preparation.recovery.finds_damage
-        self.tube_axis_, self.denoise_ = (
-            solved.choice.tube_axis,
-            solved.choice.denoises or is_recovered,
-        )
+        self.tube_axis_ = solved.choice.tube_axis
+        self.denoise_ = solved.choice.denoises or is_recovered
         self.beta_ = {name: found.beta for name, found in cut.projections.items()}
         self.history_ = {name: history_of(found.summary) for name, found in cut.projections.items()}
         embedder = labelled.predictor.embedder

@@ -266,10 +266,8 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
             weighs_spikes = is_auto(getattr(self, "lam", None))
             noise = self._untuned(job, seed).noise(data, tensor, atoms, transform, weighs_spikes)
             model = self._model(Problem(job.layout.rows, tensor.shape[1], job.layout.tubes, noise))
-            is_slow = (
-                model.solver == _core.Solver.paper and data.images.ndim == 2 and noise.beta > 1
-            )
-            gain = (2 * noise.beta) ** 0.5 if is_slow else 1
+            is_slow = model.solver == _core.Solver.paper and data.images.ndim == 2
+            gain = (2 * noise.beta) ** 0.5 if is_slow and noise.beta > 1 else 1
             trims = job.recovers and is_auto(getattr(self, "beta", None))
             return Weights(model.lam, model.beta, gain, noise.own_beta if trims else None)
 

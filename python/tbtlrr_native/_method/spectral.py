@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_solve, eigh
+from scipy.linalg.blas import dsymv
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
@@ -13,10 +14,10 @@ from sklearn.exceptions import ConvergenceWarning
 from .._base import Array, at_most_threads, interruptible, require_memory
 from .dense_affinity import inverse_root, symmetrise, whole_spectrum
 
-_DIRECT_UP_TO = (
-    3000  # SciPy's subset search cannot be interrupted, and takes a second at this size.
-)
-_RESTARTS = 50
+_BRIEF_UP_TO = 1500
+# SciPy's subset search cannot be interrupted, and takes a second at this size.
+_DIRECT_UP_TO = 3000
+_RESTARTS, _FEW_RESTARTS = 50, 10
 _SHIFT = 1e-12  # Just enough to make the Laplacian definite in float64.
 
 
@@ -66,7 +67,31 @@ def _by_factorising(links: Array, scale: Array, diagonal: Array, size: int) -> A
     matrix = links * scale
     matrix *= scale[:, None]
     np.fill_diagonal(matrix, diagonal)
-    return leading_eigenpairs(matrix, size)[1]
+    is_large = len(matrix) > _BRIEF_UP_TO and size < len(matrix) // 20
+    vectors = _by_brief_lanczos(matrix, scale, size) if is_large else None
+    return leading_eigenpairs(matrix, size)[1] if vectors is None else vectors
+
+
+def _by_brief_lanczos(matrix: Array, scale: Array, size: int) -> Array | None:
+    """In less time than factorising takes; or None, unless the graph is well connected."""
+    # Its own seed, so that k-means gets the same starts either way.
+    start = np.random.default_rng(0).uniform(-1, 1, len(matrix))
+    operator = LinearOperator(matrix.shape, lambda x: dsymv(1, matrix.T, x), dtype=np.float64)
+    try:
+        vectors: Array = eigsh(
+            operator,
+            size,
+            which="LA",
+            v0=start,
+            tol=1e-10,
+            ncv=2 * size + 20,
+            maxiter=_FEW_RESTARTS,
+        )[1]
+    except ArpackNoConvergence:
+        return None
+    # The first vector is known. In a graph of several pieces, which Lanczos may miss, it differs.
+    constant = vectors[:, -1] * scale
+    return vectors if np.allclose(constant, constant[0], rtol=1e-6, atol=0) else None
 
 
 def _by_lanczos(
