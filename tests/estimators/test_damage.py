@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
 
 import tbtlrr_native as tb
 from samples import corner_backbone, digits, embeddings
@@ -61,6 +62,12 @@ def test_the_sparse_term_holds_the_spikes():
     assert np.mean((model.recovered_ - CLEAN) ** 2) < 0.1 * np.mean((SALTED - CLEAN) ** 2)
     assert_allclose(model.recovered_ + model.sparse_noise_ + model.dense_noise_, SALTED, atol=1e-9)
     assert model.optimality_gap_ < 1e-3
+
+
+def test_a_model_without_the_gaussian_term_keeps_trpca():
+    model = clone(UNTUNED).set_params(beta=None, max_iter=1)
+    with pytest.warns(ConvergenceWarning):
+        assert len(model.fit(SALTED[:60]).denoising_history_["mu"]) > 5
 
 
 def test_spikes_do_not_raise_their_own_bar_under_trpca():

@@ -144,4 +144,5 @@ class TBTLRR(SubspaceClustering):
 
     def _chooses_dictionary(self) -> bool:
         is_default = self.denoise and self.denoise_lam is None and is_auto(self.denoise_schedule)
-        return is_default and self._weighs_noise
+        # Without the Gaussian term, nothing could hold the noise that recovery takes out.
+        return is_default and self._weighs_noise and self.beta is not None
