@@ -25,7 +25,7 @@ from .models import (
     ts1llrr_model,
 )
 from .penalty import Penalty, set_penalty
-from .prepared import Prepared, column_means, near_origin
+from .prepared import Prepared, near_origin
 from .recovery import Recovery, looks_damaged, part_dtype, recovery_note
 from .spectral import SpectralCut, kmeans_labels, leading_eigenpairs, spectral_cut, unit_rows
 from .summary import History, history_of, warn_if_unconverged

@@ -44,8 +44,8 @@ class Prepared:
 def near_origin(table: Array) -> Prepared:
     """A far table is moved until its mean is only as far out as its rows are from that mean."""
     with np.errstate(all="ignore"):  # Values that overflow leave it where it is.
-        mean = column_means(table)
-        spread = np.sqrt(np.sum(column_means(np.square(table - mean))))
+        mean = _column_means(table)
+        spread = np.sqrt(np.sum(_column_means(np.square(table - mean))))
         distance = np.linalg.norm(mean)
     if not 0 < _FAR * spread < distance < np.inf:
         return Prepared(table)
@@ -53,7 +53,7 @@ def near_origin(table: Array) -> Prepared:
     return Prepared(table - origin, origin)
 
 
-def column_means(table: Array) -> Array:
+def _column_means(table: Array) -> Array:
     """Of the values that are not missing."""
     counts = np.maximum(np.sum(~np.isnan(table), axis=0), 1)
     return np.asarray(np.nansum(table, axis=0, dtype=np.float64) / counts)

@@ -1,7 +1,7 @@
 """The front of the native cut. Its tuning values are CutOptions, in cpp/include/tbtlrr/cut.hpp."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -44,7 +44,7 @@ class Cutter:
     seed: int
     threads: int
     n_neighbors: int | None = None
-    refines: bool = True
+    refines: bool = field(default=True, kw_only=True)
 
     @property
     def options(self) -> _core.CutOptions:
