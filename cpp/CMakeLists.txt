@@ -29,6 +29,12 @@ add_library(tbtlrr
   src/linalg/dense.cpp
   src/linalg/svd.cpp
   src/linalg/symmetric_eigen.cpp
+  src/prediction/model.cpp
+  src/prediction/model_file.cpp
+  src/prediction/model_parts.cpp
+  src/prediction/preparation.cpp
+  src/prediction/vectors.cpp
+  src/prediction/votes.cpp
   src/recovery/bands.cpp
   src/recovery/exemplars.cpp
   src/recovery/holes.cpp
@@ -56,6 +62,7 @@ add_library(tbtlrr
   src/support/parallel.cpp
   src/tensor/algebra.cpp
   src/tensor/domain.cpp
+  src/tensor/images.cpp
   src/tensor/learn_transform.cpp
   src/tensor/proximal.cpp)
 add_library(tbtlrr::tbtlrr ALIAS tbtlrr)
@@ -74,6 +81,7 @@ target_compile_definitions(tbtlrr PRIVATE
   Eigen=tbtlrr_eigen)
 if(BUILD_SHARED_LIBS)
   target_compile_definitions(tbtlrr PUBLIC TBTLRR_SHARED)
+  set(TBTLRR_CONSUMER_CFLAGS -DTBTLRR_SHARED PARENT_SCOPE)
 endif()
 if(NOT MSVC)
   # The time goes in the kernels; -O3 here would only lengthen the build.
@@ -93,6 +101,14 @@ elseif(TBTLRR_OPENMP AND OpenMP_CXX_FOUND)
     set(TBTLRR_CONSUMER_LINKS_OPENMP ON PARENT_SCOPE)
   endif()
 endif()
+if(TBTLRR_OPENMP AND OpenMP_CXX_FOUND AND NOT BUILD_SHARED_LIBS)
+  # For pkg-config. Apple's compiler does not link the runtime by that flag, and so needs its path.
+  set(openmp_libs "${OpenMP_CXX_FLAGS}")
+  if(APPLE)
+    list(JOIN OpenMP_CXX_LIBRARIES " " openmp_libs)
+  endif()
+  set(TBTLRR_CONSUMER_LIBS "${openmp_libs}" PARENT_SCOPE)
+endif()
 
 function(tbtlrr_add_kernels isa)
   set(target tbtlrr_kernels_${isa})
@@ -101,9 +117,13 @@ function(tbtlrr_add_kernels isa)
   target_include_directories(${target} PRIVATE src)
   target_compile_definitions(${target} PRIVATE TBTLRR_ISA=${isa} TBTLRR_ISA_NAME="${isa}")
   set_target_properties(${target} PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF)
+  target_compile_options(${target} PRIVATE ${ARGN})
   if(NOT MSVC)
-    target_compile_options(${target} PRIVATE -O3 -fopenmp-simd -ffp-contract=fast -fno-math-errno
-                                             -fno-trapping-math ${ARGN})
+    target_compile_options(${target} PRIVATE -O3 -ffp-contract=fast -fno-math-errno -fno-trapping-math)
+  elseif(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+    target_compile_options(${target} PRIVATE /clang:-ffp-contract=fast)
+  elseif(MSVC_VERSION GREATER_EQUAL 1930)
+    target_compile_options(${target} PRIVATE /fp:contract)
   endif()
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # On ARM this pass hoists the product's loads until its sums no longer fit in the registers.
@@ -119,12 +139,17 @@ endfunction()
 tbtlrr_add_kernels(baseline)
 include(CheckCXXSourceCompiles)
 check_cxx_source_compiles("
-  #if !defined(__x86_64__) || !defined(__GNUC__)
+  #if !defined(__x86_64__) && !defined(_M_X64) || defined(_M_ARM64EC)
   #error
   #endif
-  int main() { return __builtin_cpu_supports(\"avx512vl\"); }" TBTLRR_X86_DISPATCH)
+  int main() {}" TBTLRR_X86_DISPATCH)
 if(TBTLRR_X86_DISPATCH)
-  tbtlrr_add_kernels(avx2 -mavx2 -mfma)
-  tbtlrr_add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512)
+  if(MSVC)
+    tbtlrr_add_kernels(avx2 /arch:AVX2)
+    tbtlrr_add_kernels(avx512 /arch:AVX512)
+  else()
+    tbtlrr_add_kernels(avx2 -mavx2 -mfma)
+    tbtlrr_add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512)
+  endif()
   target_compile_definitions(tbtlrr PRIVATE TBTLRR_X86_DISPATCH)
 endif()

@@ -17,7 +17,7 @@ GROUPS = {
     "Sorting images": [
         "AutoTBTLRR", "embed_images", "apply_answers", "write_report", "export_folders",
     ],
-    "Files": ["load_images", "ImageSet", "save_model", "load_model"],
+    "Files": ["load_images", "ImageSet", "save_model", "load_model", "export_model"],
     "Modules": ["algebra", "metrics", "noise", "plots"],
     "Warnings and the build": [
         "InputWarning", "SeparationWarning", "BackboneWarning", "show_config",

@@ -1,7 +1,8 @@
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+set(PYBIND11_FINDPYTHON ON)
 find_package(pybind11 CONFIG REQUIRED)
 
-pybind11_add_module(_core NO_EXTRAS clustering.cpp graph.cpp learning.cpp module.cpp recovery.cpp solver.cpp views.cpp)
+pybind11_add_module(_core NO_EXTRAS clustering.cpp graph.cpp learning.cpp module.cpp prediction.cpp
+                    recovery.cpp solver.cpp views.cpp)
 tbtlrr_compile_options(_core)
 target_link_libraries(_core PRIVATE tbtlrr::tbtlrr)
 target_include_directories(_core PRIVATE ../src)

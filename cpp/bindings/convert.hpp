@@ -16,6 +16,7 @@ void bind_graph(py::module_& m);
 void bind_clustering(py::module_& m);
 void bind_learning(py::module_& m);
 void bind_recovery(py::module_& m);
+void bind_prediction(py::module_& m);
 
 template <class T>
 using Array = py::array_t<T, py::array::f_style>;
@@ -24,6 +25,29 @@ template <class T>
 TensorView<T> view(const Array<T>& array) {
   if (array.ndim() != 3) throw py::value_error("a tensor must have three axes");
   return {array.data(), array.shape(0), array.shape(1), array.shape(2)};
+}
+
+/// Images as (count, height, width, channels).
+template <class Pixel>
+using Pixels = py::array_t<Pixel, py::array::c_style>;
+
+template <class Pixel>
+StridedImages<Pixel> images_view(const Pixels<Pixel>& x) {
+  if (x.ndim() != 4) throw py::value_error("images must have four axes");
+  return images(x.data(), x.shape(0), x.shape(1), x.shape(2), x.shape(3));
+}
+
+/// The points; their cells' centres, and each point's cell; and whether they are antipodal.
+using IndexParts =
+    std::tuple<Array<float>, std::optional<std::pair<Array<float>, Array<std::int32_t>>>, bool>;
+
+inline SearchIndex index_of(const IndexParts& parts) {
+  const auto& [points, cells, antipodal] = parts;
+  SearchIndex index{view(points), {}, antipodal};
+  if (!cells) return index;
+  if (cells->second.size() != index.points.cols) throw py::value_error("each point needs a cell");
+  index.cells = {view(cells->first), cells->second.data()};
+  return index;
 }
 
 template <class T>

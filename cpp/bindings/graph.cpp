@@ -2,38 +2,21 @@
 
 namespace tbtlrr::python {
 
-namespace {
-
-/// The centres, and each point's cell.
-using OptionalCells = std::optional<std::pair<Array<float>, Array<std::int32_t>>>;
-
-SearchIndex index_of(const Array<float>& points, const OptionalCells& cells, bool antipodal) {
-  SearchIndex index{view(points), {}, antipodal};
-  if (!cells) return index;
-  if (cells->second.size() != index.points.cols) throw py::value_error("each point needs a cell");
-  index.cells = {view(cells->first), cells->second.data()};
-  return index;
-}
-
-}  // namespace
-
 void bind_graph(py::module_& m) {
   using Points = const Array<float>&;
   m.def("build_cells", [](Points points, int threads) {
     Cells cells = run(threads, [v = view(points)](auto& e) { return build_cells(v, e); });
     return py::make_tuple(to_python(std::move(cells.centres)), to_python(cells.of_points));
   });
-  m.def("nearest_in", [](Points points, const OptionalCells& cells, bool antipodal, Points queries,
-                         Index count, int threads) {
-    const auto index = index_of(points, cells, antipodal);
+  m.def("nearest_in", [](const IndexParts& parts, Points queries, Index count, int threads) {
+    const auto index = index_of(parts);
     const auto asked = view(queries);
     return to_python(run(threads, [&](auto& e) { return nearest_in(index, asked, count, e); }));
   });
-  m.def("nearest_others",
-        [](Points points, const OptionalCells& cells, bool antipodal, Index count, int threads) {
-          const auto index = index_of(points, cells, antipodal);
-          return to_python(run(threads, [&](auto& e) { return nearest_others(index, count, e); }));
-        });
+  m.def("nearest_others", [](const IndexParts& parts, Index count, int threads) {
+    const auto index = index_of(parts);
+    return to_python(run(threads, [&](auto& e) { return nearest_others(index, count, e); }));
+  });
   m.def("margin_weights", [](Points similarities, Index count) {
     return to_python(margin_weights(view(similarities), count));
   });

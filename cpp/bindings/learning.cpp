@@ -24,10 +24,6 @@ learning::Collection collection_of(const Collection& given) {
   return {images_of(images), landmarks, tree, clusters};
 }
 
-py::tuple naming_to_python(const learning::Naming& naming) {
-  return py::make_tuple(to_python(naming.names), to_python(naming.confidence));
-}
-
 }  // namespace
 
 void bind_learning(py::module_& m) {
@@ -41,19 +37,8 @@ void bind_learning(py::module_& m) {
     const auto terms = py::make_tuple(to_python(std::move(lesson.weights)),
                                       to_python(std::move(lesson.landmark_scores)),
                                       to_python(std::move(lesson.group_scores)));
-    return py::make_tuple(terms, naming_to_python(lesson.naming));
-  });
-  using Term = const Array<float>&;
-  m.def("classify", [](Term weights, Term landmark_scores, Term group_scores,
-                       const Numbers& group_names, const Images& given, int threads) {
-    const learning::ClassifierView classifier{view(weights), view(landmark_scores),
-                                              view(group_scores), group_names.data()};
-    if (Index(group_names.size()) != classifier.group_scores.cols) {
-      throw py::value_error("each group needs one name");
-    }
-    const auto images = images_of(given);
-    return naming_to_python(
-        run(threads, [&](auto& e) { return learning::classify(classifier, images, e); }));
+    return py::make_tuple(terms, to_python(lesson.naming.names),
+                          to_python(lesson.naming.confidence));
   });
   m.def("choose_questions",
         [](const Collection& given, const Numbers& known, const Numbers& candidates,

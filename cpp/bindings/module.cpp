@@ -9,6 +9,7 @@ PYBIND11_MODULE(_core, m) {
   bind_clustering(m);
   bind_learning(m);
   bind_recovery(m);
+  bind_prediction(m);
   py::class_<Config>(m, "Config")
       .def_readonly("version", &Config::version)
       .def_readonly("compiler", &Config::compiler)

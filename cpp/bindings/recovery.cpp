@@ -4,16 +4,6 @@
 namespace tbtlrr::python {
 namespace {
 
-/// Images as (count, height, width, channels).
-template <class Pixel>
-using Images = py::array_t<Pixel, py::array::c_style>;
-
-template <class Pixel>
-PixelsView<Pixel> pixels_view(const Images<Pixel>& x) {
-  if (x.ndim() != 4) throw py::value_error("images must have four axes");
-  return images(x.data(), x.shape(0), x.shape(1), x.shape(2), x.shape(3));
-}
-
 /// Takes the values over, without a copy.
 template <class T>
 Array<T> adopt(std::vector<T>& values) {
@@ -25,19 +15,19 @@ Array<T> adopt(std::vector<T>& values) {
 
 template <class Pixel>
 void bind_pixel_type(py::module_& m) {
-  m.def("learn_recovery", [](const Images<Pixel>& x, RecoveryLayout layout, bool are_separate,
+  m.def("learn_recovery", [](const Pixels<Pixel>& x, RecoveryLayout layout, bool are_separate,
                              int threads, const py::object& callback) {
     RecoveryOptions options = are_separate ? kSeparateImages : RecoveryOptions();
     options.layout = layout;
     return run(threads, callback,
-               [&, v = pixels_view(x)](auto& e) { return learn_recovery(v, options, e); });
+               [&, v = images_view(x)](auto& e) { return learn_recovery(v, options, e); });
   });
-  m.def("looks_damaged", [](const Images<Pixel>& x, bool only_aligned, int threads) {
+  m.def("looks_damaged", [](const Pixels<Pixel>& x, bool only_aligned, int threads) {
     return run(threads,
-               [&, v = pixels_view(x)](auto& e) { return looks_damaged(v, only_aligned, e); });
+               [&, v = images_view(x)](auto& e) { return looks_damaged(v, only_aligned, e); });
   });
-  m.def("recover", [](const RecoveryModel& model, const Images<Pixel>& x, int threads) {
-    auto parts = run(threads, [&, v = pixels_view(x)](auto& e) { return recover(model, v, e); });
+  m.def("recover", [](const RecoveryModel& model, const Pixels<Pixel>& x, int threads) {
+    auto parts = run(threads, [&, v = images_view(x)](auto& e) { return recover(model, v, e); });
     return py::make_tuple(adopt(parts.low_rank), adopt(parts.sparse), adopt(parts.dense_noise),
                           adopt(parts.damage_probability));
   });

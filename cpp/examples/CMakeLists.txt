@@ -18,3 +18,18 @@ target_compile_features(example_test PRIVATE cxx_std_17)
 enable_testing()
 add_test(NAME examples
          COMMAND example_test $<TARGET_FILE:similar_images> $<TARGET_FILE:cluster_images>)
+
+# Debian's packages of single OpenCV modules have no CMake files, so they are sought one by one.
+find_path(OPENCV_HEADERS opencv2/imgcodecs.hpp PATH_SUFFIXES opencv4)
+foreach(module core imgcodecs imgproc)
+  find_library(OPENCV_${module} opencv_${module})
+endforeach()
+option(TBTLRR_NEED_OPENCV "Fail if the example for OpenCV cannot be built" OFF)
+if(TBTLRR_NEED_OPENCV OR (OPENCV_HEADERS AND OPENCV_imgcodecs AND OPENCV_imgproc))
+  foreach(program opencv_model opencv_test)
+    add_executable(${program} ${program}.cpp)
+    target_include_directories(${program} SYSTEM PRIVATE "${OPENCV_HEADERS}")
+    target_link_libraries(${program} PRIVATE tbtlrr::tbtlrr ${OPENCV_core} ${OPENCV_imgcodecs} ${OPENCV_imgproc})
+  endforeach()
+  add_test(NAME opencv COMMAND opencv_test $<TARGET_FILE:opencv_model>)
+endif()

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ._estimators.tbtlrr import TBTLRR
     from ._estimators.trpca import TRPCA
     from ._io import ImageSet, load_images
-    from ._store import load_model, save_model
+    from ._store import export_model, load_model, save_model
 
     __version__: str
 
@@ -46,6 +46,7 @@ __all__ += [
     "compare",
     "embed_images",
     "export_folders",
+    "export_model",
     "load_images",
     "load_model",
     "metrics",
@@ -76,6 +77,7 @@ _HOMES = dict.fromkeys(_METHODS, "_estimators.compared") | {
     "compare": "_app.comparison",
     "embed_images": "_estimators.embedding",
     "export_folders": "_app.export",
+    "export_model": "_store",
     "load_images": "_io",
     "load_model": "_store",
     "save_model": "_store",

@@ -5,11 +5,16 @@ from typing import TypeAlias
 from ._base import Array
 
 _Callback: TypeAlias = Callable[[Progress], bool | None] | None
-_Cells: TypeAlias = tuple[Array, Array] | None
+_Index: TypeAlias = tuple[Array, tuple[Array, Array] | None, bool]
+_Scaling: TypeAlias = tuple[float, float, Array, bool]
+_Restoration: TypeAlias = tuple[RecoveryModel | None, Array]
+_Voters: TypeAlias = tuple[int, Array, Array, Array, Array, Array, tuple[Array, ...] | None]
+_Triple: TypeAlias = tuple[Array, Array, Array]
 _Embeddings: TypeAlias = Sequence[tuple[Array, Array, Array, float]]
 _Images: TypeAlias = tuple[Array, Array, Array, Array, Array]
 _Collection: TypeAlias = tuple[_Images, list[int], list[Merge], int]
 
+BLANK_SCORE: float
 UNNAMED: int
 LEARNED: int
 LINEAR_MODEL_RANK: int
@@ -220,11 +225,9 @@ def project(
 ) -> Array: ...
 def build_cells(points: Array, threads: int, /) -> tuple[Array, Array]: ...
 def nearest_in(
-    points: Array, cells: _Cells, antipodal: bool, queries: Array, count: int, threads: int, /
+    index: _Index, queries: Array, count: int, threads: int, /
 ) -> tuple[Array, Array]: ...
-def nearest_others(
-    points: Array, cells: _Cells, antipodal: bool, count: int, threads: int, /
-) -> tuple[Array, Array]: ...
+def nearest_others(index: _Index, count: int, threads: int, /) -> tuple[Array, Array]: ...
 def margin_weights(similarities: Array, count: int, /) -> Array: ...
 def resample(
     images: Array,
@@ -356,16 +359,7 @@ def learn(
     group_names: Sequence[int],
     threads: int,
     /,
-) -> tuple[tuple[Array, Array, Array], tuple[Array, Array]]: ...
-def classify(
-    weights: Array,
-    landmark_scores: Array,
-    group_scores: Array,
-    group_names: Sequence[int],
-    images: _Images,
-    threads: int,
-    /,
-) -> tuple[Array, Array]: ...
+) -> tuple[_Triple, Array, Array]: ...
 def choose_questions(
     collection: _Collection,
     known: Sequence[int],
@@ -410,3 +404,64 @@ def learn_recovery(
 ) -> RecoveryModel: ...
 def looks_damaged(images: Array, only_aligned: bool, threads: int, /) -> bool: ...
 def recover(model: RecoveryModel, images: Array, threads: int, /) -> tuple[Array, ...]: ...
+def scale_images(images: Array, scaling: _Scaling, threads: int, /) -> Array: ...
+def restore(images: Array, restoration: _Restoration, threads: int, /) -> None: ...
+def fill_from_nearest(image: Array, /) -> None: ...
+def needs_outlier_view(is_table: bool, images: int, rows: int, /) -> bool: ...
+def to_codes(vectors: Array, /) -> Array: ...
+def from_codes(codes: Array, /) -> Array: ...
+def plain_vectors(x: Array, /) -> Array: ...
+def learner_codes(
+    axes: Array, views: Sequence[Array], weights: Sequence[float], threads: int, /
+) -> Array: ...
+def vote(
+    voters: _Voters,
+    views: Sequence[tuple[_Index, Array]],
+    weights: Sequence[float],
+    outlier_view: tuple[_Index, Array] | None,
+    codes: Array,
+    blank: Sequence[bool],
+    threads: int,
+    /,
+) -> tuple[_Triple, Array, _Triple]: ...
+def own_votes(
+    voters: _Voters,
+    views: Sequence[tuple[Array, Array]],
+    weights: Sequence[float],
+    outlier_view: tuple[Array, Array] | None,
+    codes: Array,
+    blank: Sequence[bool],
+    threads: int,
+    /,
+) -> tuple[_Triple, Array, _Triple]: ...
+
+class ModelParts:
+    marks_blanks: bool
+    labels: list[int]
+    names: list[bytes]
+    converged: bool
+    def set_input(
+        self,
+        shape: Sequence[int],
+        tubes: int,
+        tube_stride: int,
+        scaling: _Scaling,
+        restoration: _Restoration,
+        /,
+    ) -> None: ...
+    def set_embedding(
+        self, transform: Transform, directions: Array, ranks: Sequence[int], /
+    ) -> None: ...
+    def set_voters(
+        self, voters: _Voters, points: _Index, outlier_points: _Index | None, axes: Array, /
+    ) -> None: ...
+    def to_bytes(self) -> bytes: ...
+
+class Model:
+    def __init__(self, data: bytes, /) -> None: ...
+    @property
+    def labels(self) -> list[int]: ...
+    @property
+    def names(self) -> list[str]: ...
+
+def predict(model: Model, images: Array, threads: int, /) -> _Triple: ...

@@ -3,6 +3,7 @@
 
 #include "tbtlrr/cut.hpp"
 #include "tbtlrr/fusion.hpp"
+#include "tbtlrr/images.hpp"
 
 namespace tbtlrr {
 
@@ -33,6 +34,13 @@ TBTLRR_API ImageClustering cluster(TensorView<T> x, Index clusters = kEstimateCo
                                    const ClusterOptions& options = {},
                                    const Execution& execution = {});
 
+/// The same for images as they lie in memory, in the precision of RealFor<Pixel>. The first
+/// parameter has Pixel always deduced, so that `cluster<float>` names one function.
+template <int&... Deduced, class Pixel>
+TBTLRR_API ImageClustering cluster(const StridedImages<Pixel>& x, Index clusters = kEstimateCount,
+                                   const ClusterOptions& options = {},
+                                   const Execution& execution = {});
+
 struct VectorOptions {
   /// Singular values that get a coefficient. More see finer detail, and more noise.
   Index keep = 300;
@@ -47,6 +55,13 @@ template <class T>
 TBTLRR_API Clustering cluster_vectors(TensorView<T> vectors, Index clusters = kEstimateCount,
                                       const VectorOptions& options = {},
                                       const Execution& execution = {});
+
+/// The same for the rows of a table, as from `matrix_rows`.
+template <int&... Deduced, class Pixel>
+Clustering cluster_vectors(const StridedImages<Pixel>& rows, Index clusters = kEstimateCount,
+                           const VectorOptions& options = {}, const Execution& execution = {}) {
+  return cluster_vectors(to_tensor<RealFor<Pixel>>(rows).view(), clusters, options, execution);
+}
 
 // The steps of `cluster`, for programs that want what lies between them.
 

@@ -2,20 +2,12 @@
 #pragma once
 
 #include <array>
-#include <type_traits>
 #include <vector>
 
-#include "tbtlrr/resample.hpp"
+#include "tbtlrr/execution.hpp"
+#include "tbtlrr/images.hpp"
 
 namespace tbtlrr {
-
-/// `count` row-major images, one after another, with their channels interleaved. More than four
-/// channels are taken for bands.
-template <class Pixel>
-PixelsView<Pixel> images(const Pixel* data, Index count, Index height, Index width,
-                         Index channels = 1) {
-  return {data, count, height, width, channels};
-}
 
 /// What the images have in common, which decides what is of low rank.
 enum class RecoveryLayout {
@@ -65,11 +57,11 @@ struct RecoveryModel {
   std::vector<float> patterns;
 };
 
-/// Each is in the order and the units of the input. Where that is not missing, the first three add
-/// up to it.
+/// Each is row-major with interleaved channels, and in the units of the input. Where that is not
+/// missing, the first three add up to it.
 template <class Pixel>
 struct Recovered {
-  using Real = std::conditional_t<std::is_same_v<Pixel, double>, double, float>;
+  using Real = RealFor<Pixel>;
   std::vector<Real> low_rank, sparse, dense_noise, damage_probability;
 };
 
@@ -78,21 +70,22 @@ struct Recovery : Recovered<Pixel> {
   RecoveryModel model;
 };
 
-// Pixel is std::uint8_t, std::uint16_t, float or double. NaN means missing.
+// NaN means missing. More than four channels are taken for bands.
 
 /// Learns from a sample of the images. If the callback returns false, it keeps what it has by then.
 template <class Pixel>
-TBTLRR_API RecoveryModel learn_recovery(PixelsView<Pixel> x, const RecoveryOptions& options = {},
+TBTLRR_API RecoveryModel learn_recovery(const StridedImages<Pixel>& x,
+                                        const RecoveryOptions& options = {},
                                         const Execution& execution = {});
 
 /// Recovers new images. An image's result does not depend on the others, unless they are bands.
 template <class Pixel>
-TBTLRR_API Recovered<Pixel> recover(const RecoveryModel& model, PixelsView<Pixel> x,
+TBTLRR_API Recovered<Pixel> recover(const RecoveryModel& model, const StridedImages<Pixel>& x,
                                     const Execution& execution = {});
 
 /// Both in one call.
 template <class Pixel>
-Recovery<Pixel> recover(PixelsView<Pixel> x, const RecoveryOptions& options = {},
+Recovery<Pixel> recover(const StridedImages<Pixel>& x, const RecoveryOptions& options = {},
                         const Execution& execution = {}) {
   Recovery<Pixel> result;
   result.model = learn_recovery(x, options, execution);

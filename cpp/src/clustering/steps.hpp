@@ -3,6 +3,7 @@
 #pragma once
 
 #include "tbtlrr/cluster.hpp"
+#include "tbtlrr/recovery.hpp"
 
 namespace tbtlrr {
 
@@ -63,6 +64,17 @@ struct Linked {
 template <class T>
 Linked link_images(const CoefficientView<T>& z, Fusion fusion, const CutOptions& options,
                    const Execution& execution);
+
+/// The result of `cluster`, and what it did to the images first.
+struct FittedImages {
+  ImageClustering clustering;
+  double low = 0, high = 1;
+  std::optional<RecoveryModel> recovery;  ///< Of the scaled images.
+};
+
+template <class Pixel>
+FittedImages fit_images(const StridedImages<Pixel>& x, Index clusters,
+                        const ClusterOptions& options, const Execution& execution);
 
 /// Clustering::separation, of labels from 0 that were found in another way.
 double separation_of(NeighboursView neighbours, const std::vector<std::int32_t>& labels);

@@ -1,20 +1,13 @@
-// Reductions and entry-by-entry proximal steps, written for the compiler to vectorise.
+// Reductions and entry-by-entry proximal steps.
 #pragma once
-
-#include <math.h>
 
 #include "kernels/vector.hpp"
 
 namespace tbtlrr::kernels {
 namespace {
 
-inline float root(float x) { return sqrtf(x); }
-inline double root(double x) { return sqrt(x); }
-inline float magnitude(float x) { return fabsf(x); }
-inline double magnitude(double x) { return fabs(x); }
-
 template <class T>
-T clip(T x, T limit) {
+Vector<T> clip(Vector<T> x, Vector<T> limit) {
   return smaller(larger(x, -limit), limit);
 }
 
@@ -22,17 +15,17 @@ T clip(T x, T limit) {
 /// single precision loses nothing on long arrays.
 template <class T, class Term>
 double sum_terms(const T* x, Index count, Term term) {
-  using S = Simd<T>;
-  constexpr Index step = 4 * S::lanes;
+  using V = Vector<T>;
+  constexpr Index step = 4 * V::lanes;
   double total = 0;
   Index i = 0;
   while (i + step <= count) {
-    typename S::Vector sums[4] = {};
+    V sums[4] = {};
     for (int run = 0; run < 64 && i + step <= count; ++run, i += step) {
       TBTLRR_UNROLL
-      for (int v = 0; v < 4; ++v) sums[v] += term(S::load(x + i + v * S::lanes));
+      for (int v = 0; v < 4; ++v) sums[v] += term(V::load(x + i + v * V::lanes));
     }
-    total += S::sum(sums[0] + sums[1] + sums[2] + sums[3]);
+    total += (sums[0] + sums[1] + sums[2] + sums[3]).sum();
   }
   for (; i < count; ++i) total += term(x[i]);
   return total;
@@ -48,25 +41,18 @@ double sum_abs(const T* x, Index count) {
   return sum_terms(x, count, [](auto value) { return larger(value, -value); });
 }
 
-/// In explicit vectors, because clang will not vectorise a floating-point maximum.
 template <class T>
 T max_abs(const T* x, Index count) {
-  using S = Simd<T>;
-  typename S::Vector peaks = {};
-  Index i = 0;
-  for (; i + S::lanes <= count; i += S::lanes) {
-    const auto values = S::load(x + i);
-    peaks = larger(peaks, larger(values, -values));
-  }
-  T peak = S::max(peaks);
-  for (; i < count; ++i) peak = larger(peak, magnitude(x[i]));
-  return peak;
+  Vector<T> peaks = 0;
+  for_each_vector<T>(count, [&](auto at) { peaks = larger(peaks, magnitude(at.load(x))); });
+  return peaks.largest();
 }
 
 template <class T>
 void add_abs(const T* x, Index count, T weight, T* total) {
-#pragma omp simd
-  for (Index i = 0; i < count; ++i) total[i] += weight * magnitude(x[i]);
+  for_each_vector<T>(count, [=](auto at) {
+    at.store(total, multiply_add(weight, magnitude(at.load(x)), at.load(total)));
+  });
 }
 
 /// With e = y s^2, the stationarity condition is the cubic s^3 - s + c = 0. Newton's method
@@ -74,36 +60,34 @@ void add_abs(const T* x, Index count, T weight, T* total) {
 /// root, so one step reaches single precision and two reach double.
 template <class T>
 double half_threshold(T* y, Index count, T cutoff, T* kept) {
-  constexpr T c_at_cutoff = T(0.27216552697590868);  // (2/3)^(3/2) / 2
-  constexpr int steps = sizeof(T) == 4 ? 1 : 2;
-  T penalty = 0;
-#pragma omp simd reduction(+ : penalty)
-  for (Index i = 0; i < count; ++i) {
-    const T value = y[i];
-    const T size = magnitude(value);
-    const T ratio = size > cutoff ? cutoff / size : T(1);
-    const T c = c_at_cutoff * ratio * root(ratio);
-    T s = T(-1.57236) + c * (T(5.23897) - c * T(14.81994));
+  using V = Vector<T>;
+  V penalty = 0;
+  for_each_vector<T>(count, [=, &penalty](auto at) {
+    constexpr T c_at_cutoff = T(0.27216552697590868);  // (2/3)^(3/2) / 2
+    constexpr int steps = sizeof(T) == 4 ? 1 : 2;
+    const V value = at.load(y), size = magnitude(value);
+    const auto is_kept = size > cutoff;
+    const V ratio = is_kept.choose(cutoff / size, 1);
+    const V c = c_at_cutoff * ratio * root(ratio);
+    V s = T(-1.57236) + c * (T(5.23897) - c * T(14.81994));
     s = T(1.0000165) + c * (T(-0.50244) + c * (T(-0.292423) + c * s));
     TBTLRR_UNROLL
     for (int step = 0; step < steps; ++step) s = (2 * s * s * s - c) / (3 * s * s - 1);
-    const T rest = size > cutoff ? value * c / s : value;
-    const T part = value - rest;
-    y[i] = rest;
-    kept[i] = part;
+    const V rest = is_kept.choose(value * c / s, value), part = value - rest;
+    at.store(y, rest);
+    at.store(kept, part);
     penalty += root(magnitude(part));
-  }
-  return penalty;
+  });
+  return penalty.sum();
 }
 
 template <class T>
 double soft_threshold(T* y, Index count, T cutoff, T* kept) {
-#pragma omp simd
-  for (Index i = 0; i < count; ++i) {
-    const T rest = clip(y[i], cutoff);
-    kept[i] = y[i] - rest;
-    y[i] = rest;
-  }
+  for_each_vector<T>(count, [=](auto at) {
+    const Vector<T> value = at.load(y), rest = clip<T>(value, cutoff);
+    at.store(kept, value - rest);
+    at.store(y, rest);
+  });
   return sum_abs(kept, count);
 }
 
@@ -111,46 +95,29 @@ double soft_threshold(T* y, Index count, T cutoff, T* kept) {
 template <class T>
 void trpca_step(const TrpcaStep<T>& step, const T* x, const T* observed, T* state, T* work,
                 Index count, TrpcaTotals& totals) {
-  using S = Simd<T>;
-  using V = typename S::Vector;
-  const T old_ratio = step.old_ratio, ratio = step.ratio;
-  V peak{}, squares{}, sparse_sum{};
-  const auto advance = [&](const T* x_at, const T* observed_at, T* state_at, T* work_at) {
+  using V = Vector<T>;
+  V peak = 0, squares = 0, sparse_sum = 0;
+  for_each_vector<T>(count, [=, &peak, &squares, &sparse_sum](auto at) {
     // A missing entry has no penalty, so the sparse part takes all of it.
-    const V seen = observed ? S::load(observed_at) : V{} + T(1);
+    const V seen = observed ? at.load(observed) : V(1);
     const V old_limit = seen * step.old_limit, limit = seen * step.limit;
-    const V data = S::load(x_at), old_state = S::load(state_at);
+    const V data = at.load(x), old_state = at.load(state);
     const V old_clipped = clip(old_state, old_limit);
-    const V dual = old_clipped * old_ratio;  // D
-    const V next = data + dual - S::load(work_at);
+    const V dual = old_clipped * step.old_ratio;  // D
+    const V next = data + dual - at.load(work);
     const V clipped = clip(next, limit);
     const V sparse = next - clipped;
     const V residual = dual - clipped;
     const V change = sparse - (old_state - old_clipped);
-    peak = larger(peak, larger(larger(residual, -residual), larger(change, -change)));
+    peak = larger(peak, larger(magnitude(residual), magnitude(change)));
     squares += residual * residual;
-    sparse_sum += seen * larger(sparse, -sparse);
-    S::store(state_at, next);
-    S::store(work_at, data + clipped * ratio - sparse);
-  };
-  Index i = 0;
-  for (; i + S::lanes <= count; i += S::lanes) {
-    advance(x + i, observed ? observed + i : nullptr, state + i, work + i);
-  }
-  T padded[4][S::lanes] = {};
-  if (i < count) {
-    const std::size_t bytes = static_cast<std::size_t>(count - i) * sizeof(T);
-    std::memcpy(padded[0], x + i, bytes);
-    std::memcpy(padded[1], state + i, bytes);
-    std::memcpy(padded[2], work + i, bytes);
-    if (observed) std::memcpy(padded[3], observed + i, bytes);
-    advance(padded[0], padded[3], padded[1], padded[2]);
-    std::memcpy(state + i, padded[1], bytes);
-    std::memcpy(work + i, padded[2], bytes);
-  }
-  totals.peak = larger<double>(totals.peak, S::max(peak));
-  totals.residual_squares += S::sum(squares);
-  totals.sparse_sum += S::sum(sparse_sum);
+    sparse_sum += seen * magnitude(sparse);
+    at.store(state, next);
+    at.store(work, data + clipped * step.ratio - sparse);
+  });
+  totals.peak = larger<double>(totals.peak, peak.largest());
+  totals.residual_squares += squares.sum();
+  totals.sparse_sum += sparse_sum.sum();
 }
 
 }  // namespace

@@ -18,7 +18,7 @@ constexpr Index kColBlock = 320;    // A block of b stays in the second.
 
 template <class T, int Vectors>
 void pack_panel(Strided<T> a, Index rows, Index depth, T* panel) {
-  constexpr Index height = Vectors * Simd<T>::lanes;
+  constexpr Index height = Vectors * Vector<T>::lanes;
   if (a.row_stride == 1 && rows == height) {
     for (Index p = 0; p < depth; ++p) {
       std::memcpy(panel + p * height, a.data + p * a.col_stride, height * sizeof(T));
@@ -35,8 +35,8 @@ void pack_panel(Strided<T> a, Index rows, Index depth, T* panel) {
 /// One tile of `block`, whose `a` is already packed in `panel`. Inlined, it runs out of registers.
 template <class T, int Vectors>
 TBTLRR_NOINLINE void multiply_tile(const Product<T>& block, const T* panel, Index first_col) {
-  using S = Simd<T>;
-  constexpr Index height = Vectors * S::lanes;
+  using V = Vector<T>;
+  constexpr Index height = Vectors * V::lanes;
   constexpr int width = kTileCols<Vectors>;
   const Index cols = smaller<Index>(width, block.cols - first_col);
 
@@ -59,41 +59,40 @@ TBTLRR_NOINLINE void multiply_tile(const Product<T>& block, const T* panel, Inde
     }
   }
 
-  typename S::Vector sums[width][Vectors];
+  V sums[width][Vectors];
   TBTLRR_UNROLL
   for (int j = 0; j < width; ++j) {
     TBTLRR_UNROLL
-    for (int v = 0; v < Vectors; ++v) sums[j][v] = typename S::Vector{};
+    for (int v = 0; v < Vectors; ++v) sums[j][v] = 0;
   }
   const T* const end = panel + block.depth * height;
   Index at = 0;
   do {
     TBTLRR_PREFETCH(ahead);
-    typename S::Vector a[Vectors];
+    V a[Vectors];
     TBTLRR_UNROLL
-    for (int v = 0; v < Vectors; ++v) a[v] = S::load(panel + v * S::lanes);
+    for (int v = 0; v < Vectors; ++v) a[v] = V::load(panel + v * V::lanes);
     TBTLRR_UNROLL
     for (int j = 0; j < width; ++j) {
       TBTLRR_UNROLL
-      for (int v = 0; v < Vectors; ++v) sums[j][v] += a[v] * b[j][at];
+      for (int v = 0; v < Vectors; ++v) sums[j][v] = multiply_add(a[v], b[j][at], sums[j][v]);
     }
     at += step;
     ahead += ahead_step;
     panel += height;
   } while (panel != end);
 
-  const T alpha = block.alpha;
+  const V alpha = block.alpha;
+  const bool accumulate = block.accumulate;
   const Index stride = block.c_stride;
   T* c = block.c + first_col * stride;
   if (block.rows == height && cols == width) {
-    const bool accumulate = block.accumulate;
     TBTLRR_UNROLL
     for (int j = 0; j < width; ++j) {
       TBTLRR_UNROLL
       for (int v = 0; v < Vectors; ++v) {
-        T* target = c + j * stride + v * S::lanes;
-        S::store(target,
-                 (accumulate ? S::load(target) : typename S::Vector{}) + alpha * sums[j][v]);
+        T* target = c + j * stride + v * V::lanes;
+        multiply_add(alpha, sums[j][v], accumulate ? V::load(target) : V(0)).store(target);
       }
     }
     return;
@@ -102,20 +101,18 @@ TBTLRR_NOINLINE void multiply_tile(const Product<T>& block, const T* panel, Inde
   TBTLRR_UNROLL
   for (int j = 0; j < width; ++j) {
     TBTLRR_UNROLL
-    for (int v = 0; v < Vectors; ++v) S::store(tile[j] + v * S::lanes, sums[j][v]);
+    for (int v = 0; v < Vectors; ++v) sums[j][v].store(tile[j] + v * V::lanes);
   }
   for (Index j = 0; j < cols; ++j, c += stride) {
-    if (block.accumulate) {
-      for (Index i = 0; i < block.rows; ++i) c[i] += alpha * tile[j][i];
-    } else {
-      for (Index i = 0; i < block.rows; ++i) c[i] = alpha * tile[j][i];
-    }
+    for_each_vector<T>(block.rows, [&](auto part) {
+      part.store(c, multiply_add(alpha, part.load(tile[j]), accumulate ? part.load(c) : V(0)));
+    });
   }
 }
 
 template <class T, int Vectors>
 void multiply_panel(const Product<T>& block) {
-  alignas(64) T panel[kDepthBlock * Vectors * Simd<T>::lanes];
+  alignas(64) T panel[kDepthBlock * Vectors * Vector<T>::lanes];
   pack_panel<T, Vectors>(block.a, block.rows, block.depth, panel);
   for (Index j = 0; j < block.cols; j += kTileCols<Vectors>)
     multiply_tile<T, Vectors>(block, panel, j);
@@ -123,7 +120,7 @@ void multiply_panel(const Product<T>& block) {
 
 template <class T>
 void multiply(const Product<T>& whole) {
-  constexpr Index lanes = Simd<T>::lanes;
+  constexpr Index lanes = Vector<T>::lanes;
   Product<T> block = whole;
   for (Index j = 0; j < whole.cols; j += kColBlock) {
     for (Index p = 0; p < whole.depth; p += kDepthBlock) {

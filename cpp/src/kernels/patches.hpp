@@ -9,20 +9,19 @@
 namespace tbtlrr::kernels {
 namespace {
 
-using Lanes = Simd<float>::Vector;
-constexpr Index kPatches = Simd<float>::lanes;
+constexpr Index kPatches = Floats::lanes;
 
 inline Index triangle(Index row) { return row * (row + 1) / 2; }
 
 /// Column j of `Rows` rows of the factor A = L D L', from row i down. `scaled` is row j of L D.
 template <int Rows>
-void eliminate(const float* covariance, const Lanes* scaled, Lanes inverse_pivot, Index i, Index j,
-               Lanes* l) {
-  Lanes sums[Rows], *rows[Rows];
+void eliminate(const float* covariance, const Floats* scaled, Floats inverse_pivot, Index i,
+               Index j, Floats* l) {
+  Floats sums[Rows], *rows[Rows];
   TBTLRR_UNROLL
   for (int r = 0; r < Rows; ++r) {
     rows[r] = l + triangle(i + r);
-    sums[r] = Lanes{} + covariance[triangle(i + r) + j];
+    sums[r] = covariance[triangle(i + r) + j];
   }
   for (Index k = 0; k < j; ++k) {
     TBTLRR_UNROLL
@@ -33,11 +32,11 @@ void eliminate(const float* covariance, const Lanes* scaled, Lanes inverse_pivot
 }
 
 /// L has a unit diagonal, so that place holds D.
-inline void factorise(const float* covariance, const Lanes* variances, Index size, Lanes* l,
-                      Lanes* inverse_pivots, Lanes* scaled) {
+inline void factorise(const float* covariance, const Floats* variances, Index size, Floats* l,
+                      Floats* inverse_pivots, Floats* scaled) {
   for (Index j = 0; j < size; ++j) {
-    Lanes* row = l + triangle(j);
-    Lanes pivot = variances[j] + covariance[triangle(j) + j];
+    Floats* row = l + triangle(j);
+    Floats pivot = variances[j] + covariance[triangle(j) + j];
     for (Index k = 0; k < j; ++k) {
       scaled[k] = row[k] * l[triangle(k) + k];
       pivot -= scaled[k] * row[k];
@@ -54,12 +53,12 @@ inline void factorise(const float* covariance, const Lanes* variances, Index siz
 constexpr int kColumns = 6;
 
 /// Columns `first` and on of inv(L), interleaved: entry (i, first + c) is m[kColumns * i + c].
-inline void invert_columns(const Lanes* l, Index size, Index first, Lanes* m) {
+inline void invert_columns(const Floats* l, Index size, Index first, Floats* m) {
   for (Index i = first; i < size; ++i) {
-    const Lanes* row = l + triangle(i);
-    Lanes sums[kColumns];
+    const Floats* row = l + triangle(i);
+    Floats sums[kColumns];
     TBTLRR_UNROLL
-    for (int c = 0; c < kColumns; ++c) sums[c] = Lanes{} + float(i == first + c);
+    for (int c = 0; c < kColumns; ++c) sums[c] = float(i == first + c);
     for (Index k = first; k < i; ++k) {
       TBTLRR_UNROLL
       for (int c = 0; c < kColumns; ++c) sums[c] -= row[k] * m[kColumns * k + c];
@@ -70,13 +69,13 @@ inline void invert_columns(const Lanes* l, Index size, Index first, Lanes* m) {
 }
 
 /// Adds inv(A) = inv(L)' inv(D) inv(L) to `sums`, for the lanes in which `live` is 1.
-inline void add_inverse(const Lanes* m, const Lanes* inverse_pivots, Lanes live, Index size,
-                        Lanes* scaled, Lanes* sums) {
+inline void add_inverse(const Floats* m, const Floats* inverse_pivots, Floats live, Index size,
+                        Floats* scaled, Floats* sums) {
   for (Index a = 0; a < size; ++a) {
-    const Lanes* column = m + (a - a % kColumns) * size + a % kColumns;
+    const Floats* column = m + (a - a % kColumns) * size + a % kColumns;
     for (Index i = a; i < size; ++i) scaled[i] = column[kColumns * i] * inverse_pivots[i] * live;
     for (Index first = 0; first <= a; first += kColumns) {
-      Lanes totals[kColumns] = {};
+      Floats totals[kColumns] = {};
       for (Index i = a; i < size; ++i) {
         TBTLRR_UNROLL
         for (int c = 0; c < kColumns; ++c)
@@ -89,15 +88,14 @@ inline void add_inverse(const Lanes* m, const Lanes* inverse_pivots, Lanes live,
 }
 
 void predict_patches(const PatchBatch& batch, float* scratch) {
-  using S = Simd<float>;
   const Index size = batch.size;
-  Lanes* l = reinterpret_cast<Lanes*>(scratch);
-  Lanes *inverse_sums = l + triangle(size), *values = inverse_sums + triangle(size);
-  Lanes *variances = values + size, *inverse_pivots = variances + size,
-        *scaled = inverse_pivots + size;
-  Lanes *solved = scaled + size, *errors = solved + size, *spreads = errors + size,
-        *m = spreads + size;
-  for (Index j = 0; batch.inverse_sum && j < triangle(size); ++j) inverse_sums[j] = Lanes{};
+  Floats* l = reinterpret_cast<Floats*>(scratch);
+  Floats *inverse_sums = l + triangle(size), *values = inverse_sums + triangle(size);
+  Floats *variances = values + size, *inverse_pivots = variances + size,
+         *scaled = inverse_pivots + size;
+  Floats *solved = scaled + size, *errors = solved + size, *spreads = errors + size,
+         *m = spreads + size;
+  for (Index j = 0; batch.inverse_sum && j < triangle(size); ++j) inverse_sums[j] = 0;
 
   for (Index first = 0; first < batch.count; first += kPatches) {
     const Index count = smaller(kPatches, batch.count - first);
@@ -118,46 +116,46 @@ void predict_patches(const PatchBatch& batch, float* scratch) {
     }
     factorise(batch.covariance, variances, size, l, inverse_pivots, scaled);
     for (Index i = 0; i < size; ++i) {  // inv(D) inv(L) r.
-      Lanes sum = values[i] - batch.mean[i];
+      Floats sum = values[i] - batch.mean[i];
       for (Index k = 0; k < i; ++k) sum -= l[triangle(i) + k] * scaled[k];
       scaled[i] = sum;
       solved[i] = sum * inverse_pivots[i];
     }
 
     // A patch with more detail than the prior expects is predicted less well, as by Student's t.
-    Lanes surprise = Lanes{} + batch.scale_prior, evidence = surprise;
+    Floats surprise = batch.scale_prior, evidence = surprise;
     for (Index column = 0; column < size; column += kColumns) {
-      Lanes* block = m + (batch.inverse_sum ? column * size : 0);
+      Floats* block = m + (batch.inverse_sum ? column * size : 0);
       invert_columns(l, size, column, block);
-      Lanes diagonal[kColumns] = {}, product[kColumns] = {};
+      Floats diagonal[kColumns] = {}, product[kColumns] = {};
       for (Index i = column; i < size; ++i) {
         TBTLRR_UNROLL
         for (int c = 0; c < kColumns; ++c) {
-          const Lanes entry = block[kColumns * i + c];
+          const Floats entry = block[kColumns * i + c];
           diagonal[c] += entry * entry * inverse_pivots[i];
           product[c] += entry * solved[i];
         }
       }
       for (Index j = column; j < smaller(column + kColumns, size); ++j) {
-        const Lanes total = 1.f / diagonal[j - column];
+        const Floats total = 1.f / diagonal[j - column];
         errors[j] = product[j - column] * total;
         spreads[j] = larger(total - variances[j], 1e-6f * total);
-        const Lanes share = spreads[j] * diagonal[j - column];
+        const Floats share = spreads[j] * diagonal[j - column];
         surprise += share * errors[j] * product[j - column];
         evidence += share;
       }
     }
     if (batch.inverse_sum)
-      add_inverse(m, inverse_pivots, S::load(live), size, scaled, inverse_sums);
+      add_inverse(m, inverse_pivots, Floats::load(live), size, scaled, inverse_sums);
 
     for (Index j = 0; j < size; ++j) {
-      const Lanes inverse_total = 1.f / (spreads[j] + variances[j]),
-                  share = spreads[j] * inverse_total;
-      const Lanes others = larger(surprise - share * errors[j] * errors[j] * inverse_total,
-                                  Lanes{} + batch.scale_prior);
-      const Lanes precision = (evidence - share) / (others * spreads[j]);
-      S::store(one, precision);
-      S::store(other, precision * (values[j] - errors[j]));
+      const Floats inverse_total = 1.f / (spreads[j] + variances[j]),
+                   share = spreads[j] * inverse_total;
+      const Floats others =
+          larger(surprise - share * errors[j] * errors[j] * inverse_total, batch.scale_prior);
+      const Floats precision = (evidence - share) / (others * spreads[j]);
+      precision.store(one);
+      (precision * (values[j] - errors[j])).store(other);
       const Index offset = batch.offsets[j];
       for (Index lane = 0; lane < count; ++lane) {
         batch.precisions[offset + starts[lane]] += one[lane];
@@ -166,7 +164,7 @@ void predict_patches(const PatchBatch& batch, float* scratch) {
     }
   }
   for (Index j = 0; batch.inverse_sum && j < triangle(size); ++j)
-    batch.inverse_sum[j] += S::sum(inverse_sums[j]);
+    batch.inverse_sum[j] += inverse_sums[j].sum();
 }
 
 }  // namespace

@@ -10,8 +10,8 @@ void strided_maxima(const float* x, Index count, Index groups, float* maxima) {
   std::memcpy(maxima, x, static_cast<std::size_t>(groups) * sizeof(float));
   for (Index first = groups; first < count; first += groups) {
     const Index size = smaller(groups, count - first);
-#pragma omp simd
-    for (Index i = 0; i < size; ++i) maxima[i] = larger(maxima[i], x[first + i]);
+    for_each_vector<float>(
+        size, [=](auto at) { at.store(maxima, larger(at.load(maxima), at.load(x + first))); });
   }
 }
 
@@ -21,10 +21,11 @@ Index places_from(const float* x, Index count, float bar, std::int32_t* places) 
   for (Index first = 0; first < count; first += run) {
     const Index size = smaller(run, count - first);
     if (size == run) {
-      int any = 0;
-#pragma omp simd reduction(| : any)
-      for (Index i = 0; i < run; ++i) any |= x[first + i] >= bar;
-      if (!any) continue;
+      Floats peaks = Floats::load(x + first);
+      TBTLRR_UNROLL
+      for (Index i = Floats::lanes; i < run; i += Floats::lanes)
+        peaks = larger(peaks, Floats::load(x + first + i));
+      if (!(peaks >= bar).any()) continue;
     }
     for (Index i = first; i < first + size; ++i) {
       places[found] = std::int32_t(i);

@@ -19,7 +19,7 @@ constexpr RealKernels<T> kReal = {multiply<T>, sum_squares<T>,    sum_abs<T>,   
 namespace TBTLRR_ISA {
 extern const Table table;
 const Table table = {TBTLRR_ISA_NAME,
-                     Simd<float>::lanes > 1 ? kVectorBytes : 0,
+                     Floats::lanes > 1 ? int(sizeof(Floats)) : 0,
                      {add_scaled, scale_bytes, clip_to_unit, roots, steepen, to_polar},
                      {strided_maxima, places_from},
                      {predict_patches, weigh_pixels, quartiles},

@@ -179,9 +179,9 @@ bool is_worth_recovering(const Source& source, const ExecutionScope& scope, Reco
 }  // namespace recovery
 
 template <class Pixel>
-RecoveryModel learn_recovery(PixelsView<Pixel> x, const RecoveryOptions& options,
+RecoveryModel learn_recovery(const StridedImages<Pixel>& x, const RecoveryOptions& options,
                              const Execution& execution) {
-  const recovery::Source source(x);
+  const recovery::Source source{ImageReader(x)};
   require_positive("options.sample_values", double(options.sample_values));
   const ExecutionScope scope(execution);
   RecoveryModel model = recovery::empty_model(source, options);
@@ -191,8 +191,10 @@ RecoveryModel learn_recovery(PixelsView<Pixel> x, const RecoveryOptions& options
 }
 
 template <class Pixel>
-bool looks_damaged(PixelsView<Pixel> x, bool only_aligned, const Execution& execution) {
-  const recovery::Source source(x);
+bool looks_damaged(const StridedImages<Pixel>& x, bool only_aligned, const Execution& execution) {
+  const ImageReader all(x);
+  // Green alone is much quicker.
+  const recovery::Source source(x.channels == 3 ? all.channel(1) : all);
   const Execution silent = quiet(execution);
   const ExecutionScope scope(silent);
   const RecoveryModel model = recovery::empty_model(source, kSeparateImages);
@@ -200,13 +202,10 @@ bool looks_damaged(PixelsView<Pixel> x, bool only_aligned, const Execution& exec
   return recovery::is_worth_recovering(source, scope, model);
 }
 
-#define TBTLRR_INSTANTIATE(Pixel)                                                  \
-  template RecoveryModel learn_recovery(PixelsView<Pixel>, const RecoveryOptions&, \
-                                        const Execution&);                         \
-  template bool looks_damaged(PixelsView<Pixel>, bool, const Execution&);
-TBTLRR_INSTANTIATE(std::uint8_t)
-TBTLRR_INSTANTIATE(std::uint16_t)
-TBTLRR_INSTANTIATE(float)
-TBTLRR_INSTANTIATE(double)
+#define TBTLRR_INSTANTIATE(Pixel)                                                            \
+  template RecoveryModel learn_recovery(const StridedImages<Pixel>&, const RecoveryOptions&, \
+                                        const Execution&);                                   \
+  template bool looks_damaged(const StridedImages<Pixel>&, bool, const Execution&);
+TBTLRR_FOR_EACH_PIXEL_TYPE(TBTLRR_INSTANTIATE)
 
 }  // namespace tbtlrr

@@ -7,6 +7,7 @@
 #include "recovery/holes.hpp"
 #include "recovery/patches.hpp"
 #include "recovery/pixels.hpp"
+#include "recovery/screening.hpp"
 #include "recovery/source.hpp"
 #include "recovery/subspace.hpp"
 #include "recovery/video.hpp"
@@ -20,10 +21,6 @@ constexpr int kRounds = 2, kSpectralRounds = 3;
 /// and that is most of what is suspected.
 constexpr double kLeastOwnShare = 0.03, kOwnCertainty = 0.75;
 constexpr Index kChunkValues = 5'000'000;
-
-std::string shape_text(Index height, Index width, Index channels) {
-  return std::to_string(height) + "x" + std::to_string(width) + "x" + std::to_string(channels);
-}
 
 void check(const RecoveryModel& model, const Source& source) {
   const bool has_size = source.height == model.height && source.width == model.width;
@@ -40,9 +37,9 @@ void check(const RecoveryModel& model, const Source& source) {
   if (source.channels != model.channels ||
       !(has_size || (has_like_patches && !is_tied_to_places(model)))) {
     throw std::invalid_argument("the images are " +
-                                shape_text(source.height, source.width, source.channels) +
+                                ImageShape{source.height, source.width, source.channels}.text() +
                                 ", but the model was learned from " +
-                                shape_text(model.height, model.width, model.channels));
+                                ImageShape{model.height, model.width, model.channels}.text());
   }
   const bool has_levels = std::isfinite(model.black) && std::isfinite(model.white) &&
                           std::isfinite(model.noise_level) && model.noise_level >= 0;
@@ -155,10 +152,10 @@ Index chunk_length(const RecoveryModel& model, const Source& source) {
 }  // namespace recovery
 
 template <class Pixel>
-Recovered<Pixel> recover(const RecoveryModel& model, PixelsView<Pixel> x,
+Recovered<Pixel> recover(const RecoveryModel& model, const StridedImages<Pixel>& x,
                          const Execution& execution) {
   using namespace recovery;
-  const Source source(x);
+  const Source source{ImageReader(x)};
   check(model, source);
   const ExecutionScope scope(execution);
   Recovered<Pixel> parts;
@@ -183,11 +180,13 @@ Recovered<Pixel> recover(const RecoveryModel& model, PixelsView<Pixel> x,
   return parts;
 }
 
-template Recovered<std::uint8_t> recover(const RecoveryModel&, PixelsView<std::uint8_t>,
-                                         const Execution&);
-template Recovered<std::uint16_t> recover(const RecoveryModel&, PixelsView<std::uint16_t>,
-                                          const Execution&);
-template Recovered<float> recover(const RecoveryModel&, PixelsView<float>, const Execution&);
-template Recovered<double> recover(const RecoveryModel&, PixelsView<double>, const Execution&);
+void require_usable(const RecoveryModel& model, ImageShape shape) {
+  recovery::check(model, recovery::Source(ImageReader(shape)));
+}
+
+#define TBTLRR_INSTANTIATE(Pixel)                                                      \
+  template Recovered<Pixel> recover(const RecoveryModel&, const StridedImages<Pixel>&, \
+                                    const Execution&);
+TBTLRR_FOR_EACH_PIXEL_TYPE(TBTLRR_INSTANTIATE)
 
 }  // namespace tbtlrr

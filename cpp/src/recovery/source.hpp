@@ -2,9 +2,9 @@
 #pragma once
 
 #include <cmath>
-#include <stdexcept>
 
 #include "recovery/stack.hpp"
+#include "support/image_reader.hpp"
 
 namespace tbtlrr::recovery {
 
@@ -13,34 +13,28 @@ constexpr Index kMostChannels = 4;
 
 class Source {
  public:
-  template <class Pixel>
-  explicit Source(PixelsView<Pixel> x)
-      : planes(x.channels > kMostChannels ? x.channels : 1),
+  explicit Source(const ImageReader& x)
+      : planes(x.shape.channels > kMostChannels ? x.shape.channels : 1),
         count(x.count * planes),
-        height(x.height),
-        width(x.width),
-        channels(x.channels > kMostChannels ? 1 : x.channels),
-        read_([data = x.data](Index first, Index step, Index n, double* out) {
-          for (Index i = 0; i < n; ++i) out[i] = double(data[first + i * step]);
-        }) {
-    if (x.data == nullptr || std::min({x.count, x.height, x.width, x.channels}) < 1)
-      throw std::invalid_argument("the input has no values");
-  }
+        height(x.shape.height),
+        width(x.shape.width),
+        channels(x.shape.channels / planes),
+        reader_(x) {}
 
   Index length() const { return height * width * channels; }
-  /// Where value j of an image is, in the caller's array and in the results.
+  /// Where value j of an image is, in the results.
   Index place(Index image, Index j) const {
     return (image / planes * length() + j) * planes + image % planes;
   }
   /// Reads n values of an image, from value j on.
   void read(Index image, Index j, Index n, double* out) const {
-    read_(place(image, j), planes, n, out);
+    reader_.read(image / planes, j * planes + image % planes, planes, n, out);
   }
 
   const Index planes, count, height, width, channels;
 
  private:
-  std::function<void(Index, Index, Index, double*)> read_;
+  ImageReader reader_;
 };
 
 /// Between the data's units and the range from 0 to 1.

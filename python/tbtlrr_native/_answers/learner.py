@@ -97,7 +97,7 @@ class Learner:
             return None, np.full(len(self.can_teach), NO_NAME), np.zeros(len(self.can_teach))
         taught, numbers = np.unique(given, return_inverse=True)
         lesson = teachers.tolist(), numbers.tolist(), group_names.tolist()
-        terms, (learned, chance) = _core.learn(self.native, *lesson, self.threads)
+        terms, learned, chance = _core.learn(self.native, *lesson, self.threads)
         return terms, np.where(learned == _core.UNNAMED, NO_NAME, taught[learned]), chance
 
     def teaching(self, numbers: Array) -> Array:

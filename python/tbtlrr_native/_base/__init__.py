@@ -12,7 +12,6 @@ from .no_data import (
     has_flat_images,
     no_data_note,
     without_failures,
-    without_markers,
     without_no_data,
 )
 from .pictures import Frame, Pictures, Stack, digest_of, frame_of, pixels_of

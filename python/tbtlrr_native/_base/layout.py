@@ -35,6 +35,11 @@ class Layout:
         return 1 if self._axis is None else self.image_shape[self._axis - 1]
 
     @property
+    def tube_stride(self) -> int:
+        """The values from one entry of a tube to the next, in a C-ordered image."""
+        return 1 if self._axis is None else math.prod(self.image_shape[self._axis :])
+
+    @property
     def rows(self) -> int:
         return math.prod(self.image_shape) // self.tubes
 

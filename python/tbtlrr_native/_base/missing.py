@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _core
 from .checking import is_lazy
 from .types import Array
 from .validation import from_tensor
@@ -26,16 +27,12 @@ def has_nan(values: Array) -> bool:
     return values.dtype.kind == "f" and bool(np.isnan(values.max()))
 
 
-def filled_from_nearest(images: Array) -> Array:
-    """Each NaN takes the nearest value of its own image, and if possible of its own channel."""
-    if not has_nan(images):
-        return images
-    from scipy.ndimage import distance_transform_edt
-
-    result, steps = images.copy(), (1, 1, sum(images.shape[1:]))[: images.ndim - 1]
-    for image in filter(has_nan, result):
-        places = distance_transform_edt(np.isnan(image), steps, False, True)
-        image[:] = np.nan_to_num(image[tuple(places)])
+def filled_from_nearest(image: Array) -> Array:
+    """Each NaN takes the nearest value, if possible of its own channel."""
+    if not has_nan(image):
+        return image
+    result = image.astype(np.float64 if image.itemsize > 4 else np.float32, order="C")
+    _core.fill_from_nearest(np.atleast_3d(result))
     return result
 
 

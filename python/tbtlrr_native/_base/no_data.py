@@ -100,7 +100,7 @@ def blank_rows(rows: Array) -> Array:
     return np.asarray((rows.shape[1] >= 8) & (rows == rows[:, :1]).all(axis=1))
 
 
-def without_markers(images: Array, is_marker: Array) -> Array:
+def _without_markers(images: Array, is_marker: Array) -> Array:
     """With the mean of each image's other values in place of its markers."""
     others = np.ma.masked_invalid(np.where(is_marker, np.nan, images).reshape(len(images), -1))
     means = others.mean(axis=1).filled(0).reshape(-1, *[1] * (images.ndim - 1))
@@ -113,7 +113,7 @@ def without_no_data(images: Array) -> tuple[Array, list[str]]:
     if not found:
         return images, []
     is_marker = (images < scaling.low) | (images > scaling.high)
-    return without_markers(images, is_marker).clip(scaling.low, scaling.high), [
+    return _without_markers(images, is_marker).clip(scaling.low, scaling.high), [
         no_data_note(scaling)
     ]
 

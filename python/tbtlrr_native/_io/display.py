@@ -33,7 +33,7 @@ def as_photograph(frame: Frame) -> Image.Image:
     """In 8-bit RGB, by a rule that looks at this image alone."""
     if isinstance(frame, Image.Image):
         return frame.convert("RGB")
-    frame = filled_from_nearest(frame[None])[0]
+    frame = filled_from_nearest(frame)
     scaling = data_range(frame[None])[0]
     low, high = scaling.low, scaling.high
     fits_a_byte = frame.dtype != np.uint16 and low >= 0 and high <= 255

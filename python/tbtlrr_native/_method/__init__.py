@@ -26,7 +26,15 @@ from .models import (
 )
 from .penalty import Penalty, set_penalty
 from .prepared import Prepared, near_origin
-from .recovery import Recovery, looks_damaged, part_dtype, recovery_note
+from .recovery import (
+    Recovery,
+    as_native,
+    looks_damaged,
+    native_restoration,
+    part_dtype,
+    recovery_note,
+    restored,
+)
 from .spectral import SpectralCut, kmeans_labels, leading_eigenpairs, spectral_cut, unit_rows
 from .summary import History, history_of, warn_if_unconverged
 from .trpca import trpca_split, with_first_guess

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base import Array, Progress, Scaling, has_nan
-from .recovery import Recovery, looks_damaged
+from .recovery import Recovery, looks_damaged, restored
 
 # A table is far from the origin if its mean is this many times its spread away. A lower factor
 # moves more subspaces off the origin, and a higher one loses more digits of the clusters.
@@ -34,7 +34,7 @@ class Prepared:
         scaled = scaling.apply(images, np.float32)
         if (recovery := Recovery.for_clustering(scaled, is_damaged, threads, progress)) is None:
             return self
-        low_rank = recovery.restored(scaled, threads)
+        low_rank = restored(scaled, recovery, None, threads)
         if has_holes:
             fills = scaling.undo(low_rank.astype(np.float64))
             images = np.where(np.isnan(images), fills.clip(np.nanmin(images), scaling.high), images)

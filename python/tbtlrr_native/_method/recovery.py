@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._base import PIXEL_TYPES, Array, Progress, Scaling, chunks, has_nan, import_dask, run_length
+from .._base import PIXEL_TYPES, Array, Progress, Scaling, has_nan, import_dask, run_length
 
-_RESTORED_VALUES = 1_000_000  # At a time. Each takes some 60 bytes while it is worked on.
 _MOST_BANDS = 500  # That are recovered together.
 
 
@@ -18,7 +17,7 @@ def part_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
     return np.dtype(np.float32 if np.can_cast(dtype, np.float32) else np.float64)
 
 
-def _as_native(images: Array) -> Array:
+def as_native(images: Array) -> Array:
     """As (n, height, width, channels), where a table's row is an image of height 1."""
     dtype = images.dtype if images.dtype in PIXEL_TYPES else part_dtype(images.dtype)
     shape = (1, images.shape[1]) if images.ndim == 2 else images.shape[1:3]
@@ -30,9 +29,7 @@ def looks_damaged(images: Array, threads: int, *, only_aligned: bool = False) ->
 
     Never of a table, where what tells the clusters apart can be as weak as the noise.
     """
-    if images.shape[3:] == (3,):
-        images = images[..., 1]  # Green alone is much quicker.
-    return images.ndim > 2 and _core.looks_damaged(_as_native(images), only_aligned, threads)
+    return images.ndim > 2 and _core.looks_damaged(as_native(images), only_aligned, threads)
 
 
 def recovery_note(recovery: "Recovery | None", scaling: Scaling) -> list[str]:
@@ -80,9 +77,7 @@ class Recovery:
         are_separate: bool = False,
     ) -> "Recovery":
         options = _core.RecoveryLayout.__members__[layout], are_separate
-        model = _core.learn_recovery(
-            _as_native(images), *options, threads, progress.solver_callback
-        )
+        model = _core.learn_recovery(as_native(images), *options, threads, progress.solver_callback)
         values: dict[str, Any] = {field.name: getattr(model, field.name) for field in fields(cls)}
         values["layout"] = model.layout.name
         return cls(**values)
@@ -104,14 +99,11 @@ class Recovery:
     def finds_damage(self) -> bool:
         return bool(self.noise_level or self.damaged_share)
 
-    def restored(self, images: Array, threads: int) -> Array:
-        """The low-rank part; but if the model found no damage, only where values are missing."""
-        if not (self.finds_damage or has_nan(images)):
-            return images
-        result = np.empty(images.shape, part_dtype(images.dtype))
-        for run in chunks(images, longest=_RESTORED_VALUES // images[0].size + 1):
-            result[run] = self.parts(images[run], threads)[0]
-        return result if self.finds_damage else np.where(np.isnan(images), result, images)
+    def to_native(self) -> _core.RecoveryModel:
+        model, layout = _core.RecoveryModel(), _core.RecoveryLayout.__members__[self.layout]
+        for name, value in (vars(self) | {"layout": layout}).items():
+            setattr(model, name, value)
+        return model
 
     def run_length(self, image_shape: tuple[int, ...]) -> int:
         """How many images to give to `parts` at a time."""
@@ -124,10 +116,7 @@ class Recovery:
 
     def parts(self, images: Array, threads: int) -> tuple[Array, ...]:
         """The low-rank part, the sparse part, the dense noise, and the probability of damage."""
-        model, layout = _core.RecoveryModel(), _core.RecoveryLayout.__members__[self.layout]
-        for name, value in (vars(self) | {"layout": layout}).items():
-            setattr(model, name, value)
-        found = _core.recover(model, _as_native(images), threads)
+        found = _core.recover(self.to_native(), as_native(images), threads)
         return tuple(part.reshape(images.shape) for part in found)
 
     def lazy_parts(self, images: Any) -> tuple[Any, ...]:
@@ -146,6 +135,23 @@ class Recovery:
             meta=np.empty((0,) * (images.ndim + 1), dtype),
         )
         return tuple(stacked)
+
+
+def native_restoration(
+    recovery: Recovery | None, usual: Array | None, shape: tuple[int, ...]
+) -> "_core._Restoration":
+    """`shape` is an image's. A table without usual values has zeros for them."""
+    zeros = np.zeros(shape[0] if len(shape) == 1 else 0)
+    return recovery.to_native() if recovery else None, zeros if usual is None else usual
+
+
+def restored(scaled: Array, recovery: Recovery | None, usual: Array | None, threads: int) -> Array:
+    """With missing values filled in, and any damage that `recovery` found taken out."""
+    if not ((recovery and recovery.finds_damage) or has_nan(scaled)):
+        return scaled
+    result = scaled.astype(np.float32, order="C")
+    _core.restore(as_native(result), native_restoration(recovery, usual, scaled.shape[1:]), threads)
+    return result
 
 
 def _stacked_parts(block: Array, model: Recovery) -> Array:

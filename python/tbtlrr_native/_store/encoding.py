@@ -49,7 +49,12 @@ def encode(value: Any, arrays: dict[str, Any]) -> Any:
 
 def _exact_codes(array: Array) -> Array | None:
     """Bytes from which these very unit vectors come back, if there are such."""
-    if array.dtype != np.float32 or array.ndim != 2 or array.size == 0:
+    if (
+        array.dtype != np.float32
+        or array.ndim != 2
+        or array.size == 0
+        or not np.isfinite(array).all()
+    ):
         return None
     if not np.array_equal(from_codes(to_codes(array[:1])), array[:1]):
         return None

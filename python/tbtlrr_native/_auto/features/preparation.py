@@ -4,18 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._base import (
-    Array,
-    Scaling,
-    Stack,
-    blank_rows,
-    filled_from_nearest,
-    has_nan,
-    pixels_of,
-    without_markers,
-)
+from ... import _core
+from ..._base import Array, Scaling, Stack, blank_rows, has_nan, pixels_of
 from ..._io import reduce
-from ..._method import Recovery
+from ..._method import Recovery, as_native, restored
 
 WORKING_SIDE = 112
 MOST_BLANK = 0.5  # If more of the items are flat, as colour swatches are, they are the data.
@@ -58,39 +50,32 @@ class Preparation:
             rows[self.marks_blanks & blank_rows(images)] = 0
             return rows.astype(np.float32)
         if self.kind == "plain":
-            scaled = self._scaled(images)
-            return scaled.clip(-1e6, 1e6, out=scaled).astype(np.float32)
+            return self._scaled(images, threads)
         images, scaling = images.reshape(*images.shape[:3], -1), self.scaling
         if self.has_no_data:
-            images, scaling = self._scaled(images), Scaling(0, 1)
+            images, scaling = self._scaled(images, threads), Scaling(0, 1)
         if not has_nan(images):
             return reduce(images, WORKING_SIDE, threads, scaling=scaling)
         return _reduced_with_holes(images, scaling, threads)
 
     def restored(self, prepared: Array, threads: int) -> Array:
         """The second half."""
-        if self.recovery is not None:
-            return self.recovery.restored(prepared, threads)
-        if prepared.ndim > 2:
-            return filled_from_nearest(prepared)
-        usual = np.float32(0) if self.usual is None else self.usual
-        return np.where(np.isnan(prepared), usual, prepared)
+        return restored(prepared, self.recovery, self.usual, threads)
 
-    def _scaled(self, images: Array) -> Array:
-        scaled, is_marker = self._scaled_with_markers(images)
-        return without_markers(scaled, is_marker) if self.has_no_data else scaled
+    def native_scaling(self) -> "_core._Scaling":
+        origin = np.empty(0) if self.origin is None else self.origin
+        return self.scaling.low, self.scaling.high, origin, self.has_no_data
+
+    def _scaled(self, images: Array, threads: int) -> Array:
+        scaled = _core.scale_images(as_native(images), self.native_scaling(), threads)
+        return scaled.T.reshape(images.shape)
 
     def _centred(self, rows: Array, centre: Array | float, radius: float) -> Array:
         """No-data markers count as missing."""
-        scaled, is_marker = self._scaled_with_markers(rows)
-        with np.errstate(over="ignore"):
-            return np.asarray((np.where(is_marker, np.nan, scaled) - centre) / radius)
-
-    def _scaled_with_markers(self, images: Array) -> tuple[Array, Array]:
         with np.errstate(over="ignore"):  # New data may lie far outside the fitted range.
-            moved = images if self.origin is None else images - self.origin
-            scaled = self.scaling.apply(moved, np.float64)
-        return scaled, np.abs(scaled - 0.5) > 3 if self.has_no_data else np.zeros(1, bool)
+            scaled = self.scaling.apply(rows, np.float64)
+            scaled[self.has_no_data & (np.abs(scaled - 0.5) > 3)] = np.nan
+            return np.asarray((scaled - centre) / radius)
 
 
 def _reduced_with_holes(images: Array, scaling: Scaling, threads: int) -> Array:

@@ -13,4 +13,4 @@ from .search import (
 )
 from .subspaces import fit_subspace_model, mixture_score, subspace_sample, try_subspace_clustering
 from .tree import Tree
-from .votes import central_ranks, confidence_of, links_within, winners
+from .votes import central_ranks, confidence_of

@@ -7,8 +7,7 @@ import numpy as np
 from ... import _core
 from ..._base import Array
 from ..._method import to_basis, to_transform
-
-_LEVELS = 63  # On each side of 0. Fewer make a smaller file, and noisier cosines.
+from .search import as_columns
 
 
 def unit_vectors(rows: Array) -> Array:
@@ -51,12 +50,8 @@ def principal_components(whole: _core.Projection, table: Array, threads: int) ->
 
 def to_codes(rows: Array) -> Array:
     """Unit vectors on a grid of whole numbers, so that a byte stores each coordinate exactly."""
-    peaks = np.maximum(rows.max(axis=1, initial=0), -rows.min(axis=1, initial=0))[:, None]
-    scaled = rows * (_LEVELS / np.where(peaks > 1e-30, peaks, np.inf)).astype(np.float32)
-    return np.asarray(np.rint(scaled, out=scaled), np.int8)
+    return _core.to_codes(as_columns(rows.astype(np.float32, copy=False)))[:, :, 0].T
 
 
 def from_codes(codes: Array) -> Array:
-    """Every step is exact or correctly rounded, so all machines get the same bits."""
-    lengths = np.sqrt(np.einsum("ij,ij->i", codes, codes, dtype=np.int32).clip(min=1))
-    return np.asarray(codes / lengths.astype(np.float32)[:, None])
+    return _core.from_codes(as_columns(codes))[:, :, 0].T

@@ -55,14 +55,14 @@ class SearchIndex:
     signed: bool = True  # If not, a vector and its negative are the same point.
 
     def nearest(self, queries: Array, count: int, threads: int) -> Neighbours:
-        found = _core.nearest_in(*self._native(), as_columns(queries), count, threads)
+        found = _core.nearest_in(self.to_native(), as_columns(queries), count, threads)
         return Neighbours.from_native(found)
 
     def nearest_others(self, count: int, threads: int) -> Neighbours:
         """For each of the points: `count` others, or all if there are fewer."""
-        return Neighbours.from_native(_core.nearest_others(*self._native(), count, threads))
+        return Neighbours.from_native(_core.nearest_others(self.to_native(), count, threads))
 
-    def _native(self) -> tuple[Array, tuple[Array, Array] | None, bool]:
+    def to_native(self) -> "_core._Index":
         cells = (as_columns(self.cells.centres), self.cells.of_points) if self.cells else None
         return as_columns(self.points), cells, not self.signed
 

@@ -1,23 +1,12 @@
-"""Labels and confidence from the links of each image to its nearest clustered ones."""
+"""Confidence and centrality, from the links of each image to its nearest clustered ones."""
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..._base import Array
-from .search import membership
 
 
-def winners(links: csr_array, labels: Array) -> Array:
-    """The label with most weight in each row; of equals, the lowest."""
-    votes = (links @ membership(labels)).tocoo()
-    order = np.lexsort((-votes.col, votes.data, votes.row))
-    last = order[np.flatnonzero(np.diff(votes.row[order], append=-1))]
-    winners = np.zeros(links.shape[0], np.int64)
-    winners[votes.row[last]] = votes.col[last]
-    return winners
-
-
-def links_within(links: csr_array, row_labels: Array, column_labels: Array) -> csr_array:
+def _links_within(links: csr_array, row_labels: Array, column_labels: Array) -> csr_array:
     """Only the links between images of one label."""
     same = np.repeat(row_labels, np.diff(links.indptr)) == column_labels[links.indices]
     return csr_array((links.data * same, links.indices, links.indptr), shape=links.shape)
@@ -28,12 +17,12 @@ def confidence_of(
 ) -> Array:
     """The share of each row's votes that go to its cluster, each weighted by its `stability`."""
     weights = np.ones(len(column_labels)) if stability is None else stability
-    return np.asarray(links_within(links, row_labels, column_labels) @ weights).clip(0, 1)
+    return np.asarray(_links_within(links, row_labels, column_labels) @ weights).clip(0, 1)
 
 
 def central_ranks(votes: csr_array, groups: Array) -> Array:
     """Ranks the images by how much of a short walk within their group ends at them."""
-    inside = links_within(votes, groups, groups)
+    inside = _links_within(votes, groups, groups)
     inside = inside + inside.T
     weight = inside @ (inside @ (inside @ np.ones(len(groups))))
     return np.argsort(np.argsort(-weight, kind="stable"))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from ... import _core
 from ..._base import Array, Progress, Stack
 from ..copies import are_blank, find_copies, find_keepers, first_of_each
 from ..features import PlainTokens
@@ -50,7 +51,7 @@ def label_all(
     sketches = np.empty((n, *landmarks.sketches.shape[1:]), landmarks.sketches.dtype)
     sketches[landmarks.drawn] = landmarks.sketches
     blank = are_blank(sketches[landmarks.indices]) & landmarks.preparation.marks_blanks
-    runs = [predictor.own_votes([voter.neighbours for voter in voters], threads).with_blanks(blank)]
+    runs = [predictor.own_votes([voter.neighbours for voter in voters], blank, threads)]
     others, filled = np.setdiff1d(np.arange(n), landmarks.indices), 0
     for votes, new in predictor.votes(images, others, threads, progress, sketch=True):
         runs.append(votes)
@@ -99,7 +100,7 @@ def _outlier_view(views: Sequence[View], landmarks: Landmarks, threads: int) -> 
     heaviest, pixels = views[0], landmarks.pixels
     if pixels is None or not heaviest.embedding.signed:
         return None
-    if pixels.ndim == 2 or len(pixels) < len(heaviest.embedding.directions):
+    if _core.needs_outlier_view(pixels.ndim == 2, len(pixels), len(heaviest.embedding.directions)):
         return PlainView.of(heaviest.features, pixels, threads)
     return None
 

@@ -4,31 +4,20 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from ... import _core
 from ..._base import LONGEST_RUN, Array, Progress, Stack, map_runs, take
 from ..backbone import EMBEDDING_RUN, Embedder
 from ..copies import are_blank, sketches_of
 from ..features import Features, Preparation
-from ..graph import (
-    Cells,
-    Embedded,
-    Embedding,
-    Neighbours,
-    SearchIndex,
-    confidence_of,
-    links_within,
-    margin_links,
-    unit_vectors,
-    winners,
-)
+from ..graph import Cells, Embedded, Embedding, Neighbours, SearchIndex, as_columns
 from .classifier import Classifier, learner_codes
 
-_SAME_IMAGE = 1 - 2e-6
-BLANK_SCORE = 2.0  # The most that one minus a cosine can be.
+BLANK_SCORE = _core.BLANK_SCORE
 
 
 class Assignment(NamedTuple):
@@ -45,17 +34,6 @@ class Votes(NamedTuple):
     groups: Array
     links: csr_array  # To the clustered images. Rows add up to 1.
     codes: Array
-
-    def with_blanks(self, blank: Array) -> "Votes":
-        """A blank image is like no other, so its votes count for nothing."""
-        if not blank.any():
-            return self
-        labels, confidence, outlier_score = self.assignment
-        assignment = Assignment(
-            labels, confidence * ~blank, np.where(blank, BLANK_SCORE, outlier_score)
-        )
-        links = csr_array(self.links.multiply(~blank[:, None]))
-        return self._replace(assignment=assignment, links=links)
 
 
 @dataclass(frozen=True)
@@ -93,7 +71,7 @@ class PlainView:
 
     @classmethod
     def of(cls, features: Features, source: Array, threads: int) -> "PlainView":
-        points = plain_vectors(features.tensor(source, threads))
+        points = _plain_vectors(features.tensor(source, threads))
         return cls(features, points, Cells.over(points, threads))
 
     @property
@@ -101,17 +79,13 @@ class PlainView:
         return SearchIndex(self.points, self.cells)
 
 
-def plain_vectors(tensor: Array) -> Array:
-    return unit_vectors(np.ascontiguousarray(tensor.swapaxes(0, 1)).reshape(tensor.shape[1], -1))
+def _plain_vectors(tensor: Array) -> Array:
+    return _core.plain_vectors(tensor)[:, :, 0].T
 
 
 @dataclass(frozen=True)
 class Predictor:
-    """All that prediction needs.
-
-    An image's neighbours vote for a cluster of the fit, and then for one of that cluster's groups.
-    After answers, the classifier has the last word in the clusters that they reached.
-    """
+    """All that prediction needs. cpp/src/prediction/votes.hpp has the rules."""
 
     preparation: Preparation
     views: tuple[View, ...]
@@ -130,8 +104,19 @@ class Predictor:
     def reads_pixels(self) -> bool:
         return not all(view.features.reads_tokens for view in self.views)
 
+    @property
+    def _weights(self) -> list[float]:
+        return [view.weight for view in self.views]
+
+    def native_voters(self) -> "_core._Voters":
+        none = np.empty(0)
+        of_groups, own = self.relabelled or (none, none)
+        stability = none if self.stability is None else self.stability
+        classifier = self.classifier.to_native() if self.classifier else None
+        return self.voters, self.labels, self.groups, of_groups, own, stability, classifier
+
     def _codes(self, embedded: Sequence[Array], threads: int) -> Array:
-        return learner_codes(self.axes, embedded, [view.weight for view in self.views], threads)
+        return learner_codes(self.axes, embedded, self._weights, threads)
 
     def landmark_vectors(self) -> tuple[Array, Array]:
         """The clustered images, as `transform` gives them, and their labels."""
@@ -168,13 +153,13 @@ class Predictor:
             progress.step(len(found[0].groups))
             yield found
 
-    def own_votes(self, neighbours: Sequence[Neighbours], threads: int) -> Votes:
+    def own_votes(self, neighbours: Sequence[Neighbours], blank: Array, threads: int) -> Votes:
         """What the clustered images would get as new ones, from searches already made."""
-        found = [lists.first(self.voters + 1) for lists in neighbours]
-        outlier_view = self.outlier_view
-        plain = outlier_view.index.nearest_others(self.voters, threads) if outlier_view else None
+        lists, plain = [found.first(self.voters + 1).to_native() for found in neighbours], None
+        if self.outlier_view is not None:
+            plain = self.outlier_view.index.nearest_others(self.voters, threads).to_native()
         codes = self._codes([view.points for view in self.views], threads)
-        return self._vote(found, plain, codes, np.arange(len(self.labels)), threads)
+        return self._vote(_core.own_votes, lists, plain, codes, blank.tolist(), threads)
 
     @property
     def _longest_run(self) -> int:
@@ -208,67 +193,31 @@ class Predictor:
         return np.hstack([view.weight**0.5 * points for view, points in pairs])
 
     def _vote_run(self, images: Stack, threads: int, sketch: bool = False) -> tuple[Votes, Array]:
-        count = min(self.voters + 2, len(self.labels))
         tensor, sketches = self._read(images, threads, sketch or self.preparation.marks_blanks)
         embedded = self._embed(tensor, threads)
         pairs = zip(self.views, embedded, strict=True)
-        found = [view.index.nearest(points, count, threads) for view, points in pairs]
-        plain = None
-        if self.outlier_view is not None:
-            queries = plain_vectors(tensor(self.outlier_view.features))
-            plain = self.outlier_view.index.nearest(queries, count, threads)
-        # A clustered image keeps its label, and does not vote for itself.
-        searches = found if plain is None else [*found, plain]
-        known = np.all([cosines[:, 0] > _SAME_IMAGE for _, cosines in searches], axis=0)
-
-        def others(neighbours: Neighbours) -> Neighbours:
-            lists = (np.where(known[:, None], part[:, 1:], part[:, :-1]) for part in neighbours)
-            return Neighbours(*lists)
-
-        same, codes = np.where(known, found[0].indices[:, 0], -1), self._codes(embedded, threads)
-        votes = self._vote([*map(others, found)], plain and others(plain), codes, same, threads)
-        if self.preparation.marks_blanks:
-            votes = votes.with_blanks(are_blank(sketches))
-        return votes, sketches
+        queries, plain = (
+            [(view.index.to_native(), as_columns(points)) for view, points in pairs],
+            None,
+        )
+        if (outliers := self.outlier_view) is not None:
+            plain = outliers.index.to_native(), _core.plain_vectors(tensor(outliers.features))
+        blank = are_blank(sketches).tolist() if self.preparation.marks_blanks else []
+        codes = self._codes(embedded, threads)
+        return self._vote(_core.vote, queries, plain, codes, blank, threads), sketches
 
     def _vote(
         self,
-        found: Sequence[Neighbours],
-        plain: Neighbours | None,
+        work: Callable[..., Any],
+        views: Sequence[object],
+        outlier_view: object,
         codes: Array,
-        same: Array,
+        blank: list[bool],
         threads: int,
     ) -> Votes:
-        """`same` is the clustered image that each one is, or -1."""
-        n, is_clustered = len(self.labels), same >= 0
-        links = csr_array((len(same), n))
-        for view, neighbours in zip(self.views, found, strict=True):
-            links = links + view.weight * margin_links(neighbours, self.voters, n)
-        labels = winners(links, self.labels)
-        groups = winners(links_within(links, labels, self.labels), self.groups)
-        groups = np.where(is_clustered, self.groups[same], groups)
-        own_labels = self.labels
-        if self.relabelled is not None:
-            group_labels, own_labels = self.relabelled
-            labels = group_labels[groups]
-        labels = np.where(is_clustered, own_labels[same], labels)
-        confidence = confidence_of(links, labels, own_labels, self.stability)
-
-        if (classifier := self.classifier) is not None:
-            named, chance = classifier.apply(codes, links, groups, threads)
-            settled = classifier.settled(codes, threads)
-            cases = [is_clustered, settled >= 0, named >= 0]
-            labels = np.select(cases, [labels, settled, named], labels)
-            own = classifier.landmark_confidence[same]
-            confidence = np.select(cases, [own, 1, chance], confidence)
-        assignment = Assignment(labels, confidence, self._outlier_scores(found, plain))
-        return Votes(assignment, groups, links, codes)
-
-    def _outlier_scores(self, found: Sequence[Neighbours], plain: Neighbours | None) -> Array:
-        def closeness(neighbours: Neighbours) -> Array:
-            cosines = neighbours.first(self.voters).cosines
-            return np.asarray(cosines.sum(axis=1, dtype=np.float64) / max(cosines.shape[1], 1))
-
-        pairs = zip(self.views, found, strict=True)
-        mean = closeness(plain) if plain else sum(v.weight * closeness(n) for v, n in pairs)
-        return np.clip(1 - mean, 0, None)
+        evidence = views, self._weights, outlier_view, as_columns(codes), blank
+        (labels, *scores), groups, links = work(self.native_voters(), *evidence, threads)
+        links = csr_array(links, shape=(len(labels), len(self.labels)))
+        links.eliminate_zeros()
+        assignment = Assignment(labels.astype(np.int64), *scores)
+        return Votes(assignment, groups.astype(np.int64), links, codes)

@@ -7,8 +7,7 @@ from scipy.sparse import csr_array
 
 from ... import _core
 from ..._base import Array
-from ..graph import Tree
-from .classifier import native_images
+from ..graph import Tree, as_columns, from_codes, native_graph
 
 
 @dataclass(frozen=True)
@@ -33,5 +32,8 @@ class Sorting:
         return np.arange(len(self.groups)) if self.landmarks is None else self.landmarks
 
     def to_native(self) -> "_core._Collection":
-        images = native_images(self.codes, self.votes[:, self.voters], self.groups)
+        votes = csr_array(self.votes[:, self.voters], dtype=np.float32).sorted_indices()
+        offsets, landmarks, weights = native_graph(votes)
+        coordinates, groups = as_columns(from_codes(self.codes)), self.groups.astype(np.int32)
+        images = coordinates, offsets, landmarks, weights.astype(np.float64), groups
         return images, self.voters.tolist(), self.tree.to_native(), self.n_clusters
