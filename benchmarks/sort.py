@@ -6,6 +6,7 @@ Every part takes the folder of photographs, but `latency` Fashion-MNIST's.
 import contextlib
 import csv
 import io
+import itertools
 import json
 import os
 import re
@@ -16,11 +17,13 @@ import tempfile
 import time
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 from playwright.sync_api import sync_playwright
 
 from common import PHOTOS, SEEDS, Array, header, parser, read_fashion, row, table, timed, unpacked
+from tbtlrr_native._app.collection import fitting
 from tbtlrr_native._cli import main as tbtlrr
 
 COMMAND = sys.executable, "-m", "tbtlrr_native", "sort"
@@ -131,6 +134,44 @@ def unchanged(folder: Path, names: list[str]) -> None:
         row([first["n_images"], np.median(times), ", ".join(f"{t:.1f}" for t in times)])
 
 
+def arrivals(folder: Path, names: list[str]) -> None:
+    """Ten pictures join 5,000, without the network: the time of that run over the first run's."""
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in names:
+            shutil.unpack_archive(folder / f"{name}.zip", f"{scratch}/all/{name}")
+        paths = np.random.default_rng(0).permutation(sorted(Path(scratch).rglob("*.jpg")))
+        Path(scratch, "in").mkdir()
+        seconds = []
+        command = [*COMMAND, f"{scratch}/in", "--into", f"{scratch}/out", "--backbone", "none"]
+        for added in np.split(np.arange(5030), [5000, 5010, 5020]):
+            for index in added:
+                shutil.copy(paths[index], f"{scratch}/in/{index}.jpg")
+            seconds.append(timed(subprocess.check_output, [*command, "-k", "50"])[1])
+        header("first run, s", "three runs that add 10, as shares of it")
+        row([seconds[0], ", ".join(f"{later / seconds[0]:.2f}" for later in seconds[1:])])
+
+
+def filed_rightly(folder: Path, name: str) -> list[float]:
+    """Of 20 that join 500 which are rightly named: by the stored model, and after another fit."""
+    with unpacked(folder, name) as (paths, truth, _), tempfile.TemporaryDirectory() as scratch:
+        order, trial = np.random.default_rng(0).permutation(len(paths)), Trial(Path(scratch), paths)
+        sheet = Path(scratch, "answers.csv")
+        sheet.write_text("name,label\n" + "".join(f"{i}.jpg,{truth[i]}\n" for i in order[:500]))
+        trial.sort(order[:500], "--backbone", "dinov2", "--answers", str(sheet))
+        shutil.copytree(f"{scratch}/out", f"{scratch}/before")
+        scores: list[list[bool]] = [[], []]
+        for added, refits in itertools.product(np.split(order[500:580], 4), (False, True)):
+            with mock.patch.object(fitting, "MOST_ADDED", 0 if refits else fitting.MOST_ADDED):
+                trial.sort(added)
+            places = trial.places()
+            scores[refits] += [places[i].name == str(truth[i]) for i in added if i in places]
+            for index in added:
+                Path(scratch, f"in/{index}.jpg").unlink()
+            shutil.rmtree(f"{scratch}/out")
+            shutil.copytree(f"{scratch}/before", f"{scratch}/out")
+    return [100 * np.mean(right) for right in scores]
+
+
 def latency(folder: Path) -> None:
     """From Enter to the page's showing the model's new state, and to the next question."""
     images, truth = read_fashion(folder)
@@ -163,7 +204,9 @@ def latency(folder: Path) -> None:
 def main() -> None:
     options = parser(__doc__, PHOTOS)
     options.add_argument(
-        "--part", choices=("learning", "answers", "unchanged", "latency"), default="learning"
+        "--part",
+        choices=("learning", "answers", "unchanged", "arrivals", "filed", "latency"),
+        default="learning",
     )
     args = options.parse_args()
     if args.part == "learning":
@@ -175,6 +218,11 @@ def main() -> None:
         table(columns, ((name, answers(args.data, name)) for name in args.sets))
     elif args.part == "unchanged":
         unchanged(args.data, args.sets)
+    elif args.part == "arrivals":
+        arrivals(args.data, args.sets)
+    elif args.part == "filed":
+        columns = "by the stored model", "after another fit"
+        table(columns, ((name, filed_rightly(args.data, name)) for name in args.sets))
     else:
         latency(args.data)
 

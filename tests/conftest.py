@@ -1,3 +1,6 @@
+import ctypes
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import settings
@@ -23,6 +26,17 @@ def no_weights_and_a_scratch_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TBTLRR_WEIGHTS", str(tmp_path_factory.mktemp("no-weights")))
         patch.setenv("TBTLRR_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_dask_cluster_under_wine():
+    def skip(*_, **__):
+        pytest.skip("Dask's scheduler waits for ever for Windows' coarse clock, which Wine lacks")
+
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_version"):
+            patch.setattr("distributed.LocalCluster.__init__", skip)
         yield
 
 

@@ -1,6 +1,9 @@
 """Synthetic data with a known answer."""
 
 import os
+import tempfile
+from contextlib import suppress
+from functools import cache
 
 import numpy as np
 import pytest
@@ -97,3 +100,16 @@ def subspaces(count=3, dimension=2, width=5, each=70, noise=0.002):
     labels = rng.permutation(np.repeat(np.arange(count), each))
     rows = np.array([rng.normal(size=dimension) @ bases[label] for label in labels])
     return rows + noise * rng.normal(size=rows.shape), labels
+
+
+@cache
+def has_symlinks():
+    with tempfile.TemporaryDirectory() as folder, suppress(OSError):
+        os.symlink("target", link := os.path.join(folder, "link"))
+        return os.path.islink(link)
+    return False
+
+
+needs_symlinks = pytest.mark.skipif(
+    not has_symlinks(), reason="this system makes no symbolic links"
+)

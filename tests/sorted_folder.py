@@ -8,6 +8,8 @@ import os
 from collections import Counter
 from pathlib import Path
 
+from PIL import Image, PngImagePlugin
+
 from samples import digits, save_picture
 from tbtlrr_native._cli import main
 
@@ -28,9 +30,28 @@ def sort(*words, into="sorted"):
     return json.loads(out.getvalue())
 
 
+def refusal(capsys, *words):
+    assert main(["sort", *words]) == 1
+    return capsys.readouterr().err
+
+
+def counts(summary):
+    return summary["new"], summary["in_new_groups"], summary["moved"]
+
+
+def tag(path, text="5 stars"):
+    """As a photo manager does, in place."""
+    with Image.open(path) as picture:
+        pixels, about = picture.copy(), PngImagePlugin.PngInfo()
+    about.add_text("Rating", text)
+    pixels.save(path, "png", pnginfo=about)
+
+
 def files(root="sorted"):
     found = (path for path in Path(root).rglob("*") if not path.is_dir())
-    return sorted(path for path in found if ".tbtlrr" not in path.parts)
+    return sorted(
+        path for path in found if ".tbtlrr" not in path.parts and path.name != ".DS_Store"
+    )
 
 
 def places(root="sorted"):

@@ -13,7 +13,20 @@ import pytest
 from PIL import Image
 
 import tbtlrr_native as tb
-from sorted_folder import DATE, KINDS, add, files, folder_of, move, places, snapshot, sort
+from samples import has_symlinks, needs_symlinks
+from sorted_folder import (
+    DATE,
+    KINDS,
+    add,
+    counts,
+    files,
+    folder_of,
+    move,
+    places,
+    refusal,
+    snapshot,
+    sort,
+)
 from tbtlrr_native._app.collection import filing
 from tbtlrr_native._cli import main
 from tbtlrr_native._store import open_state
@@ -26,20 +39,11 @@ def three_kinds(tmp_path, monkeypatch):
         add(kind, range(20))
 
 
-def refusal(capsys, *words):
-    assert main(["sort", *words]) == 1
-    return capsys.readouterr().err
-
-
-def counts(summary):
-    return summary["new"], summary["in_new_groups"], summary["moved"]
-
-
 @pytest.mark.parametrize("how", [[], ["--link"]])
 def test_three_rounds_of_sorting_correcting_and_adding(how, capsys):
     assert sort("photos", "-k", "3", *how)["new"] == 60
     assert {path.stat().st_mtime for path in files()} == {DATE}
-    assert {path.is_symlink() for path in files()} == {bool(how)}
+    assert {path.is_symlink() for path in files()} == {bool(how) and has_symlinks()}
 
     for kind, name in ((0, "zero"), (6, "six"), (7, "séven 😀")):
         folder_of(kind).rename(Path("sorted", name))
@@ -121,6 +125,7 @@ def test_copies_stand_in_for_originals_that_are_gone():
     assert {places()[f"6_{n}.png"] for n in range(20, 24)} == {"six"}
 
 
+@needs_symlinks
 def test_a_link_is_put_away_while_its_original_is_gone():
     sort("photos", "-k", "3", "--link")
     move("0_1.png", "mine")
@@ -217,7 +222,8 @@ def test_it_never_reads_its_own_output():
     assert sort("photos", "-k", "3", "--exclude", "*_19.png", into="photos/sorted")["new"] == 57
     copy = files("photos/sorted")[0]
     Image.open(copy).rotate(90).save(copy)
-    Path("photos/shortcut.png").symlink_to(copy.absolute())
+    if has_symlinks():
+        Path("photos/shortcut.png").symlink_to(copy.absolute())
     assert sort(into="photos/sorted")["new"] == sort("photos/*", into="photos/sorted")["new"] == 0
     assert len(tb.load_images("photos").names) == 60
 
@@ -237,33 +243,28 @@ def test_what_it_refuses(capsys):
     with closing(sqlite3.connect("sorted/.tbtlrr/state.sqlite")) as database:
         database.execute("PRAGMA user_version = 99")
     assert "format version 99" in refusal(capsys, "--into", "sorted")
-    Path("sorted/.tbtlrr/state.sqlite").write_text("damaged" * 99)
-    assert "cannot use the sorted folder's state" in refusal(capsys, "--into", "sorted")
 
 
 def test_a_second_run_is_turned_away(capsys, monkeypatch):
-    monkeypatch.setattr("tbtlrr_native._store.folder_state._WAIT_SECONDS", 0)
+    monkeypatch.setattr("tbtlrr_native._store.folder_lock._WAIT_SECONDS", 0)
     sort("photos", "-k", "3")
     with open_state(Path("sorted")):
         assert "another run is using sorted" in refusal(capsys, "--into", "sorted")
     assert counts(sort()) == (0, 0, 0)
 
 
-def test_a_waiting_run_does_not_block_the_one_that_it_waits_for(monkeypatch):
+def test_a_second_run_waits_a_little(monkeypatch):
     def second_run():
         with open_state(Path("sorted")) as state:
             return len(state.pictures)
 
-    monkeypatch.setattr("tbtlrr_native._store.folder_state._WAIT_SECONDS", 60)
+    monkeypatch.setattr("tbtlrr_native._store.folder_lock._WAIT_SECONDS", 60)
     sort("photos", "-k", "3")
-    file = "sorted/.tbtlrr/state.sqlite"
-    with ThreadPoolExecutor() as pool, closing(sqlite3.connect(file, timeout=20)) as first:
-        # Halfway to the exclusive lock, as when two runs start together.
-        first.execute("BEGIN IMMEDIATE")
-        first.execute("UPDATE settings SET value = value || ' '")
+    with ThreadPoolExecutor() as pool, open_state(Path("sorted")) as first:
         second = pool.submit(second_run)
         assert not wait([second], timeout=0.3).done
-        first.commit()
+        first.settings["listing"] = None
+        first.save()
     assert second.result() == 60
 
 
@@ -281,6 +282,7 @@ def test_a_full_disk_and_a_lost_model_cost_nothing(capsys, monkeypatch):
     summary = sort()
     assert summary["edits"]["placed"] == 1
     assert "could not be read, and was fitted again" in " ".join(summary["notes"])
+    assert Path("sorted/.tbtlrr/model.damaged.npz").read_text() == "damaged"
 
 
 KILLED = """

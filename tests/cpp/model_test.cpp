@@ -113,8 +113,11 @@ TEST(Model, DoubtsStrangersAndBlanksAndFillsHoles) {
     pixels[length + i] = float(i % 2 * 255);
     pixels[2 * length + i] = 80;
   }
-  const Prediction found = fitted().predict(images(pixels.data(), 3, kHeight, kWidth, kChannels));
-  EXPECT_EQ(found.labels[0], fitted().labels()[(kCount - 3) % kKinds]);
+  ClusterOptions options;
+  options.recover = false;  // Recovery would give the blank image some detail.
+  const Model model = Model::fit(first(kFitted), kKinds, options);
+  const Prediction found = model.predict(images(pixels.data(), 3, kHeight, kWidth, kChannels));
+  EXPECT_EQ(found.labels[0], model.labels()[(kCount - 3) % kKinds]);
   EXPECT_GT(found.outlier_score[1], 2 * found.outlier_score[0]);
   EXPECT_EQ(found.confidence[2], 0);
 }

@@ -5,6 +5,7 @@ import json
 from importlib import import_module
 from importlib.util import find_spec
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
@@ -64,3 +65,33 @@ def test_columns_fit_as_their_arrays_do(pa):
     vectors = pa.chunked_array([TABLE[:7].tolist(), TABLE[7:].tolist()])
     assert_array_equal(labels(vectors), labels(TABLE))
     assert_array_equal(labels(pa.array(list(map(stored, IMAGES)))), labels(IMAGES))
+
+
+@pytest.mark.parametrize("pattern", ["", "*.parquet"])
+def test_parts_may_be_empty_or_null(pa, tmp_path, pattern):
+    codes = (30 * TABLE).astype("i1")
+    parts = [[], [None, None], [None, *codes[:10]], list(codes[10:])]
+    for number, rows in enumerate(parts):
+        pa.parquet.write_table(pa.table({"embedding": rows}), tmp_path / f"{number}.parquet")
+    pa.parquet.write_table(pa.table({"other": []}), tmp_path / "9.parquet")
+    data = tb.load_images(tmp_path / pattern)
+    assert_array_equal(data.images, [*[0 * codes[0]] * 3, *codes])
+    assert data.names[3] == ("2.parquet[1]" if pattern else "3")
+
+
+def test_a_null_number_is_a_missing_value(pa, tmp_path):
+    columns = {f"e{index}": column.tolist() for index, column in enumerate(TABLE.T)}
+    columns["e3"][5] = None
+    pa.parquet.write_table(pa.table(columns), tmp_path / "a.parquet")
+    data = tb.load_images(tmp_path)
+    assert np.argwhere(np.isnan(data.images)).tolist() == [[5, 3]]
+    assert "1 cell(s) are null" in " ".join(data.notes)
+
+
+def test_a_null_picture_is_left_out(pa, tmp_path):
+    columns = {"image": [None, *map(stored, IMAGES)], "label": [2, *[0, 1] * 6]}
+    pa.parquet.write_table(pa.table(columns), tmp_path / "a.parquet")
+    data = tb.load_images(tmp_path)
+    assert_array_equal(data.images, IMAGES)
+    assert list(data.labels) == [0, 1] * 6
+    assert "Left out 1 row(s)" in " ".join(data.notes)

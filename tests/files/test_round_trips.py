@@ -140,8 +140,7 @@ def test_imagej_stacks(tmp_path):
         tmp_path / "a.tif", stack, imagej=True, truncate=True, metadata={"axes": "TCYX"}
     )
     data = load_images(tmp_path / "a.tif")
-    assert_array_equal(data.images, stack.reshape(12, 12, 16))
-    assert "channels of a stack" in data.notes[0]
+    assert_array_equal(data.images, np.moveaxis(stack, 1, -1))
 
 
 @pytest.mark.parametrize("channels", [2, 3, 4])

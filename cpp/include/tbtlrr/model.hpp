@@ -18,7 +18,7 @@ struct ModelParts;
 struct Prediction {
   std::vector<std::int32_t> labels;
   /// From 0 to 1: the share of the nearest clustered images that agree, times how firm their
-  /// cluster is. It is 0 for an image of one flat colour.
+  /// cluster is. It is 0 for an image that, after any recovery, is of one flat colour.
   std::vector<double> confidence;
   /// One minus the mean cosine to those neighbours, which is high for an image unlike the rest.
   std::vector<double> outlier_score;

@@ -14,7 +14,7 @@ from .no_data import (
     without_failures,
     without_no_data,
 )
-from .pictures import Frame, Pictures, Stack, digest_of, frame_of, pixels_of
+from .pictures import FULL_SIDE, Frame, Pictures, Provenance, Stack, digest_of, frame_of, pixels_of
 from .progress import Progress
 from .resources import (
     at_most_threads,

@@ -2,7 +2,8 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from typing import Any, TypeAlias
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -11,6 +12,16 @@ from PIL import Image
 from .types import Array
 
 Frame: TypeAlias = Image.Image | Array  # 8-bit grey or RGB; or values that those cannot hold.
+FULL_SIDE = 2**16  # A side that no picture is reduced to.
+
+
+class Provenance(NamedTuple):
+    """What a file shows of where it came from."""
+
+    bits: int = 8  # Of each value.
+    has_camera_tags: bool = False
+    is_lossy: bool = False
+    quantization: dict[int, list[int]] | None = None  # A JPEG's tables.
 
 
 class Pictures(ABC):
@@ -37,6 +48,13 @@ class Pictures(ABC):
     @abstractmethod
     def frame(self, index: int, side: int) -> Frame:
         """One in its own proportions. A large one may be reduced, but not below `side` pixels."""
+
+    @abstractmethod
+    def further_frames(self, index: int) -> Iterator[Frame]:
+        """What else one's file shows, as an animation does."""
+
+    @abstractmethod
+    def provenance(self, index: int) -> Provenance: ...
 
     @abstractmethod
     def snapshot(self, index: int) -> tuple[bytes | None, "Pictures"]:
@@ -77,5 +95,5 @@ def digest_of(images: Stack, index: int) -> bytes:
     """What one image is known by: the SHA-256 of its file, or else of its pixels."""
     if isinstance(images, Pictures) and (digest := images.digest(index)) is not None:
         return digest
-    pixels = np.ascontiguousarray(frame_of(images, index, 2**16))
+    pixels = np.ascontiguousarray(frame_of(images, index, FULL_SIDE))
     return hashlib.sha256(f"{pixels.shape} {pixels.dtype}".encode() + pixels.tobytes()).digest()

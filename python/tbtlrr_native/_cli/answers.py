@@ -11,15 +11,19 @@ from .summary import tell
 
 def read_answers(args: Namespace, data: ImageSet) -> list[Answer]:
     """In the order of the files."""
-    answers = [a for path in args.answers or () for a in answers_in(_read(path, args, data), path)]
+    return [answer for _, answers in read_answer_files(args, data) for answer in answers]
+
+
+def read_answer_files(args: Namespace, data: ImageSet) -> list[tuple[Path, list[Answer]]]:
+    files = [(path, answers_in(_read(path, args, data), path)) for path in args.answers or ()]
     spellings = defaultdict(list)
-    for name in sorted({str(answer.name) for answer in answers}):
+    for name in sorted({str(answer.name) for _, answers in files for answer in answers}):
         spellings[folded(name).rstrip(".")].append(name)
     for alike in (forms for forms in spellings.values() if len(forms) > 1):
         is_one = len({*map(folded, alike)}) == 1
         outcome = "are one name" if is_one else "differ by a full stop, and are not one name"
         tell(f"warning: the labels {' and '.join(map(repr, alike))} {outcome}")
-    return answers
+    return files
 
 
 def _read(path: Path, args: Namespace, data: ImageSet) -> Sheet:

@@ -119,6 +119,8 @@ def _add_naming(command: argparse.ArgumentParser, recuts: bool = True) -> None:
     add("--report", type=Path, metavar="HTML", help=purpose)
     purpose = "names for some images, in the columns name and label; may be repeated"
     add("--answers", type=Path, action="append", metavar="CSV", help=purpose)
+    purpose = "a picture that is no near-copy, whatever it looks like; may be repeated"
+    add("--not-a-copy", action="append", default=[], metavar="NAME", help=purpose)
     if recuts:
         purpose = "cut the fit's tree at K clusters, as the report's slider does"
         add("--recut", type=int, metavar="K", help=purpose)
@@ -142,6 +144,9 @@ def _add_sort(commands: Any) -> None:
     either = command.add_mutually_exclusive_group().add_argument
     either("--open", action="store_true", help="then name and correct in a browser, until Ctrl-C")
     either("--dry-run", action="store_true", help="show the changes, and make none")
+    either("--list-inputs", action="store_true", help="only list the inputs that are remembered")
+    purpose = "take no more pictures from this input, whose copies stay; may be repeated"
+    add("--forget-input", type=Path, action="append", default=[], metavar="PATH", help=purpose)
     _add_naming(command, recuts=False)
     _add_backbone(command)
     add("--seed", type=int, help="one seed gives one answer (default: 0)")

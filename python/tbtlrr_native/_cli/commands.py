@@ -17,6 +17,7 @@ from .._base import Pictures, import_dask, thread_count
 from .._estimators import teach
 from .._io import (
     ImageSet,
+    NameFinder,
     UnreadableError,
     common_folder,
     matched_columns,
@@ -105,6 +106,7 @@ def _cluster(args: Namespace, model: Any, read: Callable[[], ImageSet], title: s
         def fit(data: ImageSet) -> list[Answer]:
             _check_export(args, data)
             answers = read_answers(args, data)
+            NameFinder(data.names).indices(args.not_a_copy, "the input")  # Before the work.
             model.fit(data.images).column_names_ = data.columns
             model.image_names_ = np.array(data.names, object)
             return answers
@@ -113,6 +115,8 @@ def _cluster(args: Namespace, model: Any, read: Callable[[], ImageSet], title: s
         fitted_count = model.n_clusters_
         if args.recut is not None:
             model.recut(args.recut)
+        if args.not_a_copy:
+            model.not_a_copy(args.not_a_copy)
         if answers:
             teach(model, in_one_spelling(answers, ()))
         summary, failure = summarise(data, started, model.labels_, model), None

@@ -33,6 +33,7 @@ def command_with_answers(args: Namespace, exports: bool) -> str:
         else:
             words += [f"{flag}={text}"] if text.startswith("-") else [_SHORT.get(name, flag), text]
     words += [f"--exclude={pattern}" for pattern in getattr(args, "exclude", None) or ()]
+    words += [f"--not-a-copy={name}" for name in args.not_a_copy]
     words += ["--answers", "answers.csv"]
     if exports:
         words += ["--export", _new_folder(args), *["--link"] * getattr(args, "link", False)]

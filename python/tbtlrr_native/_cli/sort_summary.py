@@ -47,7 +47,7 @@ def _notes(collection: Collection) -> list[str]:
         notes += [f"Skipped {name}: {why}" for name, why in originals.data.skipped.items()]
         if repeated := len(originals.keys) - len(originals.index_of):
             notes.append(
-                f"{repeated:,} file(s) are exactly the same as another, and are filed once."
+                f"{repeated:,} file(s) are the same as another, tags apart, and are filed once."
             )
         pictures = collection.state.pictures.values()
         if gone := sum(not (p.key in originals.index_of or p.is_left_out) for p in pictures):
@@ -55,6 +55,10 @@ def _notes(collection: Collection) -> list[str]:
                 f"{gone:,} picture(s) are no longer in the input. Their copies stay; a link is "
                 "put away until its original is back."
             )
+    if emptied := collection.edits.emptied:
+        notes.append(
+            f"{emptied:,} copies were empty. Those whose originals are there are made again."
+        )
     if others := collection.edits.others:
         notes.append(f"Left alone {len(others):,} other file(s), such as {others[0]}.")
     return notes

@@ -163,21 +163,22 @@ class Clusterer:
         """
         from .._answers import IMAGE, Answer
 
-        check_is_fitted(self)
-        places, given = np.atleast_1d(indices), _checked_names(names)
-        if places.size and all(isinstance(place, str | os.PathLike) for place in places.flat):
-            places = self._indices_of([str(place) for place in places.flat])
-        n = len(self.labels_)
-        if places.ndim != 1 or (places.size and places.dtype.kind not in "iu"):
-            raise ValueError(
-                f"indices must list whole numbers, not {places.dtype} of shape {places.shape}"
-            )
+        places, given = self._checked_indices(indices), _checked_names(names)
         if len(places) != len(given):
             raise ValueError(f"there are {len(places)} indices, but {len(given)} names")
-        if len(outside := places[(places < 0) | (places >= n)]):
-            raise ValueError(f"an index is {outside[0]}, but the images run from 0 to {n - 1}")
         pairs = zip(places.tolist(), given, strict=True)
         teach(self, (Answer(image, name, IMAGE, "python") for image, name in pairs))
+        return self
+
+    def not_a_copy(self: _Self, indices: ArrayLike) -> _Self:
+        """Say that these fitted images are no near-copies of any other, whatever they look like.
+
+        `indices` are as for `answer`. `duplicate_of_` follows, and so do answers.
+        """
+        places, before = self._checked_indices(indices), taught_of(self)
+        adopt(self, replace(before, sorting=before.sorting.without_copies(places)))
+        if before.ledger:
+            teach(self, ())
         return self
 
     def names_of(self, labels: ArrayLike, *, unnamed: Any = None, stranger: Any = None) -> Array:
@@ -198,6 +199,19 @@ class Clusterer:
         tags = super().__sklearn_tags__()  # type: ignore[misc]
         tags.input_tags.allow_nan = True
         return tags
+
+    def _checked_indices(self, indices: ArrayLike) -> Array:
+        check_is_fitted(self)
+        places, n = np.atleast_1d(indices), len(self.labels_)
+        if places.size and all(isinstance(place, str | os.PathLike) for place in places.flat):
+            places = self._indices_of([str(place) for place in places.flat])
+        if places.ndim != 1 or (places.size and places.dtype.kind not in "iu"):
+            raise ValueError(
+                f"indices must list whole numbers, not {places.dtype} of shape {places.shape}"
+            )
+        if len(outside := places[(places < 0) | (places >= n)]):
+            raise ValueError(f"an index is {outside[0]}, but the images run from 0 to {n - 1}")
+        return places
 
     def _indices_of(self, names: list[str]) -> Array:
         from .._io import NameFinder

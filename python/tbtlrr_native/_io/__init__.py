@@ -14,17 +14,27 @@ from .image_set import (
 )
 from .limits import MAX_PIXELS, open_npz, sha256_of
 from .loading import expand, file_of, load_images, matched_columns, open_images
-from .names import NameFinder, distinct_names, plain_name
+from .names import NameFinder, distinct_names, is_hidden, plain_name
 from .pictures import (
     RESIZED,
     STATE_FOLDER,
     SUFFIXES,
     File,
     PictureFiles,
-    is_hidden,
+    digest_of_file,
     list_files,
     with_more_pictures,
 )
 from .resizing import filtered, reduce
 from .sheets import Sheet, read_sheet
-from .writing import Staged, as_text_cell, folded, free_name, free_path, safe_part
+from .writing import (
+    Staged,
+    as_text_cell,
+    flush_to_disk,
+    folded,
+    free_name,
+    free_path,
+    local_name,
+    name_as_text,
+    safe_part,
+)

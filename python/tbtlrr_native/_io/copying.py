@@ -46,6 +46,7 @@ def link_file(file: File, place: Path, text: str | None = None) -> None:
     """`text` is how a symbolic link names the file; by default, by its whole path."""
     try:
         place.symlink_to(text or file.path)
+        place.lstat()  # Some systems report a link that they did not make.
     except OSError:  # Windows keeps symbolic links for administrators.
         try:
             os.link(file.path, place)
@@ -55,10 +56,10 @@ def link_file(file: File, place: Path, text: str | None = None) -> None:
                 "out --link to copy"
             ) from None
     else:
-        with suppress(NotImplementedError):  # Windows cannot date the link itself.
-            _date_like(file, place, follow_symlinks=False)
+        _date_like(file, place, follow_symlinks=False)
 
 
 def _date_like(file: File, place: Path, follow_symlinks: bool = True) -> None:
-    with suppress(FileNotFoundError, PermissionError):  # Bytes in memory; a phone's file system.
+    # Phones and shares may not set dates, and Windows cannot date a link itself.
+    with suppress(OSError, NotImplementedError):
         os.utime(place, ns=(file.modified(),) * 2, follow_symlinks=follow_symlinks)

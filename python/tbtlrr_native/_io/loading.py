@@ -123,6 +123,8 @@ def open_images(request: Request, lazy: bool = False) -> ImageSet:
         data = found if isinstance(found, ImageSet) else tables.load_parquet(request, found, lazy)
     elif len(request.paths) == 1:
         data = _load_file(request, lazy)
+    elif all(path.suffix.lower() == ".parquet" for path in request.paths):
+        data = _parquet_parts(request, lazy)
     else:
         data = _joined(
             [_load_file(replace(request, paths=(p,)), lazy) for p in request.paths], request
@@ -169,6 +171,22 @@ def _load_file(request: Request, lazy: bool) -> ImageSet:
     if listed := pictures.paths_listed_in(text, request):
         return pictures.collection_of(listed, request, lazy, notes, None)
     return tables.load_table(text, request, notes)
+
+
+def _parquet_parts(request: Request, lazy: bool) -> ImageSet:
+    """Read as one table, since a part alone may have no rows, or only nulls in a column."""
+    data = tables.load_parquet(request, list(request.paths), lazy)
+    root = common_folder([path.absolute() for path in request.paths])
+    titles = {Path(os.path.relpath(p, root)).as_posix(): tables.row_count(p) for p in request.paths}
+    rows = [(title, row) for title, count in titles.items() for row in range(count)]
+    if len(rows) != len(data.names):  # Some pictures were left out.
+        return data
+    is_numbered = data.names == list(map(str, range(len(rows))))
+    names = (
+        f"{title}[{row if is_numbered else name}]"
+        for (title, row), name in zip(rows, data.names, strict=True)
+    )
+    return replace(data, names=list(names))
 
 
 def matched_columns(data: ImageSet, wanted: list[str] | None, own: str, other: str) -> ImageSet:

@@ -10,6 +10,15 @@ from functools import partial
 
 # Windows' code page, and the one that it uses inside zip archives.
 _WESTERN = ("cp1252", "cp850")
+# Recycle bins, snapshots and thumbnails, as operating systems and file servers name them.
+_SYSTEM_FOLDERS = {
+    "$recycle.bin", "recycler", "#recycle", "@recycle", "#snapshot", "@recently-snapshot", "@eadir",
+    "@__thumb", "__macosx", "system volume information", "lost+found", "network trash folder",
+}  # fmt: skip
+
+
+def is_hidden(part: str) -> bool:
+    return (part.startswith(".") and part not in (".", "..")) or part.lower() in _SYSTEM_FOLDERS
 
 
 def natural_key(name: str) -> tuple[list[list[int | str]], str]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-STATE_VERSION = 2  # state_upgrades/ has the SQL that leads to each version.
+STATE_VERSION = 3  # state_upgrades/ has the SQL that leads to each version.
 
 
 @dataclass(slots=True)
@@ -23,9 +23,9 @@ class Folder:
 
 @dataclass(slots=True)
 class Picture:
-    """One content, however many originals have it. It is never forgotten."""
+    """One picture, however many originals show it, under any tags. It is never forgotten."""
 
-    key: str  # The SHA-256 of the original.
+    key: str  # The SHA-256 of the original, as it was first seen.
     batch: int  # Counts the runs that found new pictures, from 0.
     belongs_in: int | None = None
     is_left_out: bool = False  # The user deleted its copy.
@@ -38,6 +38,8 @@ class Picture:
     is_users: bool = False  # The user made or edited that file, so it is never moved.
     came_from: str | None = None  # A move that is yet to be listed.
 
+    pixels: str | None = None  # A hash of the original that its metadata do not change.
+
 
 @dataclass(slots=True)
 class Original:
@@ -45,7 +47,8 @@ class Original:
 
     name: str
     stamp: str
-    key: str
+    key: str  # Of its picture.
+    digest: str  # Its own SHA-256.
 
 
 class LedgerEntry(NamedTuple):
@@ -56,6 +59,7 @@ class LedgerEntry(NamedTuple):
     given_to: str
     source: str
     folder: int
+    time: float  # When it was given, in seconds since 1970.
 
 
 # The columns, of which the first is the key. To rename only an attribute, write `column=attribute`.
@@ -63,8 +67,9 @@ TABLES: dict[str, tuple[type, str]] = {
     "folders": (Folder, "id path name inode needs_renaming"),
     "pictures": (
         Picture,
-        "key batch belongs_in is_left_out lies_in file_name stamp content is_users came_from",
+        "key batch belongs_in is_left_out lies_in file_name stamp content is_users came_from "
+        "pixels",
     ),
-    "originals": (Original, "name stamp key"),
+    "originals": (Original, "name stamp key digest"),
 }
-LEDGER_COLUMNS = "key name given_to source folder"
+LEDGER_COLUMNS = "key name given_to source folder time"

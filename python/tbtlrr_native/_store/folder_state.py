@@ -1,21 +1,20 @@
-"""What a sorted folder remembers, in SQLite. Holding the database keeps other runs out."""
+"""What a sorted folder remembers, in SQLite."""
 
 import json
 import os
-import shutil
 import sqlite3
+import warnings
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
-from importlib.resources import files
+from contextlib import closing, contextmanager
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeAlias
+from urllib.parse import quote
 
 from .._answers import IMAGE
-from .._io import STATE_FOLDER, folded, free_name, is_hidden
+from .._io import STATE_FOLDER, Staged, folded, free_name, local_name
 from .folder_schema import (
     LEDGER_COLUMNS,
-    STATE_VERSION,
     TABLES,
     Folder,
     LedgerEntry,
@@ -24,7 +23,7 @@ from .folder_schema import (
 )
 from .schema import attributes_by_name
 
-_WAIT_SECONDS = 2
+BACKUP = "state.backup.sqlite"
 _Row: TypeAlias = tuple[Any, ...]
 
 
@@ -88,7 +87,8 @@ class State:
         self.home = root / STATE_FOLDER
         self.transit, self.model_file = self.home / "transit", self.home / "model.npz"
         rows = database.execute("SELECT name, value FROM settings")
-        self.settings: dict[str, Any] = {name: json.loads(value) for name, value in rows}
+        self._stored_settings: dict[str, str] = dict(rows)
+        self.settings = {name: json.loads(value) for name, value in self._stored_settings.items()}
         self._tables = [_Table(database, name) for name in ("folders", "pictures", "originals")]
         self.folders: dict[int, Folder] = self._tables[0].records
         self.pictures: dict[str, Picture] = self._tables[1].records
@@ -99,19 +99,58 @@ class State:
         self._stored_ledger = self.ledger.copy()
         # The pictures of the answers that are yet to be learned from, with their earlier classes.
         self.unlearned: dict[str, int | None] = {}
+        self.last_saved = 0.0  # By the clock of its disk.
+        self.is_recovered = False  # If so, the folders may hold copies that it does not know.
+        self.notes: list[str] = []
+        self._backed_up = 0  # The database's count of changes, at the last backup.
+        self._check_and_localise()
+
+    def _check_and_localise(self) -> None:
+        """The last run may have had another locale."""
+        for folder in self.folders.values():
+            folder.path = folder.path if folder.path.isascii() else local_name(folder.path)
+        for picture in self.pictures.values():
+            if picture.file_name and not picture.file_name.isascii():
+                picture.file_name = local_name(picture.file_name)
+            if not all(
+                n is None or n in self.folders for n in (picture.belongs_in, picture.lies_in)
+            ):
+                raise ValueError("a picture's class is missing")
+        if not all(entry.key in self.pictures for entry in self.ledger):
+            raise ValueError("an answer's picture is missing")
 
     def save(self, keys: Iterable[str] | None = None) -> None:
         """All of it or none. Naming the only pictures that have changed saves time."""
         folders, pictures, originals = self._tables
-        with _as_os_error(self.home), self._database:
-            settings = ((name, json.dumps(value)) for name, value in self.settings.items())
-            self._database.executemany("REPLACE INTO settings VALUES (?, ?)", settings)
+        settings = {name: json.dumps(value) for name, value in self.settings.items()}
+        with as_os_error(self.home), self._database:
+            changed = settings.items() - self._stored_settings.items()
+            self._database.executemany("REPLACE INTO settings VALUES (?, ?)", changed)
             of_originals = None if keys is None else ()
             written = folders.write(), pictures.write(keys), originals.write(of_originals)
             self._write_ledger()
         for table, rows in zip(self._tables, written, strict=True):
             table.stored |= rows
-        self._stored_ledger = self.ledger.copy()
+        self._stored_settings, self._stored_ledger = settings, self.ledger.copy()
+
+    def back_up(self) -> None:
+        """Keeps what has been saved as the last good state."""
+        file, changes = self.home / BACKUP, self._database.total_changes
+        if (
+            self.dry_run
+            or not self._stored_settings
+            or (changes == self._backed_up and file.exists())
+        ):
+            return
+        try:
+            with Staged(file) as staged, as_os_error(self.home):
+                with closing(connect(staged.path)) as copy:
+                    copy.execute("PRAGMA journal_mode = OFF")
+                    self._database.backup(copy)
+                staged.commit()
+        except OSError as error:  # The state itself is safe.
+            warnings.warn(f"could not keep a backup of the state: {error}", stacklevel=1)
+        self._backed_up = changes
 
     def _write_ledger(self) -> None:
         """It changes only at its end, which undoing cuts off."""
@@ -144,68 +183,15 @@ class State:
         return self.root / self.folders[picture.lies_in].path / picture.file_name
 
 
-@contextmanager
-def open_state(root: Path, dry_run: bool = False) -> Iterator[State]:
-    """A dry run works on a copy in memory. A first run that stores nothing leaves nothing."""
-    home, is_made = root / STATE_FOLDER, not os.path.lexists(root)
-    file = home / "state.sqlite"
-    if not file.exists():
-        _require_empty(root)
-        if not dry_run:
-            home.mkdir(parents=True, exist_ok=True)
-    place = ":memory:" if dry_run and not file.exists() else file
-    with _as_os_error(home):
-        database = sqlite3.connect(place, _WAIT_SECONDS, check_same_thread=False)
-    with closing(database), closing(sqlite3.connect(":memory:")) as scratch:
-        with _as_os_error(home):
-            # The lock comes first. In exclusive mode a run would keep its read lock as it waits,
-            # and two that start together would block each other.
-            database.executescript("BEGIN EXCLUSIVE; PRAGMA locking_mode = EXCLUSIVE; COMMIT;")
-            if dry_run:
-                database.backup(scratch)
-            working = scratch if dry_run else database
-            _upgrade(working, root)
-            state = State(root, working, dry_run)
-        try:
-            if not state.pictures:
-                _require_empty(root)
-            yield state
-        finally:
-            if not dry_run and not database.execute("SELECT * FROM settings").fetchone():
-                shutil.rmtree(home, ignore_errors=True)
-                if is_made:
-                    with suppress(OSError):
-                        root.rmdir()
-
-
-def _require_empty(root: Path) -> None:
-    if os.path.lexists(root) and not root.is_dir():
-        raise NotADirectoryError(f"cannot sort into {root}: it is not a folder")
-    names = os.listdir(root) if root.exists() else []
-    if visible := [n for n in names if not is_hidden(n) and n not in ("Thumbs.db", "desktop.ini")]:
-        raise FileExistsError(
-            f"cannot sort into {root}: it holds {min(visible)!r}, and is not a folder that "
-            "`tbtlrr sort` keeps. Give a new or empty one"
-        )
-
-
-def _upgrade(database: sqlite3.Connection, root: Path) -> None:
-    (version,) = database.execute("PRAGMA user_version").fetchone()
-    if version > STATE_VERSION:
-        raise ValueError(
-            f"{root} has format version {version}, from a newer tbtlrr-native. This one reads up "
-            f"to version {STATE_VERSION}: upgrade it"
-        )
-    for new in range(version + 1, STATE_VERSION + 1):
-        script = (files(__package__) / "state_upgrades" / f"{new}.sql").read_text(encoding="utf-8")
-        database.executescript(f"BEGIN;\n{script}\nPRAGMA user_version = {new}; COMMIT;")
+def connect(file: Path) -> sqlite3.Connection:
+    """Without SQLite's own locks, which fail on many network shares. `folder_lock` stands in."""
+    address = f"file:{quote(os.fsencode(file), safe='')}?nolock=1"
+    return sqlite3.connect(address, uri=True, check_same_thread=False)
 
 
 @contextmanager
-def _as_os_error(home: Path) -> Iterator[None]:
+def as_os_error(home: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        if "locked" in str(error):
-            raise OSError(f"another run is using {home.parent}: wait for it, or stop it") from None
         raise OSError(f"cannot use the sorted folder's state in {home}: {error}") from None

@@ -27,6 +27,12 @@ Model = AutoTBTLRR | SubspaceClustering
 
 def save_model(model: Model | AutoTRPCA, path: str | os.PathLike[str]) -> None:
     """Write a fitted clusterer or `AutoTRPCA`, with its options and results, to exactly `path`."""
+    write_model(model, path, compresses=True)
+
+
+def write_model(
+    model: Model | AutoTRPCA, path: str | os.PathLike[str], *, compresses: bool
+) -> None:
     name = type(model).__name__
     if name not in FITTED or getattr(tb, name) is not type(model):
         raise TypeError(f"cannot save a {name}; the models are {', '.join(FITTED)}")
@@ -59,16 +65,16 @@ def save_model(model: Model | AutoTRPCA, path: str | os.PathLike[str]) -> None:
         manifest["taught"] = encode(taught_of(model), arrays)
     arrays["manifest"] = np.frombuffer(json.dumps(manifest).encode(), np.uint8)
     with Staged(path) as staged:
-        _write_archive(staged.path, arrays)
+        _write_archive(staged.path, arrays, compresses)
         staged.commit()
 
 
-def _write_archive(path: Path, arrays: dict[str, Any]) -> None:
+def _write_archive(path: Path, arrays: dict[str, Any], compresses: bool) -> None:
     """Only integers are compressed: floats would hardly shrink, and may fill gigabytes."""
     with path.open("wb") as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, array in arrays.items():
             entry = zipfile.ZipInfo(f"{name}.npy")
-            if array.dtype.kind == "i":
+            if compresses and array.dtype.kind == "i":
                 entry.compress_type = zipfile.ZIP_DEFLATED
             with archive.open(entry, "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)

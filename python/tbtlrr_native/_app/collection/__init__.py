@@ -3,5 +3,7 @@
 from .changes import Changes, coming_path
 from .collection import Collection
 from .editor import Editor
+from .inputs import remember_inputs, stored_inputs
 from .options import remembered_options
+from .rebuilding import require_sortable
 from .sorter import Standing

@@ -11,7 +11,7 @@ from ..._base import Array
 
 # A part of the tree is a new kind of image if it has so many new ones, at most this share of old
 # ones, and would hardly be so pure by chance.
-_FEWEST_NEW, _MOST_OLD, _MOST_CHANCE = 4, 0.3, 0.01
+FEWEST_NEW, _MOST_OLD, _MOST_CHANCE = 4, 0.3, 0.01
 _MOST_CROSSING = 0.03  # Parts of a new kind are kinds too if so few of their votes cross.
 
 
@@ -25,7 +25,7 @@ def new_kinds(learner: Learner, is_new: Array) -> list[Array]:
         sizes = np.bincount(part_of[learner.can_teach], minlength=parts)
         new = np.bincount(part_of[learner.can_teach & is_open], minlength=parts)
         by_chance = binom.sf(new - 1, sizes, is_new.mean())
-        is_pure = (new >= _FEWEST_NEW) & (new >= (1 - _MOST_OLD) * sizes)
+        is_pure = (new >= FEWEST_NEW) & (new >= (1 - _MOST_OLD) * sizes)
         for part in np.flatnonzero(is_pure & (by_chance < _MOST_CHANCE)):
             kinds.append(np.flatnonzero(is_open & (part_of == part)))
             is_open[kinds[-1]] = False
@@ -42,7 +42,7 @@ def likeliest_classes(learner: Learner, classes: Array) -> Array:
 
 def _pieces(sorting: Sorting, images: Array, parts: Array) -> list[Array]:
     pieces = [images[parts == part] for part in np.unique(parts)]
-    if len(pieces) == 1 or min(map(len, pieces)) < _FEWEST_NEW:
+    if len(pieces) == 1 or min(map(len, pieces)) < FEWEST_NEW:
         return [images]
     votes = sorting.votes[images][:, images]
     within = confidence_of(votes, parts, parts, None).sum()

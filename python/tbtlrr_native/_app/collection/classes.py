@@ -3,10 +3,11 @@
 Only the state changes: the folders follow later.
 """
 
+import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from ..._answers import CLUSTER, FILE, IMAGE, Answer
+from ..._answers import CLUSTER, IMAGE, Answer
 from ..._io import folded, safe_part
 from ..._store import Folder, LedgerEntry, Picture, State
 
@@ -27,12 +28,20 @@ def class_called(state: State, title: str) -> Folder | None:
     return max(alike, key=lambda folder: folder.title == title, default=None)
 
 
-def record_names(state: State, pictures: Iterable[Picture], folder: Folder, source: str) -> None:
+def record_names(
+    state: State,
+    pictures: Iterable[Picture],
+    folder: Folder,
+    source: str,
+    when: float | None = None,
+) -> None:
     """The pictures are of this class as a whole. That places none that was not placed before."""
-    placed = state.placed()
+    placed, when = state.placed(), when or time.time()
     for picture in pictures:
         given_to = IMAGE if picture.key in placed else CLUSTER
-        state.ledger.append(LedgerEntry(picture.key, folder.name, given_to, source, folder.id))
+        state.ledger.append(
+            LedgerEntry(picture.key, folder.name, given_to, source, folder.id, when)
+        )
         picture.belongs_in = folder.id
 
 
@@ -52,18 +61,22 @@ def name_pictures(state: State, pictures: list[Picture], name: str | None, sourc
     record_names(state, pictures, target or new_class(state, name), source)
 
 
-def place(state: State, moves: Sequence[tuple[Picture, Folder]], source: str) -> None:
+def place(
+    state: State, moves: Sequence[tuple[Picture, Folder]], source: str, when: float | None = None
+) -> None:
     """Moving a picture says that the folders at both ends are classes, with or without a name."""
     ends = {number for picture, folder in moves for number in (picture.belongs_in, folder.id)}
-    known = {entry.folder for entry in state.ledger}
+    known, when = {entry.folder for entry in state.ledger}, when or time.time()
     for folder in state.folders.values():
         if folder.id in ends - known:
-            record_names(state, members_of(state, folder), folder, source)
+            record_names(state, members_of(state, folder), folder, source, when)
     for picture, folder in moves:
-        _answer(state, LedgerEntry(picture.key, folder.name, IMAGE, source, folder.id))
+        _answer(state, LedgerEntry(picture.key, folder.name, IMAGE, source, folder.id, when))
 
 
-def take_answers(state: State, pictures: Sequence[Picture], answers: Sequence[Answer]) -> None:
+def take_answers(
+    state: State, pictures: Sequence[Picture], answers: Sequence[Answer], when: float | None = None
+) -> None:
     """Their images are positions in `pictures`."""
     _rename_folders(state, pictures, answers)
     placed, folder_of = state.placed(), dict[str, Folder]()
@@ -71,30 +84,15 @@ def take_answers(state: State, pictures: Sequence[Picture], answers: Sequence[An
         name, picture = str(given), pictures[image]
         if name not in folder_of:
             folder_of[name] = class_called(state, name) or new_class(state, name)
-        entry = LedgerEntry(picture.key, name, given_to, source, folder_of[name].id)
+        entry = LedgerEntry(
+            picture.key, name, given_to, source, folder_of[name].id, when or time.time()
+        )
         if given_to == CLUSTER and picture.key in placed:
             state.ledger.append(entry)  # It stays where the user put it.
         else:
             _answer(state, entry)
         if given_to == IMAGE:
             placed.add(picture.key)
-
-
-def not_read_before(
-    state: State, pictures: Sequence[Picture], answers: Iterable[Answer]
-) -> list[Answer]:
-    """Without the lines that repeat what their file, or the last file, said about a picture. So an
-    old file cannot undo a later correction."""
-    last: dict[tuple[str, str], tuple[str, str]] = {}
-    for key, name, given_to, source, _ in state.ledger:
-        if source.startswith(FILE):
-            last[key, source] = last[key, FILE] = folded(name or ""), given_to
-
-    def is_repeat(answer: Answer) -> bool:
-        key, line = pictures[answer.image].key, (folded(str(answer.name)), answer.given_to)
-        return line in (last.get((key, answer.source)), last.get((key, FILE)))
-
-    return [answer for answer in answers if not is_repeat(answer)]
 
 
 def _answer(state: State, entry: LedgerEntry) -> None:

@@ -1,22 +1,24 @@
 """One round of keeping a folder sorted: read the edits, learn, and file."""
 
-from collections.abc import Callable
+import hashlib
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import cast
 
 import numpy as np
 
-from ..._answers import Answer, in_one_spelling
 from ..._base import Progress
-from ..._io import ImageSet
+from ..._io import ImageSet, NameFinder, file_of
 from ..._store import State
+from .answer_files import AnswersFile, take_files
 from .changes import Changes, changes_of
-from .classes import not_read_before, take_answers
 from .edits import Edits, read_edits
-from .filing import Filing
+from .filing import Filing, as_png, try_linking
 from .options import Options
 from .originals import Originals, listing_digest, read_originals
 from .sorter import Sorter
+
+ReadAnswers = Callable[[ImageSet], list[AnswersFile]]
 
 
 class Collection:
@@ -32,6 +34,7 @@ class Collection:
         if self._sorter is None:
             self.originals = self.originals or read_originals(self.options, self.state)
             self._sorter = Sorter(self.state, self.originals, self.options, self.notes)
+            self.options = replace(self.options, refits=False)
         return self._sorter
 
     @property
@@ -46,45 +49,64 @@ class Collection:
         """What the state says, and the folders do not show yet."""
         return changes_of(self.state, self.originals.index_of) if self.originals else Changes()
 
-    def update(self, read_answers: Callable[[ImageSet], list[Answer]] | None = None) -> Changes:
-        """In a dry run, only the state in memory changes."""
+    def update(
+        self, read_answers: ReadAnswers | None = None, not_copies: Sequence[str] = ()
+    ) -> Changes:
+        """Nothing is saved until every option has been put to use. A dry run saves in memory."""
         state = self.state
         self.edits, self.notes = Edits(), []
         listing = listing_digest(self.options, state)
+        read_edits(state, self.edits)
         is_as_filed = listing is not None and listing == state.settings.get("listing")
-        if is_as_filed:
-            read_edits(state, self.edits)
-            if not (self.edits or read_answers):
-                state.save()
-                return Changes()
+        if is_as_filed and not (self.edits or read_answers or not_copies):
+            state.save()
+            return Changes()
         state.settings["listing"] = None  # Until everything is filed.
         self.originals = read_originals(self.options, state)
-        if not is_as_filed:
-            read_edits(state, self.edits)
+        if self.edits.others:
+            self._adopt_copies(self.originals)
+        if self.options.link and not state.dry_run:
+            try_linking(state, self.originals)
         if self._sorter is not None and not self._sorter.follow(self.originals):
             self._sorter = None
-        self._learn(read_answers)
+        self._learn(read_answers, not_copies)
         # The edits and what follows from them are saved as one, so neither can be lost alone.
         state.save()
-        changes = self.waiting()
+        state.is_recovered, changes = False, self.waiting()
         if not state.dry_run:
             self._file(self.originals, listing)
         return changes
 
-    def _learn(self, read_answers: Callable[[ImageSet], list[Answer]] | None) -> None:
-        state, keys = self.state, cast(Originals, self.originals).keys
+    def _adopt_copies(self, originals: Originals) -> None:
+        """Files that were no known picture's may be the copies of new ones."""
+        state, before = self.state, self.edits.placed
+        unfiled = {k: i for k, i in originals.index_of.items() if state.pictures[k].lies_in is None}
+        for key, index in unfiled.items() if state.is_recovered else ():
+            if file_of(originals.data, index) is None:
+                state.pictures[key].content = hashlib.sha256(as_png(originals, index)).hexdigest()
+        if unfiled:
+            read_edits(state, self.edits)
+        if state.is_recovered and (count := self.edits.placed - before):
+            self.notes.append(
+                f"The state was rebuilt from {count:,} picture(s) in the folders. They count "
+                "as placed by you. Give any further inputs and options again."
+            )
+
+    def _learn(self, read_answers: ReadAnswers | None, not_copies: Sequence[str]) -> None:
+        state, keys, options = self.state, cast(Originals, self.originals).keys, self.options
         has_new = any(state.pictures[key].belongs_in is None for key in keys)
-        if not (has_new or state.unlearned or read_answers or self.options.regroups):
+        is_asked = read_answers or not_copies or options.regroups or options.refits
+        if not (has_new or state.unlearned or is_asked):
             return
         sorter = self.sorter
+        if not_copies:
+            sorter.keep_apart(NameFinder(sorter.images().names).indices(not_copies, "the input"))
         sorter.place_new()
-        if self.options.regroups:
+        if options.regroups:
             sorter.regroup(sorter.model.n_clusters_)
             self.options = replace(self.options, regroups=False)
         if read_answers:
-            titles = [folder.title for folder in state.folders.values()]
-            answers = in_one_spelling(read_answers(sorter.images()), titles)
-            take_answers(state, sorter.pictures, not_read_before(state, sorter.pictures, answers))
+            take_files(state, sorter.pictures, read_answers(sorter.images()), self.notes)
         sorter.learn()
 
     def _file(self, originals: Originals, listing: str | None) -> None:
@@ -95,3 +117,4 @@ class Collection:
             picture.came_from = None
         self.state.settings["listing"] = listing if filing.is_complete else None
         self.state.save()
+        self.state.back_up()

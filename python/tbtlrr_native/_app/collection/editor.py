@@ -59,6 +59,10 @@ class Editor:
         with self._step():
             self._collection.sorter.regroup(count)
 
+    def not_a_copy(self, images: list[int]) -> None:
+        self._collection.sorter.keep_apart(images)
+        self._state.save(())
+
     def undo(self) -> None:
         if self._past:
             self._restore(self._past[-1])

@@ -1,13 +1,17 @@
 """Reads what the user did in the file manager, by comparing the folder with the stored state."""
 
 import os
+import time
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from ..._io import SUFFIXES
-from ..._store import Folder, Picture, State
-from .classes import members_of, place, record_names, wanted_path
-from .disk import LINK, Entry, Listing, content_of, inode_of, list_sorted_folder
+from ..._io import SUFFIXES, digest_of_file
+from ..._store import Picture, State
+from .classes import members_of, place, record_names
+from .directories import match_folders
+from .disk import EMPTY, LINK, Entry, content_of, list_sorted_folder
+
+FILE_MANAGER, REBUILT = "file manager", "rebuilt"  # Sources of answers.
 
 
 @dataclass
@@ -16,19 +20,22 @@ class Edits:
     placed: int = 0
     deleted: int = 0
     restored: int = 0
+    emptied: int = 0  # Copies that have lost their bytes, as in a power cut.
     others: list[str] = field(default_factory=list)  # Files that are no picture's copy.
 
     def __bool__(self) -> bool:
-        return bool(self.named or self.placed or self.deleted or self.restored)
+        return bool(self.named or self.placed or self.deleted or self.restored or self.emptied)
 
 
 def read_edits(state: State, edits: Edits) -> None:
     """Brings `state` up to what is on disk, and adds what changed to `edits`."""
-    listing = list_sorted_folder(state.root)
+    listing = list_sorted_folder(
+        state.root, {picture.file_name for picture in state.pictures.values()}
+    )
     in_transit = set(os.listdir(state.transit)) if state.transit.is_dir() else set()
     pictures = [p for key, p in state.pictures.items() if key not in in_transit]
     found = _find_copies(state, pictures, listing.files)
-    folder_at = _match_folders(state, listing, found, edits)
+    folder_at, named = match_folders(state, listing, found)
     moves, placed = [], state.placed()
     for picture in pictures:
         entry = found.get(picture.key)
@@ -45,16 +52,21 @@ def read_edits(state: State, edits: Edits) -> None:
             picture.belongs_in = folder.id  # A killed run may have been about to move it.
         picture.lies_in, picture.file_name, picture.stamp = folder.id, entry.name, entry.stamp
         picture.is_left_out = False
-    for folder in (folder_at[path] for path in edits.named):
-        record_names(state, members_of(state, folder), folder, "file manager")
-    place(state, moves, "file manager")
-    edits.placed = len(moves)
+    # The latest that the edits can have been made. Some disks do not date their directories.
+    changed = max(listing.times, default=0)
+    when = changed if state.last_saved < changed < time.time() else None
+    for folder in (folder_at[path] for path in named):
+        record_names(state, members_of(state, folder), folder, FILE_MANAGER, when)
+    place(state, moves, REBUILT if state.is_recovered else FILE_MANAGER, when)
+    edits.named += named
+    edits.placed += len(moves)
+    edits.emptied = sum(entry.stamp.startswith(EMPTY) for entry in found.values())
     others = set(listing.files) - set(found.values())
     edits.others = sorted(f"{entry.directory}/{entry.name}" for entry in others)
 
 
 def _find_copies(state: State, pictures: list[Picture], files: list[Entry]) -> dict[str, Entry]:
-    """By their stamps, then by their contents, and last by their names, as edited ones."""
+    """By their stamps, then by their bytes or pixels, and last by their names, as edited ones."""
     found: dict[str, Entry] = {}
     by_stamp = {(p.file_name, p.stamp): p for p in pictures}
     # Of two files that could be one picture's, the one that has not moved comes first.
@@ -78,14 +90,19 @@ def _find_by_content(
 ) -> list[Entry]:
     """Returns the files that hold no picture of the collection."""
     marks = {mark: p for p in missing for mark in (p.content, p.key, p.stamp) if mark}
+    by_pixels = {picture.pixels: picture for picture in missing if picture.pixels}
     sizes, unknown = {p.stamp.split()[0] for p in missing if p.stamp}, []
     for entry in files:
         picture, content = marks.get(entry.stamp), None
         is_link = entry.stamp.startswith(LINK)
         may_be_one = entry.name.lower().endswith(SUFFIXES) or entry.stamp.split()[0] in sizes
         if may_be_one and not (picture and is_link):
-            content = content_of(state.root / entry.directory / entry.name)
+            content = content_of(path := state.root / entry.directory / entry.name)
             picture = marks.get(content or "")
+            if (
+                picture is None and by_pixels and content not in state.pictures
+            ):  # Its tags may differ.
+                picture = by_pixels.get((digest_of_file(path) or b"").hex())
         if picture is None and content not in state.pictures:
             unknown.append(entry)
         elif picture is not None and found.setdefault(picture.key, entry) == entry:
@@ -93,9 +110,8 @@ def _find_by_content(
             is_another = entry.stamp != picture.stamp and (
                 is_link or was_link or picture.is_left_out
             )
-            picture.is_users |= picture.lies_in is None or (
-                is_another and not (is_link and was_link)
-            )
+            is_put_there = picture.lies_in is None or (is_another and not (is_link and was_link))
+            picture.is_users |= is_put_there and not state.is_recovered
             picture.content = None if is_link else content
     return unknown
 
@@ -114,58 +130,5 @@ def _find_edited(
         if len(entries) > 1 or namesakes[picture.file_name] > 1:
             entries = [entry for entry in entries if entry.directory == folder.path]
         for entry in entries:
-            found[picture.key], picture.is_users = entry, True
+            found[picture.key], picture.is_users = entry, not entry.stamp.startswith(EMPTY)
             picture.content = content_of(state.root / entry.directory / entry.name)
-
-
-def _match_folders(
-    state: State, listing: Listing, found: dict[str, Entry], edits: Edits
-) -> dict[str, Folder]:
-    """Each directory's class. One that is new to the state is a new class."""
-    # How many of each class's pictures lie in each directory.
-    overlaps = Counter((state.pictures[key].lies_in, e.directory) for key, e in found.items())
-    filled, directories = {number for number, _ in overlaps}, {path for _, path in overlaps}
-    inode = inode_of(state.home) if state.home.exists() else None
-    inodes_hold = state.settings.get("inode") == inode  # Not after a copy to another disk.
-    state.settings["inode"] = inode
-    path_of = {inode: path for path, inode in listing.inodes.items()}
-
-    pairs = []  # The likeliest first.
-    for folder in state.folders.values():
-        path = path_of.get(folder.inode or "") if inodes_hold else None
-        # The inode of a deleted directory is soon given to another.
-        if path and (
-            overlaps[folder.id, path] or (folder.id not in filled and path not in directories)
-        ):
-            pairs.append((folder, path))
-    standing_first = sorted(state.folders.values(), key=lambda folder: folder.inode is None)
-    pairs += [(f, f.path) for f in standing_first if f.path in listing.inodes]
-    if not inodes_hold:
-        pairs += [
-            (state.folders[n], path) for (n, path), _ in overlaps.most_common() if n is not None
-        ]
-
-    folder_at: dict[str, Folder] = {}
-    matched = set()
-    for folder, path in pairs:
-        if path not in folder_at and folder.id not in matched:
-            folder_at[path] = folder
-            matched.add(folder.id)
-            if path != folder.path:
-                _note_renaming(folder, path, edits)
-    parents = {path.rpartition("/")[0] for path in listing.inodes} - directories
-    for path in sorted(listing.inodes.keys() - folder_at.keys() - parents):
-        folder_at[path] = state.add_folder(path, path)
-        edits.named.append(path)
-    for folder in state.folders.values():
-        is_there = folder_at.get(folder.path) is folder
-        folder.inode = listing.inodes[folder.path] if is_there else None
-    return folder_at
-
-
-def _note_renaming(folder: Folder, path: str, edits: Edits) -> None:
-    # A run may have been killed just after it renamed the directory itself.
-    if not (folder.needs_renaming and path == wanted_path(folder.name, folder.id)):
-        folder.name = path
-        edits.named.append(path)
-    folder.path, folder.needs_renaming = path, False

@@ -5,28 +5,59 @@ there. So after a kill a picture is either in transit, or last seen where the st
 other difference is the user's doing.
 """
 
+import errno
 import os
-from contextlib import suppress
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PIL import Image
 
-from ..._base import Progress, frame_of
-from ..._io import copy_file, file_of, folded, free_name, link_file, lossless_picture, safe_part
+from ..._base import FULL_SIDE, Progress, frame_of, in_threads
+from ..._io import (
+    copy_file,
+    encoded,
+    file_of,
+    flush_to_disk,
+    folded,
+    free_name,
+    link_file,
+    lossless_picture,
+    safe_part,
+)
 from ..._store import Folder, Picture, State
 from .classes import wanted_path
-from .disk import LINK, content_of, inode_of, stamp_of
-from .options import way_to
+from .disk import EMPTY, LINK, content_of, inode_of, remove_if_empty, stamp_of
+from .inputs import way_to
 from .originals import Originals
 
 _BATCHES, _LEAST_BATCH = 20, 200  # Saving takes time, and a kill hides a batch until the next run.
-_WHOLE = 2**16  # A side that no picture is reduced to.
+_FLUSHES_AT_ONCE = 16  # They wait for the disk together.
+_NAME_REFUSED = (errno.EINVAL, errno.EILSEQ, errno.ENAMETOOLONG)
+
+
+def as_png(originals: Originals, index: int) -> bytes:
+    """The copy of an image that has no file of its own."""
+    frame = frame_of(originals.data.images, index, FULL_SIDE)
+    if not isinstance(frame, Image.Image):
+        frame = lossless_picture(frame, originals.scaling)
+    return encoded(frame, "png")
+
+
+def try_linking(state: State, originals: Originals) -> None:
+    """Raises if this disk can have no link to the originals."""
+    file, probe = file_of(originals.data, 0), state.transit / "link.part"
+    assert file is not None
+    state.transit.mkdir(exist_ok=True)
+    probe.unlink(missing_ok=True)
+    link_file(file, probe)
+    probe.unlink()
 
 
 class Filing:
     def __init__(self, state: State, originals: Originals, link: bool, notes: list[str]) -> None:
         self._state, self._originals, self._link, self._notes = state, originals, link, notes
-        self.is_complete = True
+        self.is_complete, self._unflushed = True, list[Path]()
 
     def run(self, progress: Progress) -> None:
         state = self._state
@@ -48,18 +79,33 @@ class Filing:
         for folder in [f for f in state.folders.values() if f.needs_renaming]:
             old, new = folder.path, state.free_path(wanted_path(folder.name, folder.id), folder)
             if folder.inode and new != old:
-                (state.root / old).rename(state.root / new)
+                rename = partial((state.root / old).rename, state.root / new)
+                new = new if self._is_allowed(rename, new) else old
                 for inner in state.folders.values():
                     if inner.path.startswith(f"{old}/"):
                         inner.path = new + inner.path.removeprefix(old)
             folder.path, folder.needs_renaming = new, False
             state.save()
 
+    def _is_allowed(self, make: Callable[[], object], name: str) -> bool:
+        try:
+            make()
+        except OSError as error:
+            if error.errno not in _NAME_REFUSED:
+                raise
+            self._notes.append(
+                f"This disk refuses the name {name}, so that class's folder has another."
+            )
+            return False
+        return True
+
     def _is_due(self, picture: Picture) -> bool:
         if picture.is_left_out or picture.belongs_in is None:
             return False
         if picture.lies_in != picture.belongs_in:
             return True
+        if (picture.stamp or "").startswith(EMPTY):
+            return picture.key in self._originals.index_of
         is_own_link = (picture.stamp or "").startswith(LINK) and not picture.is_users
         return is_own_link and picture.stamp != f"{LINK}{self._link_text(picture)}"
 
@@ -86,26 +132,26 @@ class Filing:
         if waiting.is_symlink():
             # A link that would lead nowhere waits here until its original is back.
             return self._link_text(picture) is not None and self._write(picture, link=True)
-        if waiting.exists():
+        has_original = picture.key in self._originals.index_of
+        if waiting.exists() and (waiting.stat().st_size or not has_original):
             return True
-        return picture.key in self._originals.index_of and self._write(picture, self._link)
+        return has_original and self._write(picture, self._link)
 
     def _write(self, picture: Picture, link: bool) -> bool:
         data, index = self._originals.data, self._originals.index_of[picture.key]
         part, file = self._state.transit / f"{picture.key}.part", file_of(data, index)
         if file is None:
-            frame = frame_of(data.images, index, _WHOLE)
-            if not isinstance(frame, Image.Image):
-                frame = lossless_picture(frame, self._originals.scaling)
-            frame.save(part, "png")
+            part.write_bytes(as_png(self._originals, index))
         elif link:
             link_file(file, part, self._link_text(picture))
         elif file.path.is_file():
             copy_file(file, part)
-        if file is not None and not link and content_of(part) != picture.key:
+        if file is not None and not link and content_of(part) != self._originals.digests[index]:
             part.unlink(missing_ok=True)
             return self._put_off(f"{data.names[index]} has just changed")
-        part.replace(part.with_suffix(""))
+        part.replace(waiting := part.with_suffix(""))
+        if not link:
+            self._unflushed.append(waiting)
         return True
 
     def _put_off(self, reason: str) -> bool:
@@ -115,6 +161,9 @@ class Filing:
 
     def _deliver(self, pictures: list[Picture]) -> None:
         state, taken = self._state, {}
+        # A copy must be on the disk before the state says that it is.
+        list(in_threads(flush_to_disk, self._unflushed, _FLUSHES_AT_ONCE))
+        self._unflushed.clear()
         for picture in pictures:
             folder, waiting = self._destination(picture), state.transit / picture.key
             if folder.id not in taken:
@@ -148,9 +197,11 @@ class Filing:
         """Its name is saved before it is made, or a kill would leave a folder like a user's."""
         state = self._state
         if folder.inode is None:
-            folder.path = state.free_path(wanted_path(folder.name, folder.id), folder)
-            state.save()
-            (state.root / folder.path).mkdir()
+            for name in (folder.name, None):
+                folder.path = state.free_path(wanted_path(name, folder.id), folder)
+                state.save()
+                if self._is_allowed((state.root / folder.path).mkdir, folder.path):
+                    break
             folder.inode = inode_of(state.root / folder.path)
         return state.root / folder.path
 
@@ -160,9 +211,7 @@ class Filing:
         shown = {n for p in pictures if not p.is_left_out for n in (p.belongs_in, p.lies_in)}
         used = {number for picture in pictures for number in (picture.belongs_in, picture.lies_in)}
         for folder in [f for f in state.folders.values() if f.id not in shown]:
-            if folder.inode and folder.name is None:
-                with suppress(OSError):  # It may hold the user's files.
-                    (state.root / folder.path).rmdir()
-                    folder.inode = None
+            if folder.inode and folder.name is None and remove_if_empty(state.root / folder.path):
+                folder.inode = None
             if folder.inode is None and folder.id not in used:
                 del state.folders[folder.id]

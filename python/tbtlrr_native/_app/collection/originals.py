@@ -1,8 +1,7 @@
-"""The input's pictures, each known by its content. They are only ever read."""
+"""The input's pictures, each known by what it shows. They are only ever read."""
 
 import hashlib
 import json
-import os
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,12 +9,24 @@ from typing import cast
 
 import numpy as np
 
-from ..._base import Array, Progress, Scaling, Stack, digest_of, in_threads, overall_range
+from ..._auto.copies import is_saved_again
+from ..._base import (
+    FULL_SIDE,
+    Array,
+    Progress,
+    Scaling,
+    Stack,
+    digest_of,
+    in_threads,
+    overall_range,
+)
 from ..._io import (
     SUFFIXES,
     File,
     ImageSet,
     PictureFiles,
+    as_photograph,
+    digest_of_file,
     distinct_names,
     list_files,
     open_images,
@@ -24,17 +35,20 @@ from ..._io import (
     with_more_pictures,
 )
 from ..._store import Original, Picture, State
-from .options import Options, way_to
+from .disk import LINK, stamp_of_original
+from .inputs import way_to
+from .options import Options
 
 
 @dataclass(frozen=True)
 class Originals:
     data: ImageSet
-    keys: list[str]  # Of each image.
+    keys: list[str]  # Of each image's picture.
+    digests: list[str]  # Of each image itself.
 
     @cached_property
     def index_of(self) -> dict[str, int]:
-        """The first image with each content."""
+        """The first image of each picture."""
         return {key: index for index, key in reversed(list(enumerate(self.keys)))}
 
     @cached_property
@@ -73,7 +87,9 @@ def listing_digest(options: Options, state: State) -> str | None:
     """Changes whenever the input or an option does. None where only reading could tell."""
     files = list_files(options.request, [])
     stamps = [
-        (name, _stamp(file)) for name, file in files.items() if name.lower().endswith(SUFFIXES)
+        (name, stamp_of_original(file))
+        for name, file in files.items()
+        if name.lower().endswith(SUFFIXES)
     ]
     if not stamps:
         return None
@@ -91,35 +107,80 @@ def read_originals(options: Options, state: State) -> Originals:
         require_own_files(data)
     images: Stack = data.images
 
-    def identified(entry: tuple[int, str]) -> Original:
+    files = images if isinstance(images, PictureFiles) else None
+    key_of = {known.digest: known.key for known in state.originals.values()}
+    key_of |= {key: key for key in state.pictures}
+
+    def identified(entry: tuple[int, str]) -> tuple[Original, str | None]:
+        """With its picture's key if that is known; and a hash of its pixels, if that is needed."""
         index, name = entry
-        source = images.items[index].source if isinstance(images, PictureFiles) else None
-        stamp, known = _stamp(source) if isinstance(source, File) else "", state.originals.get(name)
-        if stamp and known and known.stamp == stamp:
-            return known
-        return Original(name, stamp, digest_of(images, index).hex())
+        source = files.items[index].source if files else None
+        stamp = stamp_of_original(source) if isinstance(source, File) else ""
+        known = state.originals.get(name)
+        digest = (
+            known.digest
+            if stamp and known and known.stamp == stamp
+            else digest_of(images, index).hex()
+        )
+        picture = state.pictures.get(key_of.get(digest, ""))
+        pixels = files.picture_digest(index) if files and not (picture and picture.pixels) else None
+        return Original(
+            name, stamp, picture.key if picture else "", digest
+        ), pixels.hex() if pixels else None
 
-    threads = request.threads if isinstance(images, PictureFiles) else 1
     with Progress(request.verbose) as progress:
-        each = in_threads(identified, enumerate(distinct_names(data.names)), threads)
+        each = in_threads(
+            identified, enumerate(distinct_names(data.names)), request.threads if files else 1
+        )
         found = list(progress.over("identifying", each, len(images), " images"))
-    keys = [original.key for original in found]
-    if isinstance(images, PictureFiles):  # So that the backbone's cache reads no file again.
-        pairs = zip(images.items, keys, strict=True)
-        images.digests = {i: bytes.fromhex(key) for i, key in pairs if not i.page.follows_another}
+    _enter(found, files, state)
+    digests = [original.digest for original, _ in found]
+    if files:  # So that the backbone's cache reads no file again.
+        pairs = zip(files.items, digests, strict=True)
+        files.digests = {
+            i: bytes.fromhex(digest) for i, digest in pairs if not i.page.follows_another
+        }
     state.originals.clear()
-    state.originals.update((original.name, original) for original in found if original.stamp)
-    batch = 1 + max((picture.batch for picture in state.pictures.values()), default=-1)
-    for key in keys:
-        if key not in state.pictures:
-            state.pictures[key] = Picture(key, batch)
-    return Originals(data, keys)
+    state.originals.update((original.name, original) for original, _ in found if original.stamp)
+    return Originals(data, [original.key for original, _ in found], digests)
 
 
-def _stamp(file: File) -> str:
-    """Any change to a file changes this, even one that restores its date."""
+def _enter(
+    found: list[tuple[Original, str | None]], files: PictureFiles | None, state: State
+) -> None:
+    """Gives each unknown original its key: that of a picture which it shows, or a new one."""
+    for original, pixels in found:
+        if original.key and pixels:
+            state.pictures[original.key].pixels = pixels
+    unknown = [(index, *entry) for index, entry in enumerate(found) if not entry[0].key]
+    for picture in state.pictures.values() if unknown else ():
+        if picture.pixels is None and picture.content == picture.key:  # An older release filed it.
+            picture.pixels = (digest_of_file(_copy_of(picture, state)) or b"").hex() or None
+    key_of = {picture.pixels: key for key, picture in state.pictures.items() if picture.pixels}
+    present = {original.key or key_of.get(pixels or "") for original, pixels in found}
+    batch, placed = 1 + max((p.batch for p in state.pictures.values()), default=-1), state.placed()
+    for index, original, pixels in unknown:
+        original.key = key_of.get(pixels or "", original.digest)
+        before = state.originals.get(original.name)
+        if files and before and before.key not in present and original.key not in state.pictures:
+            earlier = state.pictures[before.key]
+            # A link already shows the new content, in the place that the user chose for it.
+            is_held = (earlier.stamp or "").startswith(LINK) and earlier.key in placed
+            if is_held or _is_saved_again(earlier, files, index, state):
+                original.key, earlier.pixels = earlier.key, pixels
+        state.pictures.setdefault(original.key, Picture(original.key, batch, pixels=pixels))
+        if pixels:
+            key_of[pixels] = original.key
+
+
+def _is_saved_again(earlier: Picture, files: PictureFiles, index: int, state: State) -> bool:
+    """As by a program that compresses a JPEG anew to change its tags."""
+    if earlier.content != earlier.key or files.items[index].page.places:
+        return False
     try:
-        status = os.stat(file.path)
-    except OSError:  # Reading it will say why.
-        return ""
-    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+        both = with_more_pictures(files[np.array([index])], [_copy_of(earlier, state)])
+        is_still = all(next(both.further_frames(i), None) is None for i in (0, 1))
+        new, old = (as_photograph(both.frame(i, FULL_SIDE)) for i in (0, 1))
+    except (OSError, ValueError):  # Its copy was deleted.
+        return False
+    return is_still and both.provenance(0).is_lossy and is_saved_again(new, old)

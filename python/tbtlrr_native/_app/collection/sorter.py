@@ -1,6 +1,5 @@
 """A collection's pictures with the model that is fitted to them. It changes only the state."""
 
-import warnings
 from collections import Counter
 from copy import copy
 from dataclasses import dataclass, replace
@@ -8,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ... import AutoTBTLRR
 from ..._answers import (
     IMAGE,
     NO_NAME,
@@ -19,12 +17,14 @@ from ..._answers import (
     name_array,
     names_given,
 )
+from ..._auto.copies import best_first
 from ..._base import Array
-from ..._estimators import SeparationWarning, adopt, taught_of
+from ..._estimators import adopt, taught_of
 from ..._io import ImageSet
-from ..._store import Folder, State, load_model, save_model
+from ..._store import Folder, State
 from .arrivals import likeliest_classes, new_kinds
-from .classes import new_class
+from .classes import new_class, place
+from .fitting import model_for
 from .options import Options
 from .originals import Originals
 
@@ -44,15 +44,20 @@ class Sorter:
         self, state: State, originals: Originals, options: Options, notes: list[str]
     ) -> None:
         self.state, self._originals = state, originals
-        keys = originals.usable_keys(state)
-        if not keys:
-            raise ValueError(f"every picture's copy has been deleted from {state.root}")
-        stored = None if options.regroups else _stored_model(state, keys, notes)
-        self.model: Any = stored or self._fitted(keys, options)
-        self.keys: list[str] = keys if stored is None else stored.image_names_.tolist()
+        self.model = model_for(state, originals, options, notes)
+        self.keys: list[str] = self.model.image_names_.tolist()
         self.pictures = [state.pictures[key] for key in self.keys]
         self._rows = {key: image for image, key in enumerate(self.keys)}
-        self._learner = taught_of(self.model).learner(options.request.threads)
+        self._threads = options.request.threads
+        self.keep_apart([])
+
+    def keep_apart(self, images: list[int]) -> None:
+        """These are no near-copies, and nor are those of which the user said so before."""
+        keys = sorted({*self.state.settings.get("not_copies", []), *(self.keys[i] for i in images)})
+        if keys:
+            self.state.settings["not_copies"] = keys
+            self.model.not_a_copy([self._rows[key] for key in keys if key in self._rows])
+        self._learner = taught_of(self.model).learner(self._threads)
         self._last: tuple[object, Naming] | None = None
 
     def images(self) -> ImageSet:
@@ -62,23 +67,6 @@ class Sorter:
         """Takes the originals as they are now. False if the model is not of just those pictures."""
         self._originals = originals
         return set(originals.usable_keys(self.state)) == set(self.keys)
-
-    def _fitted(self, keys: list[str], options: Options) -> AutoTBTLRR:
-        classes = {self.state.pictures[key].belongs_in for key in keys} - {None}
-        count = options.clusters
-        if classes and not options.regroups:
-            count = min(len(classes) + 1, len(keys))  # With room for a new kind.
-        model = AutoTBTLRR(count, **options.estimator)
-        with warnings.catch_warnings():
-            if classes:  # That cut is not what the folders show.
-                warnings.simplefilter("ignore", SeparationWarning)
-            model.fit(self._originals.images_of(keys, self.state).images)
-        # By these names, any model file that a killed run left can be matched to the state.
-        model.image_names_ = np.array(keys)
-        self.state.settings["count"] = model.n_clusters_
-        if not self.state.dry_run:
-            save_model(model, self.state.model_file)
-        return model
 
     @property
     def classes(self) -> Array:
@@ -116,11 +104,33 @@ class Sorter:
         if is_new.all():
             self.regroup(self.model.n_clusters_)
         elif is_new.any():
+            self._join_near_copies(is_new)
+        if (is_new := self.classes == NO_NAME).any():
             for kind in new_kinds(self._learner, is_new):
                 self._assign(kind, new_class(self.state).id)
             self._assign(
                 np.flatnonzero(is_new), likeliest_classes(self._learner, self.classes)[is_new]
             )
+
+    def _join_near_copies(self, is_new: Array) -> None:
+        """Another version of a filed picture takes the class of the best so far, and is as firm."""
+        keepers, placed, moves = self._learner.sorting.originals, self.state.placed(), []
+        shared = np.intersect1d(keepers[is_new], keepers[~is_new])
+        images = self.images().images if len(shared) else np.empty(0)
+        for is_member in (keepers == keeper for keeper in shared):
+            filed = self.pictures[
+                best_first(np.flatnonzero(is_member & ~is_new).tolist(), images)[0]
+            ]
+            folder, arrivals = (
+                self.state.folders[filed.belongs_in or 0],
+                np.flatnonzero(is_member & is_new),
+            )
+            self._assign(arrivals, folder.id)
+            if filed.key in placed:
+                moves += [(self.pictures[image], folder) for image in arrivals]
+        place(self.state, moves, "near-copy")
+        for picture, _ in moves:  # They teach nothing new.
+            del self.state.unlearned[picture.key]
 
     def learn(self) -> int:
         """Follows the ledger's new answers, and returns how many other pictures that moved.
@@ -176,21 +186,9 @@ class Sorter:
         rows, class_of = self._rows, classes.tolist()
         return tuple(
             Answer(rows[key], folder, given_to, source)
-            for key, _, given_to, source, folder in self.state.ledger
+            for key, _, given_to, source, folder, _ in self.state.ledger
             if key in rows and (given_to == IMAGE or folder == class_of[rows[key]])
         )
 
     def _fingerprint(self, classes: Array) -> object:
         return len(self.state.ledger), self.state.ledger[-1:], classes.tobytes()
-
-
-def _stored_model(state: State, keys: list[str], notes: list[str]) -> Any:
-    """None unless it is of exactly these pictures. A lost model costs only another fit."""
-    try:
-        model = load_model(state.model_file)
-    except (FileNotFoundError, ValueError) as error:
-        if state.folders:
-            notes.append(f"The stored model could not be read, and was fitted again: {error}")
-        return None
-    is_same = model.image_names_ is not None and set(model.image_names_.tolist()) == set(keys)
-    return model if is_same else None

@@ -34,6 +34,7 @@ class Routes:
             "move": self._move,
             "name": self._name,
             "count": self._count,
+            "not-a-copy": self._not_a_copy,
             "question": self._question,
             "undo": self._undo,
             "update": self._update,
@@ -109,6 +110,11 @@ class Routes:
             raise ValueError("count must be a whole number")
         self._editor.regroup(count)
         return {"standing": self._standing()}
+
+    def _not_a_copy(self, body: _Body) -> _Body:
+        self._editor.not_a_copy(self._images_in(body))
+        self._start_fit()  # The sets of near-copies are part of the page itself.
+        return {}
 
     def _question(self, body: _Body) -> _Body:
         asked = self._images_in(body) if body.get("images") else []

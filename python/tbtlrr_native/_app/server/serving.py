@@ -17,6 +17,8 @@ class Server:
     def __init__(self, collection: Collection, describe: Callable[[Changes], str]) -> None:
         token, routes = secrets.token_urlsafe(24), Routes(collection, describe)
         self._socket = socket.create_server(("127.0.0.1", 0))
+        # Each connection inherits this. Without it, a reply's body waits 40 ms behind its head.
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         port = self._socket.getsockname()[1]
         self.url = f"http://127.0.0.1:{port}/{token}/"
         app = Guard(Starlette(routes=[Mount(f"/{token}", routes=routes.all)]), port, token)

@@ -7,6 +7,8 @@ from scipy.ndimage import gaussian_filter
 from ..._base import Array
 
 COMPARED_SIDE = 512  # Enough to read the text of a phone's screenshot.
+# Heavy compression stays under this, and one changed digit in a screenshot goes over it.
+MOST_DIFFERENCE = 0.1
 _ALIGNING_SIDES, _STEPS = (24, 64, 160), 3
 _BLUR = 1.2  # In pixels. It hides compression and resampling, but not a changed letter.
 _MOST_MOVEMENT = 0.08  # Of an edge, as a share of the side. Beyond it, a picture is a crop.

@@ -1,6 +1,6 @@
 """The fitted images in their groups and tree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -30,6 +30,12 @@ class Sorting:
     def voters(self) -> Array:
         """The images that may have votes cast for them."""
         return np.arange(len(self.groups)) if self.landmarks is None else self.landmarks
+
+    def without_copies(self, images: Array) -> "Sorting":
+        """These images are no copies. If one was a keeper, nor are those that it kept."""
+        every = np.arange(len(self.originals))
+        is_own = np.isin(every, images) | np.isin(self.originals, images)
+        return replace(self, originals=np.where(is_own, every, self.originals))
 
     def to_native(self) -> "_core._Collection":
         votes = csr_array(self.votes[:, self.voters], dtype=np.float32).sorted_indices()

@@ -31,6 +31,16 @@ def image_variable(variables: Variables, request: Request) -> str:
     usable = {n: a for n, a in numeric.items() if 2 <= a.ndim <= 4 and a.size > 0}
     if request.variable in usable:
         return str(request.variable)
+    for name, array in variables.arrays.items():
+        is_wanted = name == request.variable or (
+            request.variable is None
+            and array.size > max((a.size for a in usable.values()), default=0)
+        )
+        if array.dtype.kind == "c" and array.ndim >= 2 and is_wanted:
+            remedy = "Save their magnitudes (numpy.abs), or their two parts as channels"
+            raise request.error(
+                f"the values of '{name}' are complex. {remedy}", "variable" * bool(usable)
+            )
     too_large = UnreadableError(
         request.path, " ".join(f"'{n}': {why}" for n, why in islice(variables.too_large.items(), 1))
     )

@@ -57,6 +57,8 @@ class Variables:
                 self.arrays[name] = value.toarray()
         elif type(value).__name__.startswith("Matlab"):
             self.pass_over(name, "it is a MATLAB object")
+        elif isinstance(value, np.ndarray) and value.dtype.names == ("real", "imag"):  # MATLAB 7.3.
+            self.arrays[name] = value["real"] + 1j * value["imag"]
         elif isinstance(value, np.ndarray) and value.dtype.names:
             self.add(name, {key: value[key] for key in value.dtype.names})
         elif isinstance(value, np.ndarray) and value.dtype != object:

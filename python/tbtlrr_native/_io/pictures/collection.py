@@ -32,6 +32,8 @@ from .picture_files import Item, PictureFiles, reading_picture
 from .sources import File, list_files, matches
 
 _OPTIONS = "size", "encoding", "exclude", "min_size"
+# More are taken for a stack of images, whose axis some programs call channels by default.
+_MOST_LONE_CHANNELS = 4
 
 
 def open_collection(request: Request, lazy: bool) -> ImageSet | list[Path]:
@@ -121,6 +123,9 @@ def _read_items(
             if not request.skip_unreadable:
                 raise
             skipped[name], pages = error.reason, []
+        if len(files) == len(pages) == 1 and len(pages[0].places) > _MOST_LONE_CHANNELS:
+            one = replace(pages[0], channels=1, remark="are the channels of the only picture")
+            pages = [replace(one, places=(place,)) for place in one.places]
         for number, page in enumerate(pages):
             items.append(Item(f"{name}[{number}]" if len(pages) > 1 else name, file, page))
     return items

@@ -15,6 +15,7 @@ from PIL.JpegImagePlugin import JpegImageFile
 
 from ..._base import Frame
 from ..refusals import refusal
+from .containers import avif_crop, png_exif, up_to_last_scan
 from .frames import (
     TRANSPARENT,
     Page,
@@ -28,12 +29,11 @@ from .frames import (
 from .tiff import TIFF_STARTS, decode_tiff, tiff_pages
 
 SUFFIXES = (
-    ".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".pgm", ".ppm", ".pbm", ".pnm", ".bmp", ".tif",
-    ".tiff", ".webp", ".gif", ".avif", ".heic", ".heif", ".hif",
+    ".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".mpo", ".pgm", ".ppm", ".pbm", ".pnm", ".bmp",
+    ".tif", ".tiff", ".webp", ".gif", ".avif", ".heic", ".heif", ".hif",
 )  # fmt: skip
 _FORMATS = ("PNG", "PPM", "BMP", "WEBP", "GIF", "AVIF")
-_MARKER = re.compile(rb"\xff[^\0\xd0-\xd7\xff]")  # That begins a segment of a JPEG file.
-_ORIENTATION = 0x0112
+_ORIENTATION, _CAMERA_TAGS = 0x0112, (0x010F, 0x0110)  # The second are its make and model.
 # Pillow keeps the high byte of 16-bit colour. Told the opposite byte order, it keeps the low one.
 _LOW_BYTES = {"RGB;16B": "RGB;16L", "RGBA;16B": "RGBA;16L", "LA;16B": "RGBA"}
 
@@ -44,7 +44,7 @@ class _Jpeg(JpegImageFile):
         return Image.Exif()
 
 
-def _opened(stream: IO[bytes]) -> ImageFile.ImageFile:
+def opened(stream: IO[bytes]) -> ImageFile.ImageFile:
     """As `Image.open`, whose limit on pixels is below what phones take. `Page` checks ours."""
     stream.seek(0)
     start = stream.read(32)
@@ -65,22 +65,34 @@ def _opened(stream: IO[bytes]) -> ImageFile.ImageFile:
     Image.init()
     for factory, accepts in (Image.OPEN[name] for name in _FORMATS if name in Image.OPEN):
         if accepts and accepts(start[:16]) is True:
-            return factory(stream, "")
+            picture = factory(stream, "")
+            if picture.format == "PNG" and "exif" not in picture.info:
+                picture.info["exif"] = png_exif(stream)
+            return picture
     raise ValueError(refusal(stream, "a picture"))
 
 
-def orientation_of(picture: Image.Image) -> int:
-    """Only this one tag is read, so that faults elsewhere in the metadata cannot matter."""
-    if picture.format in ("TIFF", "HEIF"):  # Their decoders turn them.
-        return 1
-    exif = bytes(picture.info.get("exif") or b"").removeprefix(b"Exif\0\0")
+def _exif_tags(picture: Image.Image) -> dict[int, int]:
+    """The first directory's tags, as whole numbers. Faults in other metadata cannot matter."""
+    exif, tags = bytes(picture.info.get("exif") or b"").removeprefix(b"Exif\0\0"), dict[int, int]()
     order = "<" if exif.startswith(b"II") else ">"
     with suppress(struct.error):
         (start,) = struct.unpack_from(f"{order}I", exif, 4)
         for entry in range(struct.unpack_from(f"{order}H", exif, start)[0]):
             tag, kind, _, value = struct.unpack_from(f"{order}HHI4s", exif, start + 2 + 12 * entry)
-            if tag == _ORIENTATION:
-                return int(struct.unpack_from(order + ("I" if kind == 4 else "H"), value)[0])
+            tags.setdefault(tag, struct.unpack_from(order + ("I" if kind == 4 else "H"), value)[0])
+    return tags
+
+
+def has_camera_tags(picture: Image.Image) -> bool:
+    return not _exif_tags(picture).keys().isdisjoint(_CAMERA_TAGS)
+
+
+def orientation_of(picture: Image.Image) -> int:
+    if picture.format in ("TIFF", "HEIF"):  # Their decoders turn them.
+        return 1
+    if (tagged := _exif_tags(picture).get(_ORIENTATION)) is not None:
+        return tagged
     described = re.search(r'tiff:Orientation(?:="|>)(\d)', str(picture.info.get("xmp", "")))
     return int(described[1]) if described else 1
 
@@ -97,24 +109,33 @@ def read_headers(stream: IO[bytes]) -> list[Page]:
     if stream.read(4) in TIFF_STARTS:
         stream.seek(0)
         return tiff_pages(stream)
-    picture = _opened(stream)
+    picture = opened(stream)
     page = page_of(picture)
-    if layout := _deep_colour(picture):
+    if box := _crop(picture, stream):
+        size = turned_size(box[3] - box[1], box[2] - box[0], orientation_of(picture))
+        page = replace(page, size=size)
+    if layout := deep_colour(picture):
         page = replace(page, dtype=np.uint16, channels=1 if layout == "LA;16B" else 3)
     return [page]
 
 
 def decode(stream: IO[bytes], page: Page, side: int) -> Frame:
     """Upright and opaque. A JPEG decodes at a fraction of its size if `side` pixels are left."""
-    if page.place is not None:
-        return decode_tiff(stream, page.place)
-    picture = _opened(stream)
+    if page.places:
+        return decode_tiff(stream, page.places)
+    picture = opened(stream)
     orientation = orientation_of(picture)
-    if layout := _deep_colour(picture):
+    if layout := deep_colour(picture):
         return upright(_decode_deep(picture, stream, layout), orientation)
     if picture.format == "JPEG":
         return upright(_decode_jpeg(picture, stream, side), orientation)
-    return upright(from_pillow(picture), orientation)
+    box = _crop(picture, stream)
+    return upright(from_pillow(picture.crop(box) if box else picture), orientation)
+
+
+def _crop(picture: Image.Image, stream: IO[bytes]) -> tuple[int, int, int, int] | None:
+    """Pillow leaves an AVIF picture uncropped."""
+    return avif_crop(stream, picture.size) if picture.format == "AVIF" else None
 
 
 def _decode_jpeg(picture: ImageFile.ImageFile, stream: IO[bytes], side: int) -> Frame:
@@ -128,7 +149,7 @@ def _decode_jpeg(picture: ImageFile.ImageFile, stream: IO[bytes], side: int) -> 
         return decoded(picture)
     except OSError:
         stream.seek(0)
-        scans = _up_to_last_scan(stream.read())
+        scans = up_to_last_scan(stream.read())
         # The decoder would fill in missing pixels, but differently after different padding.
         ends = (byte * 64 + b"\xff\xd9" for byte in (b"\0", b"\xa5"))
         first, second = (decoded(_Jpeg(io.BytesIO(scans + end))) for end in ends)
@@ -137,19 +158,7 @@ def _decode_jpeg(picture: ImageFile.ImageFile, stream: IO[bytes], side: int) -> 
         return first
 
 
-def _up_to_last_scan(jpeg: bytes) -> bytes:
-    """Without whatever follows, such as a phone's video."""
-    place, in_scans = 2, False
-    while marker := _MARKER.search(jpeg, place):
-        kind, place = marker[0][1], marker.end()
-        if in_scans and kind not in (0xC4, 0xDA, 0xDD):  # Tables, a scan, or its restart interval.
-            return jpeg[: marker.start()]
-        in_scans |= kind == 0xDA
-        place += int.from_bytes(jpeg[place : place + 2], "big")
-    return jpeg
-
-
-def _deep_colour(picture: ImageFile.ImageFile) -> str | None:
+def deep_colour(picture: ImageFile.ImageFile) -> str | None:
     """The layout of a picture that Pillow would cut to 8 bits."""
     options = picture.tile[0][3] if picture.format in ("PNG", "PPM") and picture.tile else None
     if isinstance(options, str) and options in _LOW_BYTES:
@@ -166,7 +175,7 @@ def _decode_deep(picture: ImageFile.ImageFile, stream: IO[bytes], layout: str) -
         scaled = (stored * (65535 / tile.args[-1])).round()  # As Pillow scales a grey one.
         return np.asarray(scaled, np.uint16).reshape(picture.height, picture.width, 3)
     high = np.asarray(picture)
-    other = _opened(stream)
+    other = opened(stream)
     other.tile = [tile._replace(args=_LOW_BYTES[layout]) for tile in other.tile]
     low = np.asarray(other)
     if layout == "LA;16B":

@@ -1,11 +1,13 @@
 """What the picture formats share: headers, turning upright, transparency and the common shape."""
 
+import io
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageCms
 
 from ..._base import Array, Frame
 from .. import limits
@@ -30,7 +32,7 @@ class Page:
     channels: int
     dtype: type
     remark: str = ""  # What is done to such a picture, for the notes.
-    place: Place | None = None
+    places: tuple[Place, ...] = ()  # In a TIFF: one, or one for each channel of a stack.
     starts_with_rgb: bool = False  # Whether its first three bands are a picture by themselves.
 
     def __post_init__(self) -> None:
@@ -42,7 +44,7 @@ class Page:
 
     @property
     def follows_another(self) -> bool:
-        return self.place is not None and self.place[::2] != ((0,), 0)
+        return bool(self.places) and self.places[0][::2] != ((0,), 0)
 
 
 TRANSPARENT = "have transparency, and were laid on white (on black if the drawing is white)"
@@ -99,8 +101,22 @@ def from_pillow(picture: Image.Image) -> Frame:
         return np.asarray(picture).astype(pillow_dtype(picture))
     mode = ("RGB" if pillow_channels(picture) == 3 else "L") + "A" * picture.has_transparency_data
     picture.load()
+    picture = _by_its_profile(picture) if picture.mode == "CMYK" else picture
     picture = picture if picture.mode == mode else picture.convert(mode)
     return _on_background(picture) if mode.endswith("A") else picture
+
+
+def _by_its_profile(inks: Image.Image) -> Image.Image:
+    """In sRGB, and without the profile, which no longer describes it."""
+    result = None
+    with suppress(OSError, TypeError, ImageCms.PyCMSError):  # It has none, or a damaged one.
+        profile = ImageCms.ImageCmsProfile(io.BytesIO(inks.info.get("icc_profile") or b""))
+        result = ImageCms.profileToProfile(
+            inks, profile, ImageCms.createProfile("sRGB"), outputMode="RGB"
+        )
+    result = result or inks.convert("RGB")
+    result.info.pop("icc_profile", None)
+    return result
 
 
 def pillow_channels(picture: Image.Image) -> int:

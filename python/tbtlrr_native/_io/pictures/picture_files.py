@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import DTypeLike
 from PIL import Image
 
-from ..._base import Array, Frame, Pictures, Progress, in_threads, require_memory
+from ..._base import Array, Frame, Pictures, Progress, Provenance, in_threads, require_memory
 from ..image_set import UnreadableError, reading, shape_text
 from .decoding import decode, orientation_of
 from .frames import Page, brought_to, from_pillow, upright
+from .identity import further_frames, picture_digest, provenance_of
 from .sources import File
 
 _KEPT_BYTES = 64_000_000  # Of decoded pixels, so that a small collection is decoded only once.
@@ -116,6 +117,27 @@ class PictureFiles(Pictures):
         item = self.items[index]
         with reading_picture(item.name, item.source):
             return item.frame(side)
+
+    def further_frames(self, index: int) -> Iterator[Frame]:
+        item = self.items[index]
+        if isinstance(item.source, File):
+            with reading_picture(item.name, item.source), item.source.open() as stream:
+                yield from further_frames(stream, item.page)
+
+    def provenance(self, index: int) -> Provenance:
+        item = self.items[index]
+        if not isinstance(item.source, File):
+            return Provenance()
+        with reading_picture(item.name, item.source), item.source.open() as stream:
+            return provenance_of(stream, item.page)
+
+    def picture_digest(self, index: int) -> bytes | None:
+        """A hash that its file's metadata do not change. None where `digest` is of its pixels."""
+        item = self.items[index]
+        if not isinstance(item.source, File) or item.page.follows_another:
+            return None
+        with reading_picture(item.name, item.source), item.source.open() as stream:
+            return picture_digest(stream, item.page)
 
     def extent(self, index: int) -> tuple[int, int, int]:
         item = self.items[index]

@@ -14,15 +14,10 @@ from typing import IO
 
 from .. import limits
 from ..image_set import LEFT_OUT, Request, reading
-from ..names import decode_names, plain_name
+from ..names import decode_names, is_hidden, plain_name
 from .archives import ARCHIVE_SUFFIXES, Archive, Stamp, open_archive, stamp_of
 
 STATE_FOLDER = ".tbtlrr"  # It marks a folder that `tbtlrr sort` keeps.
-# Recycle bins, snapshots and thumbnails, as operating systems and file servers name them.
-_SYSTEM_FOLDERS = {
-    "$recycle.bin", "recycler", "#recycle", "@recycle", "#snapshot", "@recently-snapshot", "@eadir",
-    "@__thumb", "__macosx", "system volume information", "lost+found", "network trash folder",
-}  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,8 +100,11 @@ def _contents(
     place: Path, seen: set[Path], hidden: list[str], notes: list[str]
 ) -> Iterator[tuple[bytes, File]]:
     if place.is_dir():
-        for path in _walk(place, seen, hidden, notes):
-            yield _bytes_of(path.relative_to(place)), File(path)
+        for folder, names in _walk(place, seen, hidden, notes):
+            start = b"" if folder == place else _bytes_of(folder.relative_to(place)) + b"/"
+            yield from (
+                (start + n.encode(errors="surrogateescape"), File(folder / n)) for n in names
+            )
     elif is_archive(place):
         archive = open_archive(place, stamp := stamp_of(place))
         notes += archive.notes
@@ -121,12 +119,10 @@ def _contents(
         yield b"", File(place)
 
 
-def is_hidden(part: str) -> bool:
-    return (part.startswith(".") and part not in (".", "..")) or part.lower() in _SYSTEM_FOLDERS
-
-
-def _walk(root: Path, seen: set[Path], hidden: list[str], notes: list[str]) -> Iterator[Path]:
-    """Links to folders are followed last, so that a folder is met under its own name if at all."""
+def _walk(
+    root: Path, seen: set[Path], hidden: list[str], notes: list[str]
+) -> Iterator[tuple[Path, list[str]]]:
+    """Each folder and its files. Links come last, so that a folder is met under its own name."""
     above = set(root.resolve().parents)
     folders, start = deque([root]), root.resolve()
 
@@ -155,14 +151,17 @@ def _walk(root: Path, seen: set[Path], hidden: list[str], notes: list[str]) -> I
                 raise
             notes.append(f"{LEFT_OUT} the folder {folder.relative_to(root)}: {error.strerror}.")
             continue
+        names = []
         for entry in entries:
             if is_hidden(entry.name):
                 hidden.append(entry.name)
             elif entry.is_symlink() and is_sorted_output(Path(os.path.realpath(entry)).parent):
                 notes.append(f"Passed over {entry.name!r}: it leads to what `tbtlrr sort` wrote.")
-            elif not os.path.isdir(entry):  # Unlike the entry's own test, this never raises.
-                yield folder / entry.name
+            # Unlike the entry's own test, the second never raises.
+            elif entry.is_file(follow_symlinks=False) or not os.path.isdir(entry):
+                names.append(entry.name)
             elif entry.is_symlink():
                 folders.append(folder / entry.name)
             else:
                 folders.appendleft(folder / entry.name)
+        yield folder, names

@@ -1,11 +1,13 @@
 """TIFF files, with every band and frame and their values as stored."""
 
+import math
 import re
-from typing import IO
+from contextlib import suppress
+from typing import IO, Any
 
 import numpy as np
 from PIL.TiffImagePlugin import TiffImageFile
-from tifffile import EXTRASAMPLE, PHOTOMETRIC, TIFF, TiffFile, TiffPage
+from tifffile import EXTRASAMPLE, PHOTOMETRIC, TIFF, TiffFile, TiffPage, TiffPageSeries
 
 from ..._base import Array, Frame
 from .. import limits
@@ -18,59 +20,90 @@ _HELPERS = "come with thumbnails, masks or lower levels, which were not read"
 _SHOWN_AS_RGB = (PHOTOMETRIC.PALETTE, PHOTOMETRIC.SEPARATED, PHOTOMETRIC.YCBCR, PHOTOMETRIC.CIELAB)
 
 
-def _opened(stream: IO[bytes]) -> TiffFile:
+_Plane = tuple[TiffPage, int]  # A directory, and one of its frames.
+
+
+def _opened(stream: IO[bytes], is_ome: bool = False) -> TiffFile:
     # These dialects make tifffile index the whole file, or look into others, when it opens one.
-    dialects = "lsm", "ndpi", "scanimage", "ome", "mmstack", "ndtiff"
-    return TiffFile(stream, name="", **{f"is_{name}": False for name in dialects})  # type: ignore[arg-type]
+    dialects: dict[str, Any] = {
+        f"is_{name}": False for name in ("lsm", "ndpi", "scanimage", "mmstack", "ndtiff")
+    }
+    stream.seek(0)
+    return TiffFile(stream, name="", _multifile=False, is_ome=is_ome, **dialects)
 
 
 def tiff_pages(stream: IO[bytes]) -> list[Page]:
-    pages: list[Page] = []
     with _opened(stream) as file:
         limits.check_image_count(len(file.pages))
-        imagej = file.imagej_metadata or {}
-        # Past 4 GB, ImageJ writes one directory, and the frames one after another.
-        frames = int(imagej.get("images", 1)) if len(file.pages) == 1 else 1
-        _require_whole(file, stream, frames)
-        split = imagej.get("channels", 1) > 1 or re.search(
-            r'SizeC="(?!1")', file.pages.first.description
-        )
-        pictures, has_helpers = _full_pictures(file)
-        for page in pictures:
-            remark = TRANSPARENT if _has_alpha(page) else _HELPERS * has_helpers
-            if split and page.samplesperpixel == 1:
-                remark = "are channels of a stack, which were split into images of their own"
-            size = turned_size(page.imagelength, page.imagewidth, _orientation(page))
-            channels = page.samplesperpixel - _has_alpha(page)
-            form = size, 3 if page.photometric in _SHOWN_AS_RGB else channels, _dtype(page), remark
-            count = max(frames, page.imagedepth)
-            limits.check_image_count(len(pages) + count)
-            places = ((page.treeindex, page.offset, frame) for frame in range(count))
-            is_rgb = page.photometric == PHOTOMETRIC.RGB and channels > 3
-            pages += [Page(*form, place, is_rgb) for place in places]
-    return pages
+        _require_whole(file, stream)
+        if not _is_ome_with_channels(file):
+            return _pages(file)
+    with _opened(stream, is_ome=True) as file:
+        return _pages(file)
 
 
-def _full_pictures(file: TiffFile) -> tuple[list[TiffPage], bool]:
-    """In the file's order; and whether it has thumbnails, masks or lower levels besides."""
+def _is_ome_with_channels(file: TiffFile) -> bool:
+    """Only if all of its planes are in this file."""
+    elements = re.findall(r"<(?:\w+:)?Pixels [^>]*>", file.pages.first.description)
+    sizes = [{axis: int(n) for axis, n in re.findall(r'Size([CZT])="(\d+)"', e)} for e in elements]
+    planes = sum(math.prod(size.values()) for size in sizes)
+    return any(size.get("C", 1) > 1 for size in sizes) and planes <= len(file.pages)
+
+
+def _pages(file: TiffFile) -> list[Page]:
+    """In the file's order, without thumbnails, masks and lower levels."""
     levels = [level for series in file.series for level in series.levels]
+    if any(s.is_truncated for s in levels) and len(file.pages) > sum(len(s.pages) for s in levels):
+        raise ValueError("it has several stacks with one directory each. Save each in a file")
     # Smaller pages that nothing marks as levels are pictures of their own, as in a scanned book.
     lower = [level for s in file.series for level in s.levels[1:] if level.keyframe.is_tiled]
     wanted = [s for s in levels if s not in lower and s.name.lower() not in _HELPER_NAMES]
-    every = [page.aspage() for series in wanted for page in series.pages if page is not None]
-    full = [page for page in every if not (page.is_reduced or page.is_mask)] or every[:1]
+    every = [image for series in wanted for image in _images(file, series)]
+    full = [image for image in every if not (image[0][0].is_reduced or image[0][0].is_mask)]
+    full = sorted(full or every[:1], key=lambda image: image[0][0].treeindex)
     has_helpers = len(full) < len(every) or len(wanted) < len(levels)
-    return sorted(full, key=lambda page: page.treeindex), has_helpers
+    return [_page(image, _HELPERS * has_helpers) for image in full]
 
 
-def _require_whole(file: TiffFile, stream: IO[bytes], frames: int) -> None:
-    """tifffile stops quietly where the chain of pages is cut, or the frames are."""
+def _images(file: TiffFile, series: TiffPageSeries) -> list[list[_Plane]]:
+    """Each as its planes: one, or one for each channel, as a microscope's stains are stored."""
+    pages = [page.aspage() for page in series.pages if page is not None]
+    frames = 1
+    if len(pages) == 1 and (first := pages[0]).size:
+        # A large stack may have one directory, and its frames one after another.
+        declared = (file.imagej_metadata or {}).get("images", 1) if len(file.pages) == 1 else 1
+        frames = max(int(declared), series.size // first.size if series.is_truncated else 1)
+        if frames > 1 and first.dataoffsets[0] + frames * first.nbytes > file.filehandle.size:
+            raise ValueError(
+                f"it is cut short: it cannot hold the {frames:,} frames that it declares"
+            )
+    limits.check_image_count(sum(max(frames, page.imagedepth) for page in pages))
+    planes = [(page, frame) for page in pages for frame in range(max(frames, page.imagedepth))]
+    axis, shape = series.axes.find("C"), series.shape[:-2]
+    if not (0 <= axis < len(shape) and math.prod(shape) == len(planes)):
+        return [[plane] for plane in planes]
+    numbers = np.moveaxis(np.arange(len(planes)).reshape(shape), axis, -1)
+    return [[planes[number] for number in row] for row in numbers.reshape(-1, shape[axis])]
+
+
+def _page(planes: list[_Plane], remark: str) -> Page:
+    first = planes[0][0]
+    size = turned_size(first.imagelength, first.imagewidth, _orientation(first))
+    places = tuple((page.treeindex, page.offset, frame) for page, frame in planes)
+    if len(planes) > 1:
+        return Page(size, len(planes), _stored_dtype(first), remark, places)
+    bands = first.samplesperpixel - _has_alpha(first)
+    channels = 3 if first.photometric in _SHOWN_AS_RGB else bands
+    is_rgb = first.photometric == PHOTOMETRIC.RGB and bands > 3
+    remark = TRANSPARENT if _has_alpha(first) else remark
+    return Page(size, channels, _dtype(first), remark, places, is_rgb)
+
+
+def _require_whole(file: TiffFile, stream: IO[bytes]) -> None:
+    """tifffile stops quietly where the chain of pages is cut."""
     stream.seek(file.pages.next_page_offset or 0)
     if not file.pages or stream.read(file.tiff.offsetsize).strip(b"\0"):
         raise ValueError("it is cut short, or its list of pages is damaged")
-    first = file.pages.first
-    if frames > 1 and first.dataoffsets[0] + frames * first.nbytes > file.filehandle.size:
-        raise ValueError(f"it is cut short: it cannot hold the {frames:,} frames that it declares")
 
 
 def _has_alpha(page: TiffPage) -> bool:
@@ -82,26 +115,39 @@ def _orientation(page: TiffPage) -> int:
     return value if isinstance(value, int) else 1
 
 
-def _dtype(page: TiffPage) -> type:
+def _stored_dtype(page: TiffPage) -> type:
     if page.dtype is None or page.dtype.kind == "c":
         raise ValueError(f"its samples are complex, or of an unknown {page.bitspersample}-bit kind")
-    if page.photometric in _SHOWN_AS_RGB or page.dtype in (bool, np.uint8):
+    if page.dtype in (bool, np.uint8):
         return np.uint8
     return np.uint16 if page.dtype == np.uint16 else np.result_type(page.dtype, np.float32).type
 
 
-def decode_tiff(stream: IO[bytes], place: Place) -> Frame:
-    index, offset, frame = place
+def _dtype(page: TiffPage) -> type:
+    stored = _stored_dtype(page)
+    return np.uint8 if page.photometric in _SHOWN_AS_RGB else stored
+
+
+def decode_tiff(stream: IO[bytes], places: tuple[Place, ...]) -> Frame:
     with _opened(stream) as file:
-        file.filehandle.seek(offset)
-        page = TiffPage(file, index=index)
-        known = page.compression in TIFF.DECOMPRESSORS and page.predictor in TIFF.UNPREDICTORS
-        try:
-            if known and (page.photometric not in _SHOWN_AS_RGB or _is_plain_palette(page)):
-                return upright(_shown(page, _samples(file, page, frame)), _orientation(page))
-        except (ImportError, NotImplementedError):  # Some codecs are missed only when called.
-            pass
-        return _by_pillow(stream, page)
+        frames = [_plane(stream, file, place, is_channel=len(places) > 1) for place in places]
+    return as_frame(np.dstack([*map(np.asarray, frames)])) if len(frames) > 1 else frames[0]
+
+
+def _plane(stream: IO[bytes], file: TiffFile, place: Place, is_channel: bool) -> Frame:
+    """A channel keeps its values, whatever colours it is to be shown in."""
+    index, offset, frame = place
+    file.filehandle.seek(offset)
+    page = TiffPage(file, index=index)
+    known = page.compression in TIFF.DECOMPRESSORS and page.predictor in TIFF.UNPREDICTORS
+    with suppress(ImportError, NotImplementedError):  # Some codecs are missed only when called.
+        if known and (page.photometric not in _SHOWN_AS_RGB or _is_plain_palette(page)):
+            samples = _samples(file, page, frame)
+            shown = samples.astype(_stored_dtype(page)) if is_channel else _shown(page, samples)
+            return upright(shown, _orientation(page))
+    if frame > 0:
+        raise ValueError("it has several frames in one directory, in a form that cannot be read")
+    return _by_pillow(stream, page)
 
 
 def _samples(file: TiffFile, page: TiffPage, frame: int) -> Array:

@@ -122,7 +122,7 @@ class Columns:
         if not is_even[chosen[0]]:
             raise request.error(f"the vectors in {self.title(chosen[0])} are not of one length")
         # An empty one is a failed item, and becomes blank.
-        blank = np.zeros(max(rows[chosen[0]], key=np.size).shape, np.float32)
+        blank = np.zeros_like(max(rows[chosen[0]], key=np.size))
         return np.stack([row if row.size else blank for row in rows[chosen[0]]])
 
     def _names_and_labels(

@@ -4,6 +4,7 @@ import json
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..._base import Array
 from .. import limits
 from ..delimited import to_labels
 from ..headings import LABEL_NAMES
-from ..image_set import ImageSet, Request, reading
+from ..image_set import LEFT_OUT, ImageSet, Request, reading
 from ..pictures import File, collection_of
 from .columns import Columns, roles_of
 
@@ -21,7 +22,7 @@ _FEWEST_FEATURES = 16  # Fewer fractions beside pictures are boxes or measures, 
 
 
 def load_parquet(request: Request, files: list[Path], lazy: bool) -> ImageSet:
-    """`files` are the parts of one table: the request's path, or those in its folder."""
+    """`files` are the parts of one table: the request's paths, or those in its folder."""
     with reading(request.path):
         table = _read(files, request.path)
         header, kinds = table.column_names, [_kind(column.type) for column in table.columns]
@@ -41,8 +42,8 @@ def load_parquet(request: Request, files: list[Path], lazy: bool) -> ImageSet:
     for place, column in enumerate(numeric):
         values[:, place] = table[column].cast("float64", safe=False).to_numpy()
     values[np.isnan(values).all(axis=1) & (len(numeric) > 1)] = 0  # Failed items become blank.
-    for row, place in np.argwhere(~np.isfinite(values))[:1]:
-        raise request.error(f"row {row + 1} of '{header[numeric[place]]}' is empty, or not finite")
+    for row, place in np.argwhere(np.isinf(values))[:1]:
+        raise request.error(f"row {row + 1} of '{header[numeric[place]]}' is not finite")
     texts = {c: _texts(table[c]) for c in roles if kinds[c] in ("number", "text")}
     columns = Columns(header, roles, numeric, values, texts)
 
@@ -52,12 +53,20 @@ def load_parquet(request: Request, files: list[Path], lazy: bool) -> ImageSet:
 
     readers = {c: partial(vectors, c) for c in roles if roles[c] == "vector"}
     notes = [f"It also has pictures, which --variable {name} reads." for name in pictures]
+    if nulls := np.isnan(values).sum():
+        notes.append(f"{nulls:,} cell(s) are null, and were read as missing values.")
     return columns.image_set(readers, request, notes)
+
+
+def row_count(path: Path) -> int:
+    return int(import_module("pyarrow.parquet").read_metadata(path).num_rows)
 
 
 def _read(files: list[Path], base: Path) -> Any:
     try:
-        dataset, parquet = import_module("pyarrow.dataset"), import_module("pyarrow.parquet")
+        arrow, dataset, parquet = (
+            import_module(f"pyarrow{part}") for part in ("", ".dataset", ".parquet")
+        )
     except ImportError:
         raise ValueError(
             "it is a Parquet table, which needs tbtlrr-native's extra [formats]"
@@ -66,23 +75,28 @@ def _read(files: list[Path], base: Path) -> Any:
         parts = [parquet.read_metadata(file) for file in files]
     except (OSError, ValueError) as error:
         raise ValueError(f"it begins as Parquet does, but cannot be decoded ({error})") from None
-    headings = parts[0].schema.to_arrow_schema().names
-    for file, about in zip(files, parts, strict=True):
+    # A part without rows may lack the columns too, or their types.
+    filled = {file: about for file, about in zip(files, parts, strict=True) if about.num_rows}
+    if not filled:
+        raise ValueError("the Parquet table has no rows")
+    files = list(filled)
+    headings = filled[files[0]].schema.to_arrow_schema().names
+    for file, about in filled.items():
         groups = map(about.row_group, range(about.num_row_groups))
         chunks = [group.column(index) for group in groups for index in range(group.num_columns)]
         sizes = (max(chunk.total_uncompressed_size, 8 * chunk.num_values) for chunk in chunks)
         limits.check_array_bytes(file, sum(sizes))
         if sorted(about.schema.to_arrow_schema().names) != sorted(headings):
             raise ValueError(f"{file.name} and {files[0].name} have different columns")
-    limits.check_image_count(n_rows := sum(about.num_rows for about in parts))
-    if n_rows == 0:
-        raise ValueError("the Parquet table has no rows")
+    limits.check_image_count(sum(about.num_rows for about in parts))
     # As dictionaries, a text that is repeated in every row is held once.
     form = dataset.ParquetFileFormat(dictionary_columns=headings)
     folders = {"partitioning": "hive", "partition_base_dir": str(base)} if base.is_dir() else {}
-    return dataset.dataset(list(map(str, files)), format=form, **folders).to_table(
-        use_threads=False
-    )
+    whole = dataset.dataset(list(map(str, files)), format=form, **folders)
+    # A column that is all null in one part, or whole numbers, takes the others' type.
+    schemas = [whole.schema, *(part.physical_schema for part in whole.get_fragments())]
+    schema = arrow.unify_schemas(schemas, promote_options="permissive")
+    return dataset.dataset(whole.files, schema, form, **folders).to_table(use_threads=False)
 
 
 def _kind(kind: Any) -> str:
@@ -137,16 +151,21 @@ def _pictures(table: Any, columns: list[str], request: Request, lazy: bool) -> I
     if len(columns) > 1:
         raise request.error(f"the pictures could be any of the columns {columns}", "variable")
     folder, files = request.path if request.path.is_dir() else request.path.parent, []
+    notes, labels, has_picture = [f"The pictures are in '{columns[0]}'."], None, []
     for row, cell in enumerate(table[columns[0]].to_pylist()):
         name, content = ((cell or {}).get(key) for key in ("path", "bytes"))
+        has_picture.append(bool(name or content))
         file = File(request.path, row, content=content or b"")
         files.append((name or str(row), File(folder / name) if name and not content else file))
-    notes, labels = [f"The pictures are in '{columns[0]}'."], None
     plain = [f.name for f in table.schema if _kind(f.type) in ("number", "text")]
     usual = [name for name in plain if name.lower() in LABEL_NAMES and request.labels is None]
     for name in [name for name in plain if name == request.labels] or usual[:1]:
         labels = _class_names(table, name, to_labels(_texts(table[name]), "."))
         notes.append(f"The labels are in '{name}'.")
+    if not all(has_picture):
+        notes.append(f"{LEFT_OUT} {has_picture.count(False):,} row(s) whose picture is null.")
+        files = list(compress(files, has_picture))
+        labels = None if labels is None else labels[has_picture]
     return collection_of(files, request, lazy, notes, labels, "variable")
 
 

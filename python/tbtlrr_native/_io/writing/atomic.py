@@ -1,5 +1,6 @@
 """Outputs that appear whole or not at all."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -11,6 +12,16 @@ from .temporary import remove, temporary_path
 
 # Seconds. Windows cannot rename a file while another program, such as a virus scanner, has it open.
 _PAUSES = (0.05, 0.2, 0.5, 1.0)
+
+
+def flush_to_disk(path: Path) -> None:
+    """As far as its file system offers that."""
+    with path.open("r+b") as stream:
+        try:
+            os.fsync(stream.fileno())
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP):
+                raise
 
 
 class Staged:
@@ -50,10 +61,10 @@ class Staged:
         if self.path == self.target:
             return
         if self.path.is_file():
-            with self.path.open("r+b") as stream:
-                os.fsync(stream.fileno())
+            flush_to_disk(self.path)
         if self.target.exists():
-            shutil.copymode(self.target, self.path)
+            with suppress(OSError):  # A stick or a share may have no permissions to set.
+                shutil.copymode(self.target, self.path)
         if self.target.is_dir():
             self.target.rmdir()
         for pause in _PAUSES:

@@ -4,9 +4,10 @@ import itertools
 import os
 import re
 from collections.abc import Container, Iterator
+from contextlib import suppress
 from pathlib import Path
 
-from ..names import plain_name
+from ..names import is_hidden, plain_name
 
 
 def safe_part(text: str) -> str:
@@ -18,12 +19,31 @@ def safe_part(text: str) -> str:
     device = re.match(
         r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]|conin\$|conout\$) *(\.|$)", safe, re.I
     )
-    return f"_{safe}" if device else safe
+    return local_name(f"_{safe}" if device or is_hidden(safe) else safe)
+
+
+def local_name(text: str) -> str:
+    """As this process must spell it in a path: in UTF-8, if the locale cannot encode it."""
+    try:
+        return os.fsdecode(os.fsencode(text))
+    except UnicodeError:
+        pass
+    try:
+        return os.fsdecode(text.encode(errors="surrogateescape"))
+    except UnicodeError:
+        return os.fsdecode(text.encode(errors="replace").replace(b"?", b"_"))
+
+
+def name_as_text(name: str) -> str:
+    """The other way: a name that the locale could not decode is read as UTF-8, if it is that."""
+    with suppress(UnicodeError):
+        return name.encode(errors="surrogateescape").decode()
+    return name
 
 
 def folded(name: str) -> str:
     """Equal for names that differ only in case, spacing or Unicode's form."""
-    return plain_name(name).casefold()
+    return plain_name(name_as_text(name)).casefold()
 
 
 def free_name(stem: str, suffix: str, taken: Container[str]) -> str:

@@ -2,6 +2,7 @@
 import { data } from "./data.js";
 import { byId, counted, inputById, make, makeButton, makeDot } from "./dom.js";
 import { downloadList } from "./lists.js";
+import { sayNotACopy } from "./live.js";
 import { cleanName, editor, now, titleOf } from "./state.js";
 import { pictureButton } from "./viewer.js";
 
@@ -37,6 +38,7 @@ function copyRow(set) {
       make("small", {}, data.names[image]),
       make("small", { class: "whose" }, makeDot(now.labels[image]), titleOf(now.labels[image]))
     );
+    if (place && data.live) caption.append(makeButton("Not a copy", () => sayNotACopy(image), { class: "quiet" }));
     return make("figure", {}, pictureButton(image, set), caption);
   });
   const more = set.length > MOST_IN_A_ROW ? [`and ${set.length - MOST_IN_A_ROW} more`] : [];
@@ -48,7 +50,7 @@ function copyRow(set) {
 export function showCopies() {
   byId("copies-title").textContent = `Near-copies · ${counted(copySets.length, "set")}`;
   byId("copies-hint").textContent = copySets.length
-    ? "The best file of each set comes first: it has the most pixels, and then the most bytes. " +
+    ? "The best file of each set comes first: the largest, or the one that the others were made from. " +
       `Setting the others aside moves them to “${ASIDE}”, and deletes nothing.`
     : "No image is a near-copy of another.";
   inputById("copies-aside").disabled = copiesLeftIn(copySets).length === 0;

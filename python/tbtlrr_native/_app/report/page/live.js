@@ -62,6 +62,11 @@ export const liveEditor = {
   undo: () => send("undo"),
 };
 
+/** The page starts afresh, with the new sets. @param {number} image */
+export async function sayNotACopy(image) {
+  if (await send("not-a-copy", { images: [image] })) location.reload();
+}
+
 async function updateFolders() {
   inputById("update").disabled = true;
   announce("Updating the folders…");

@@ -88,6 +88,7 @@ function go(place) {
 
 function followHistory() {
   history.scrollRestoration = "manual";
+  if (history.state?.view === "copies") here = { view: "copies" }; // "Not a copy" reloads the page.
   history.replaceState(here, "");
   addEventListener("popstate", ({ state }) => {
     dialogById("viewer").close();
