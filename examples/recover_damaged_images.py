@@ -19,7 +19,7 @@ def psnr(found: np.ndarray, truth: np.ndarray) -> float:
 
 
 model = tb.AutoTRPCA().fit(damaged[::2])
-print(f"Gaussian noise: {model.noise_level_:.3f}")
+print(f"Gaussian noise: {model.noise_level_:.4f}")
 print(f"Share of damaged values: {model.damaged_share_:.3f}")
 print(f"PSNR as given: {psnr(damaged, clean):.1f}")
 print(f"PSNR of the fitted pictures: {psnr(model.low_rank_, clean[::2]):.1f}")

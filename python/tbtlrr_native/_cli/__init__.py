@@ -1,14 +1,27 @@
 """The `tbtlrr` command. Heavy imports wait until the arguments are parsed."""
 
+import gc
 import io
 import signal
 import sys
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 from .arguments import parser
+
+
+@contextmanager
+def _never_collected() -> Iterator[None]:
+    """Modules live as long as the command does, so searching them for garbage is wasted time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,10 +33,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that cleaning up runs.
     try:
-        from .._io import expand
-
         module = args.command if args.command in ("sort", "denoise", "compare") else "commands"
-        commands = import_module(f".{module}", __name__)
+        with _never_collected() if argv is None else nullcontext():
+            from .._io import expand
+
+            commands = import_module(f".{module}", __name__)
         if getattr(args, "input", None):
             args.typed_input, args.input = args.input, expand(args.input)
         with warnings.catch_warnings():

@@ -1,8 +1,9 @@
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -66,6 +67,8 @@ class Request:
     exclude: tuple[str, ...] = ()
     min_size: int | None = None
     own_size: bool = False  # Whether large pictures are left at their size.
+    # From a picture file to what `Page.to_text` once said of it, if it has not changed since.
+    known_header: Callable[[Any], str | None] | None = None
 
     @property
     def path(self) -> Path:

@@ -43,12 +43,13 @@ class Picture:
 
 @dataclass(slots=True)
 class Original:
-    """Saves hashing a file that has not changed."""
+    """Saves reading a file that has not changed."""
 
     name: str
     stamp: str
     key: str  # Of its picture.
     digest: str  # Its own SHA-256.
+    header: str | None = None  # Its height, width, channels, type and remark.
 
 
 class LedgerEntry(NamedTuple):
@@ -70,6 +71,6 @@ TABLES: dict[str, tuple[type, str]] = {
         "key batch belongs_in is_left_out lies_in file_name stamp content is_users came_from "
         "pixels",
     ),
-    "originals": (Original, "name stamp key digest"),
+    "originals": (Original, "name stamp key digest header"),
 }
 LEDGER_COLUMNS = "key name given_to source folder time"

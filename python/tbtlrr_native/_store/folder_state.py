@@ -176,6 +176,11 @@ class State:
         taken = set(map(folded, (on_disk - {own.path if own and own.inode else ""}) | others))
         return free_name(wanted, "", taken)
 
+    def copy_of(self, picture: Picture) -> Path:
+        """Where its copy is, even if that is on its way."""
+        waiting = self.transit / picture.key
+        return waiting if waiting.exists() else self.path_of(picture)
+
     def path_of(self, picture: Picture) -> Path:
         """Where its copy was last seen."""
         assert picture.lies_in is not None

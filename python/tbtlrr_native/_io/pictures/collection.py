@@ -26,6 +26,7 @@ from ..image_set import LEFT_OUT, ImageSet, Request, UnreadableError
 from ..names import natural_key
 from .common_form import common_form, odd_ones
 from .decoding import SUFFIXES, read_headers
+from .frames import Page
 from .labels import picture_labels
 from .left_out import notes_on_others
 from .picture_files import Item, PictureFiles, reading_picture
@@ -116,8 +117,12 @@ def _read_items(
     items: list[Item] = []
     for name, file in progress.over("reading headers", files, len(files), " files"):
         try:
-            with reading_picture(name, file), file.open() as stream:
-                pages = read_headers(stream)
+            with reading_picture(name, file):
+                if known := request.known_header and request.known_header(file):
+                    pages = [Page.from_text(known)]
+                else:
+                    with file.open() as stream:
+                        pages = read_headers(stream)
                 limits.check_image_count(len(items) + len(pages))
         except UnreadableError as error:
             if not request.skip_unreadable:

@@ -42,6 +42,16 @@ class Page:
                 f"{limits.MAX_PIXELS:,}"
             )
 
+    def to_text(self) -> str | None:
+        """None for a TIFF's, which may be one of many."""
+        fields = *self.size, self.channels, np.dtype(self.dtype).str, self.remark
+        return None if self.places else ";".join(map(str, fields))
+
+    @classmethod
+    def from_text(cls, text: str) -> "Page":
+        height, width, channels, dtype, remark = text.split(";", 4)
+        return cls((int(height), int(width)), int(channels), np.dtype(dtype).type, remark)
+
     @property
     def follows_another(self) -> bool:
         return bool(self.places) and self.places[0][::2] != ((0,), 0)
