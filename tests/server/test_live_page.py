@@ -5,10 +5,12 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 from importlib.util import find_spec
 from pathlib import Path
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import psutil
@@ -164,3 +166,13 @@ def test_the_loop_in_a_browser(served):
     process.send_signal(signal.SIGINT)
     assert "Your answers are stored" in process.stdout.read()
     assert process.wait() == 0
+
+
+def test_replies_are_sent_without_delay(monkeypatch):
+    need(find_spec("uvicorn"), "uvicorn")
+    from tbtlrr_native._app.server import serving
+
+    monkeypatch.setattr(serving, "Routes", lambda *_: SimpleNamespace(all=[]))
+    listening = serving.Server(None, str)._socket
+    with listening, socket.create_connection(listening.getsockname()), listening.accept()[0] as own:
+        assert own.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
