@@ -26,6 +26,7 @@ add_library(tbtlrr
   src/learning/kernel.cpp
   src/learning/learner.cpp
   src/learning/questions.cpp
+  src/learning/regression.cpp
   src/linalg/dense.cpp
   src/linalg/svd.cpp
   src/linalg/symmetric_eigen.cpp

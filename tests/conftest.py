@@ -36,7 +36,8 @@ def no_dask_cluster_under_wine():
 
     with pytest.MonkeyPatch.context() as patch:
         if sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_version"):
-            patch.setattr("distributed.LocalCluster.__init__", skip)
+            for name in ("Client", "LocalCluster"):
+                patch.setattr(f"distributed.{name}.__init__", skip)
         yield
 
 

@@ -38,8 +38,17 @@ void bind_learning(py::module_& m) {
                                       to_python(std::move(lesson.landmark_scores)),
                                       to_python(std::move(lesson.group_scores)));
     return py::make_tuple(terms, to_python(lesson.naming.names),
-                          to_python(lesson.naming.confidence));
+                          to_python(lesson.naming.confidence), to_python(lesson.naming.runners_up));
   });
+  m.def("leave_one_out",
+        [](const Collection& given, Numbers images, Numbers names, double smoothing, int threads) {
+          const auto collection = collection_of(given);
+          const learning::Answers answers{images, names, {}};
+          const auto found = run(
+              threads, [&](auto& e) { return leave_one_out(collection, answers, smoothing, e); });
+          return py::make_tuple(to_python(found.own), to_python(found.rivals),
+                                to_python(found.rival), to_python(found.odds));
+        });
   m.def("choose_questions",
         [](const Collection& given, const Numbers& known, const Numbers& candidates,
            const std::vector<double>& confidence, Index count, int threads) {

@@ -359,7 +359,15 @@ def learn(
     group_names: Sequence[int],
     threads: int,
     /,
-) -> tuple[_Triple, Array, Array]: ...
+) -> tuple[_Triple, Array, Array, Array]: ...
+def leave_one_out(
+    collection: _Collection,
+    images: Sequence[int],
+    names: Sequence[int],
+    smoothing: float,
+    threads: int,
+    /,
+) -> tuple[Array, Array, Array, Array]: ...
 def choose_questions(
     collection: _Collection,
     known: Sequence[int],

@@ -103,7 +103,7 @@ def test_an_old_file_that_is_read_late_undoes_no_move_and_no_renaming():
     old = write("old.csv", ["7_1,seven", "7_2,seven", "0_3,nil"], 1000)
     Path("sorted/nil").rename("sorted/zero")
     move("7_1.png", "zero")
-    assert "1 line(s) were skipped" in " ".join(sort("--answers", old)["notes"])
+    assert "1 label(s) were skipped" in " ".join(sort("--answers", old)["notes"])
     assert [places()[f"{name}.png"] for name in ("7_1", "7_2", "0_3")] == ["zero", "seven", "zero"]
     time.sleep(0.05)
     sort("--answers", write("new.csv", ["7_1,seven"]))

@@ -91,7 +91,7 @@ def with_clean_aperture(avif, *fractions):
 
 @pytest.mark.parametrize("turns", [0, 1])
 def test_an_avif_picture_is_cropped_and_then_turned(tmp_path, turns):
-    need("avif" in features.get_supported_modules(), "AVIF")
+    need("avif" in features.modules and features.check_module("avif"), "AVIF")
     pixels, exif = smooth_images(1, (32, 48, 3))[0], Image.Exif()
     exif[0x0112] = 8
     Image.fromarray(pixels).save(

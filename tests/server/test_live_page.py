@@ -2,12 +2,9 @@
 
 import http.client
 import json
-import os
 import re
 import signal
 import socket
-import subprocess
-import sys
 from importlib.util import find_spec
 from pathlib import Path
 from types import SimpleNamespace
@@ -22,19 +19,12 @@ from sorted_folder import add, folder_of, places, sort
 
 
 @pytest.fixture
-def served(tmp_path, monkeypatch):
-    need(find_spec("uvicorn") and os.name == "posix", "uvicorn")
-    monkeypatch.chdir(tmp_path)
+def served(serve):
     for kind in (0, 6, 7):
         add(kind, range(20), f"photos/{ODD}")
     sort("photos", "-k", "2")
     add(0, [20, 21])
-    command = [sys.executable, "-m", "tbtlrr_native", "sort", "--into", "sorted", "--open", "-j1"]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, env=os.environ | {"BROWSER": "true"}
-    ) as process:
-        yield process, next(m[0] for line in process.stdout if (m := re.search(r"http\S+", line)))
-        process.kill()
+    return serve()
 
 
 def test_the_guards(served):

@@ -2,18 +2,14 @@
 #include <cmath>
 #include <utility>
 
-#include "learning/kernel.hpp"
+#include "learning/regression.hpp"
 #include "linalg/columns.hpp"
 #include "support/checks.hpp"
 #include "support/parallel.hpp"
-#include "tbtlrr/cut.hpp"
 
 namespace tbtlrr::learning {
 namespace {
 
-// An answer that the others contradict gets this times the square of that as more variance. More
-// forgives wrong answers, and is slower to follow a surprising right one.
-constexpr double kContradictionNoise = 0.5;
 // The share of the score that comes from the low-rank model's fit to all the landmarks, as the
 // regression names them. More finds the classes' own shape from fewer answers, and repeats
 // mistakes.
@@ -25,54 +21,13 @@ struct OwnShare {
   float score = 0;
 };
 
-/// At most kMostAnswers of the answers' positions, taking from each name in turn.
-Numbers spread_over_names(const Answers& answers, Index names) {
-  std::vector<std::pair<Index, std::int32_t>> turns;
-  std::vector<Index> taken(names);
-  for (const Index i : shuffled_indices(Index(answers.names.size()), 0)) {
-    turns.emplace_back(taken[answers.names[i]]++, std::int32_t(i));
-  }
-  std::stable_sort(turns.begin(), turns.end(),
-                   [](const auto& a, const auto& b) { return a.first < b.first; });
-  Numbers positions;
-  for (Index i = 0; i < std::min(Index(turns.size()), kMostAnswers); ++i) {
-    positions.push_back(turns[i].second);
-  }
-  return positions;
-}
-
-/// Names x answers: each answer's weight in the regression.
-Matrix<float> dual_weights(const Features& answered, const Numbers& given, Index names) {
-  using D = Dense<double>;
-  const Index count = Index(given.size());
-  Matrix<double> covariance = Kernel::between(answered, answered).cast<double>();
-  covariance.diagonal().array() += kNoise;
-  Matrix<double> targets = Matrix<double>::Zero(names, count);
-  for (Index i = 0; i < count; ++i) targets(given[i], i) = 1;
-
-  Matrix<double> root = inverse_cholesky_factor(covariance);
-  const auto solved = [&] { return D::product(D::product(targets, adjoint(root)), root); };
-  const Matrix<double> weights = solved();
-  for (Index i = 0; i < count; ++i) {
-    // What the other answers predict for this image, by the leave-one-out identity.
-    const Vector<double> others = targets.col(i) - weights.col(i) / root.col(i).squaredNorm();
-    covariance(i, i) += kContradictionNoise * std::pow(others.maxCoeff() - others[given[i]], 2);
-  }
-  root = inverse_cholesky_factor(covariance);
-  return solved().cast<float>();
-}
-
 /// The regression's posterior mean, in the three terms of a classifier.
 Lesson regress(const Collection& collection, const Answers& answers, Index names,
                TensorView<float> landmarks) {
   const Kernel kernel(collection);
-  Numbers images, given;
-  for (const auto position : spread_over_names(answers, names)) {
-    images.push_back(answers.images[position]);
-    given.push_back(answers.names[position]);
-  }
-  const Features answered = kernel.features(images);
-  const Matrix<float> dual = dual_weights(answered, given, names);
+  const Regression fitted = fit_regression(kernel, answers, names, kNoise);
+  const Features& answered = fitted.answered;
+  const Matrix<float>& dual = fitted.dual;
   const Matrix<float> primal = Dense<float>::product(dual, adjoint(answered.vectors));
 
   const Index rank = landmarks.rows, groups = kernel.parts().cols();
@@ -124,7 +79,7 @@ Naming name_images(const ClassifierView& classifier, const Images& images,
   const auto column = [names](TensorView<float> term, Index j) {
     return Eigen::Map<const Vector<float>>(&term(0, j, 0), names);
   };
-  Naming result{Numbers(n, kUnnamed), std::vector<double>(n)};
+  Naming result{Numbers(n, kUnnamed), std::vector<double>(n), Numbers(n, kUnnamed)};
   parallel_for(ceil_div(n, batch), [&](Index task, int) {
     const Index first = task * batch, count = std::min(batch, n - first);
     Matrix<float> scores =
@@ -141,8 +96,9 @@ Naming name_images(const ClassifierView& classifier, const Images& images,
       }
       if (!own_shares.empty()) score[own_shares[j].name] -= own_shares[j].score;
       if (name == kLearned) name = std::max_element(score.begin(), score.end()) - score.begin();
+      const double best = std::exchange(score[name], -HUGE_VALF);
       // A class that has no answer yet would score 0, so no rival is lower.
-      const double best = std::exchange(score[name], 0.f), lead = best - score.maxCoeff();
+      const double lead = best - std::max(score.maxCoeff(&result.runners_up[j]), 0.f);
       result.names[j] = std::int32_t(name);
       result.confidence[j] = 1 / (1 + std::exp(kOddsOffset - kOddsSlope * lead));
     }
@@ -161,13 +117,9 @@ void require_group_names(const std::int32_t* group_names, Index groups, Index na
 
 Lesson learn(const Collection& collection, const Answers& answers, const Execution& execution) {
   const Index count = Index(answers.images.size()), groups = Index(collection.tree.size()) + 1;
-  require(count > 0 && Index(answers.names.size()) == count &&
-              Index(answers.group_names.size()) == groups,
-          "the number of answers", double(count), "be positive, and go with the names and groups");
-  require_indices("an answered image", answers.images, collection.images.votes.nodes);
-  require_indices("a landmark", collection.landmarks, collection.images.votes.nodes);
-  require_indices("a name", answers.names, count);
-  const Index names = *std::max_element(answers.names.begin(), answers.names.end()) + 1;
+  const Index names = count_names(collection, answers);
+  require(Index(answers.group_names.size()) == groups, "the number of groups", double(groups),
+          "be that of their names");
   require_group_names(answers.group_names.data(), groups, names);
   const ExecutionScope scope(execution);
 
@@ -179,8 +131,10 @@ Lesson learn(const Collection& collection, const Answers& answers, const Executi
                                     lesson.group_scores.view(), answers.group_names.data()};
     Naming naming = name_images(classifier, collection.images, own_shares);
     for (Index i = 0; i < count; ++i) {
-      naming.names[answers.images[i]] = answers.names[i];
-      naming.confidence[answers.images[i]] = 1;
+      const auto image = answers.images[i];
+      if (naming.names[image] != answers.names[i]) naming.runners_up[image] = naming.names[image];
+      naming.names[image] = answers.names[i];
+      naming.confidence[image] = 1;
     }
     return naming;
   };

@@ -47,6 +47,7 @@ struct ClassifierView {
 struct Naming {
   Numbers names;                   ///< kUnnamed in a group that is so.
   std::vector<double> confidence;  ///< The estimated chance that the name is right.
+  Numbers runners_up;              ///< The likeliest other name, if there is one.
 };
 
 struct Lesson {
@@ -58,6 +59,18 @@ Lesson learn(const Collection& collection, const Answers& answers, const Executi
 
 /// An image's result does not depend on the other images.
 Naming classify(const ClassifierView& classifier, const Images& images, const Execution& execution);
+
+/// For each answer, what the regression on the other answers says of its image.
+struct Verdicts {
+  std::vector<double> own;    ///< The score of the name that it was given, from about 0 to 1.
+  Numbers rivals;             ///< The best other name, if there is one.
+  std::vector<double> rival;  ///< Its score, which is at least 0.
+  std::vector<double> odds;   ///< The log odds that the better of the two is right.
+};
+
+/// `smoothing` multiplies the variance of every answer. The group names play no part.
+Verdicts leave_one_out(const Collection& collection, const Answers& answers, double smoothing,
+                       const Execution& execution);
 
 /// Up to `count` of the candidates, each the one whose answer would most lower the variance over
 /// the collection (Cohn, Ghahramani and Jordan, 1996), weighted by how doubtful it is. Each counts

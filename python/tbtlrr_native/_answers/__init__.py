@@ -1,16 +1,20 @@
 """The ledger of answers, and the one function from it to labels."""
 
+from .checking import Audit, audit, estimated_error, odds_shift
 from .learner import NO_NAME, Learner, Naming
 from .ledger import (
     CLUSTER,
     FILE,
     IMAGE,
+    KNOWN,
+    MODEL,
     Answer,
     Ledger,
     Name,
     answers_in,
     in_one_spelling,
+    name_array,
     names_given,
 )
 from .questions import SURE, choose_questions
-from .taught import Taught, name_array
+from .taught import Taught

@@ -1,17 +1,17 @@
 """From the ledger to every image's name. Images are the rows of a fit."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import _core
-from .._auto.graph import confidence_of, from_codes, unit_vectors
+from .._auto.graph import SearchIndex, confidence_of, from_codes, unit_vectors
 from .._auto.pipeline import Predictor, Sorting
 from .._base import Array
-from .ledger import Answer, Name, names_given
+from .ledger import KNOWN, Answer, Name, names_given
 
 NO_NAME = -1
 # Typical images of a named cluster stand in for the answers that its name lacks, up to this many.
@@ -19,12 +19,26 @@ NO_NAME = -1
 _STAND_INS = 8
 _CANDIDATES = 128  # They are chosen among so many.
 _LEAST_CHANCE = 0.5  # An image gives up its cluster's name only for one that is probably right.
+# Beside known labels, a cluster without any is a new kind if its size would give it more than the
+# first of these, and either the classifier is less sure of it than the second, or its likeness to
+# the nearest labels is under the third times the usual. Looser bars find more new kinds, and leave
+# more images of the known ones without a name.
+_MISSED_LABELS, _NEW_KIND_CHANCE, _NEW_KIND_LIKENESS = 2, 0.7, 0.6
+_MOST_COMPARED = 1500  # Labels, in that likeness.
+
+
+class Lesson(NamedTuple):
+    terms: tuple[Array, Array, Array] | None  # The native classifier's.
+    numbers: Array  # Of each image's name, or NO_NAME.
+    chance: Array  # That it is right.
+    runners_up: Array
 
 
 class Naming(NamedTuple):
     names: list[Name]
     numbers: Array  # Of each image's name among those, or NO_NAME.
     confidence: Array
+    runners_up: Array  # As `numbers`: the likeliest other name.
     # The rest is for a predictor that agrees.
     predicted: Array  # As `numbers`, but a copy that was set aside counts as its keeper.
     is_settled: Array  # By an answer to it, or to a near-copy.
@@ -51,7 +65,7 @@ class Learner:
     def firmness(self, clusters: Array) -> Array:
         return confidence_of(self.sorting.votes, clusters, clusters, self._stability)
 
-    def name_images(self, ledger: Iterable[Answer], clusters: Array) -> Naming:
+    def name_images(self, ledger: Sequence[Answer], clusters: Array) -> Naming:
         """The one meaning of answers. `clusters` numbers the images' clusters before them.
 
         An image keeps a name that it was given itself. While no cluster has two names, answers
@@ -68,9 +82,12 @@ class Learner:
 
         teachers = np.union1d(answered, stand_ins)
         given = np.maximum(held, with_cluster)[teachers]
+        if len(teachers) and any(answer.source == KNOWN for answer in ledger):
+            is_new = self._are_new_kinds(clusters, wanted == _core.UNNAMED, teachers, given)
+            wanted = np.where(is_new, _core.UNNAMED, _core.LEARNED)
         taught, group_names = np.unique(given), _group_names(sorting.groups, wanted)
         group_names[group_names >= 0] = np.searchsorted(taught, group_names[group_names >= 0])
-        terms, learned, chance = self.classify(teachers, given, group_names)
+        terms, learned, chance, runners_up = self.classify(teachers, given, group_names)
         # The classifier is certain of a stand-in, which is no answer. Its neighbours know better.
         chance[stand_ins] = confidence_of(
             sorting.votes[stand_ins], learned[stand_ins], learned, chance
@@ -87,18 +104,45 @@ class Learner:
         confidence[(settled != NO_NAME) | (held != NO_NAME)] = 1
         numbers = np.where(held != NO_NAME, held, predicted)
         lesson = taught, terms, group_names
-        return Naming(names, numbers, confidence, predicted, settled != NO_NAME, *lesson)
+        runners_up = np.where(numbers == learned, runners_up, learned)
+        return Naming(
+            names, numbers, confidence, runners_up, predicted, settled != NO_NAME, *lesson
+        )
 
-    def classify(
-        self, teachers: Array, given: Array, group_names: Array
-    ) -> tuple[tuple[Array, Array, Array] | None, Array, Array]:
-        """The native classifier's terms, and each image's name with the chance that it is right."""
+    def classify(self, teachers: Array, given: Array, group_names: Array | None = None) -> Lesson:
+        """Without `group_names`, the classifier names every image."""
+        n, groups = len(self.can_teach), self.sorting.tree.n_groups
         if len(teachers) == 0:
-            return None, np.full(len(self.can_teach), NO_NAME), np.zeros(len(self.can_teach))
+            return Lesson(None, np.full(n, NO_NAME), np.zeros(n), np.full(n, NO_NAME))
         taught, numbers = np.unique(given, return_inverse=True)
-        lesson = teachers.tolist(), numbers.tolist(), group_names.tolist()
-        terms, learned, chance = _core.learn(self.native, *lesson, self.threads)
-        return terms, np.where(learned == _core.UNNAMED, NO_NAME, taught[learned]), chance
+        of_groups = [_core.LEARNED] * groups if group_names is None else group_names.tolist()
+        terms, best, chance, second = _core.learn(
+            self.native, teachers.tolist(), numbers.tolist(), of_groups, self.threads
+        )
+        best, second = (np.where(x == _core.UNNAMED, NO_NAME, taught[x]) for x in (best, second))
+        return Lesson(terms, best, chance, second)
+
+    def _are_new_kinds(
+        self, clusters: Array, is_unnamed: Array, teachers: Array, given: Array
+    ) -> Array:
+        sizes, votes = np.bincount(clusters)[clusters], self.sorting.votes
+
+        def cluster_mean(values: Array) -> Array:
+            return np.asarray(np.bincount(clusters, values)[clusters] / sizes)
+
+        is_new = is_unnamed & (sizes * len(teachers) > _MISSED_LABELS * len(clusters))
+        if is_new.any() and self.sorting.codes.size:
+            is_doubtful = cluster_mean(self.classify(teachers, given).chance) < _NEW_KIND_CHANCE
+            every = from_codes(self.sorting.codes)
+            nearest = SearchIndex(every[_spread(teachers, _MOST_COMPARED)]).nearest(
+                every, 1, self.threads
+            )
+            likeness = nearest.cosines[:, 0] - np.sum(every.mean(axis=0) ** 2)  # Beyond any pair's.
+            usual = np.median(np.delete(likeness, teachers))
+            is_new &= is_doubtful | (cluster_mean(likeness) < _NEW_KIND_LIKENESS * usual)
+        # So is a small cluster that leans more to a new kind than to the labelled ones.
+        leans = cluster_mean(votes @ is_new) > cluster_mean(votes @ ~is_unnamed)
+        return np.asarray(is_new | (is_unnamed & leans))
 
     def teaching(self, numbers: Array) -> Array:
         """The images that have a name, without the copies that were set aside.

@@ -1,23 +1,29 @@
 """The record of answers, in the order in which they were given."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
+from .._base import Array
 from .._io import Sheet, folded
 
 Name: TypeAlias = str | int | float
 # What a name was given to: the image itself, which then keeps it; or its whole cluster.
 IMAGE, CLUSTER = "image", "cluster"
 FILE = "file:"  # Begins the source of an answer from a file, whose name follows.
+# The source of labels that existed beforehand. They are taken to cover most of the classes.
+KNOWN = "known"
+MODEL = "model"  # The source of names that no person gave, which an exported model is held to.
 
 
 class Answer(NamedTuple):
     image: int
     name: Name | None  # None withdraws the image's earlier answers.
     given_to: str
-    source: str  # "python", "page", "file manager", or a file.
+    source: str  # "python", "page", "file manager", a file, or one of the above.
 
 
 Ledger: TypeAlias = tuple[Answer, ...]
@@ -52,3 +58,9 @@ def in_one_spelling(answers: Iterable[Answer], known: Iterable[Name | None]) -> 
         return name if name in exact else spellings.setdefault(folded(name), name)
 
     return [answer._replace(name=spelt(str(answer.name))) for answer in answers]
+
+
+def name_array(names: Sequence[Name | None]) -> Array:
+    """Of the names' own dtype if they share one, and otherwise of objects."""
+    alike = len({type(name) for name in names}) == 1
+    return np.array(names, None if alike else object)

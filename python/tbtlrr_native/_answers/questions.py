@@ -15,6 +15,9 @@ SURE = 0.9  # The confidence from which an image is asked about only after all t
 _LEAST_CHANCE = 0.6
 # The learner compares at most so many images, the least sure. More choose better, and slower.
 _MOST_CANDIDATES = 2000
+# Under this `odds_shift` or this mean confidence, the model is poor, and every few questions one is
+# drawn at random: only those can find the images that are named wrongly and surely.
+_POOR_SHIFT, _POOR_CONFIDENCE, _RANDOM_EVERY = -0.5, 0.7, 4
 
 
 def choose_questions(
@@ -24,6 +27,7 @@ def choose_questions(
     own: Collection[int],
     confidence: Array,
     count: int,
+    odds_shift: float,
 ) -> Array:
     """One image for each cluster that has none of the `named`; then the doubtful; then the sure.
 
@@ -40,6 +44,13 @@ def choose_questions(
     is_open = ~np.isin(sorting.originals, sorting.originals[np.concatenate([answered, asked])])
     shuffled = np.random.default_rng(0).permutation(every)
     by_doubt = shuffled[np.argsort(chance[shuffled], kind="stable")]
+    is_doubtful = not is_unnamed.any() and confidence.mean() < _POOR_CONFIDENCE
+    if odds_shift < _POOR_SHIFT or is_doubtful:
+        turns = len(answered) + np.arange(len(asked), count)
+        drawn = shuffled[(is_open & learner.can_teach)[shuffled]][
+            : np.sum(turns % _RANDOM_EVERY == 0)
+        ]
+        asked, is_open[drawn] = np.concatenate([asked, drawn]), False
     for is_sure in (False, True):
         images = by_doubt[(is_open & ((chance >= SURE) == is_sure))[by_doubt]]
         candidates = images[learner.can_teach[images]][:_MOST_CANDIDATES]

@@ -1,6 +1,5 @@
 """A fit's images under a ledger of answers, with a predictor that agrees."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,8 +8,9 @@ from scipy.sparse import coo_array
 
 from .._auto.pipeline import Classifier, Labelled, Predictor, Sorting
 from .._base import Array
+from .checking import estimated_error, odds_shift
 from .learner import NO_NAME, Learner, Naming
-from .ledger import Ledger, Name, names_given
+from .ledger import Ledger, name_array, names_given
 from .questions import choose_questions
 
 
@@ -52,8 +52,19 @@ class Taught:
         return Learner(self.predictor, self.sorting, self.outlier_score, threads)
 
     def questions(self, count: int, threads: int) -> Array:
-        (own, shared), learner = names_given(self.ledger), self.learner(threads)
-        return choose_questions(learner, self.sorting.clusters, shared, own, self.confidence, count)
+        own, learner = names_given(self.ledger)[0], self.learner(threads)
+        named, shift = np.flatnonzero(self.is_named).tolist(), odds_shift(learner, self.ledger)
+        return choose_questions(
+            learner, self.sorting.clusters, named, own, self.confidence, count, shift
+        )
+
+    @property
+    def is_named(self) -> Array:
+        return np.array([name is not None for name in self.cluster_names])[self.labels]
+
+    @cached_property
+    def estimated_error(self) -> float | None:
+        return estimated_error(self.learner(1), self.ledger, self.confidence[self.is_named])
 
     def under(self, ledger: Ledger, n_clusters: int, threads: int) -> "Taught":
         """The tree's clusters at that count, under these answers."""
@@ -97,9 +108,3 @@ class Taught:
         return replace(
             predictor, relabelled=(group_labels, labels[landmarks]), classifier=classifier
         )
-
-
-def name_array(names: Sequence[Name | None]) -> Array:
-    """Of the names' own dtype if they share one, and otherwise of objects."""
-    alike = len({type(name) for name in names}) == 1
-    return np.array(names, None if alike else object)

@@ -33,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that cleaning up runs.
     try:
-        module = args.command if args.command in ("sort", "denoise", "compare") else "commands"
+        module = "commands" if args.command in ("cluster", "predict", "demo") else args.command
         with _never_collected() if argv is None else nullcontext():
             from .._io import expand
 

@@ -141,6 +141,10 @@ def _add_sort(commands: Any) -> None:
     add("-k", "--clusters", type=_cluster_count, metavar="K", help=purpose)
     purpose = "link to new pictures, and do not copy them"
     add("--link", action=argparse.BooleanOptionalAction, help=purpose)
+    purpose = "a tree of class folders, whose pictures are taken with their labels; may be repeated"
+    add("--labelled", type=Path, action="append", default=[], metavar="DIR", help=purpose)
+    purpose = "let doubtful pictures, and those unlike every class, wait in the folder 'unsure'"
+    add("--unsure", action=argparse.BooleanOptionalAction, help=purpose)
     either = command.add_mutually_exclusive_group().add_argument
     either("--open", action="store_true", help="then name and correct in a browser, until Ctrl-C")
     either("--dry-run", action="store_true", help="show the changes, and make none")
@@ -151,6 +155,38 @@ def _add_sort(commands: Any) -> None:
     _add_backbone(command)
     add("--seed", type=int, help="one seed gives one answer (default: 0)")
     _add_reading(command, sorts=True)
+
+
+def _add_audit(commands: Any) -> None:
+    command = _add_command(
+        commands, "audit", "find wrong labels in a folder of classes", "cells -o suspects.csv"
+    )
+    add = command.add_argument
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="CSV",
+        help="every labelled picture, the most suspect first",
+    )
+    _add_backbone(command)
+    add("--seed", type=int, default=0, help="one seed gives one answer (default: 0)")
+    _add_reading(command)
+
+
+def _add_export(commands: Any) -> None:
+    command = _add_command(
+        commands, "export", "take the labels out of a sorted folder", "sorted -o labels.csv"
+    )
+    add = command.add_argument
+    add("sorted", type=Path, metavar="SORTED", help="a folder that 'tbtlrr sort' keeps")
+    add("-o", "--output", type=Path, metavar="TABLE", help="the labels, as .csv or .parquet")
+    add("--model", type=Path, metavar="FILE", help="the taught model, for 'tbtlrr predict'")
+    add("--folder", type=Path, metavar="DIR", help="a new folder of classes, for training")
+    add(
+        "--no-copies", action="store_true", help="leave near-copies out of the table and the folder"
+    )
+    add("--no-unsure", action="store_true", help="leave the unsure pictures out of them")
 
 
 def _assignment(text: str) -> tuple[str, list[str]]:
@@ -194,6 +230,8 @@ def parser() -> argparse.ArgumentParser:
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     _add_sort(commands)
+    _add_audit(commands)
+    _add_export(commands)
     example = "photos -k 8 -o labels.csv --report r.html"
     cluster = _add_command(commands, "cluster", "group images into clusters", example)
     add = cluster.add_argument

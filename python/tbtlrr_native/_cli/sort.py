@@ -27,7 +27,16 @@ from .rerun_command import sort_command
 from .sort_summary import sort_summary, summary_lines
 from .summary import printable, tell
 
-_REMEMBERED = (*READING, "exclude", "clusters", "link", "backbone", "backbone_size", "seed")
+_REMEMBERED = (
+    *READING,
+    "exclude",
+    "clusters",
+    "link",
+    "unsure",
+    "backbone",
+    "backbone_size",
+    "seed",
+)
 
 
 def sort(args: Namespace) -> None:
@@ -42,14 +51,14 @@ def sort(args: Namespace) -> None:
         "skip_unreadable": args.skip_unreadable or None,
         "cache": False if args.no_cache else None,
     }
-    require_sortable(args.into, args.input)
+    require_sortable(args.into, [*args.input, *filter(os.path.isdir, args.labelled)])
     with open_state(args.into, args.dry_run) as state:
         notes = state.notes
         for note in notes:  # At once, since the run may yet be refused.
             tell(printable(note))
         told = len(notes)
         threads, verbose = thread_count(args.jobs), sys.stderr.isatty()
-        args.input = remember_inputs(state, args.input, args.forget_input, notes)
+        args.input = remember_inputs(state, args.input, args.labelled, args.forget_input, notes)
         collection = Collection(
             state, remembered_options(state, args.input, given, threads, verbose)
         )
@@ -75,7 +84,7 @@ def sort(args: Namespace) -> None:
 
 
 def _list_inputs(args: Namespace) -> None:
-    if args.input or args.forget_input or args.answers or args.report:
+    if args.input or args.labelled or args.forget_input or args.answers or args.report:
         raise ValueError("--list-inputs changes nothing, so it goes with --into and --json alone")
     with open_state(args.into, dry_run=True) as state:
         paths = [entry.path for entry in stored_inputs(state)]

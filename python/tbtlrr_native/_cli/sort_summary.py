@@ -36,6 +36,7 @@ def sort_summary(collection: Collection, changes: Changes, notes: list[str]) -> 
             "restored": edits.restored,
         },
         "near_copies": collection.near_copies,
+        "estimated_error": collection.estimated_error,
         "notes": [printable(note) for note in (*notes, *_notes(collection), *collection.notes)],
     }
 
@@ -89,6 +90,8 @@ def summary_lines(summary: dict[str, Any]) -> list[str]:
     lines += ["", f"{summary['headline']}."]
     if summary["near_copies"]:
         lines.append(f"{summary['near_copies']:,} picture(s) are near-copies of a better file.")
+    if summary["estimated_error"] is not None:
+        lines.append(f"About {summary['estimated_error']:.0%} of the names are still wrong.")
     into, kind = printable(summary["into"]), "links" if summary["link"] else "copies"
     if summary["dry_run"]:
         return [*lines, f"This was a dry run: nothing in {into} was changed."]

@@ -44,6 +44,7 @@ def summarise(
         if labels is model.labels_:
             data = replace(data, notes=[*data.notes, *model.notes_])
             summary |= {"sure_share": sure_share(model), "next_step": next_step(model)}
+            summary["estimated_error"] = model.estimated_error_
             summary["near_copies"] = int(np.sum(model.duplicate_of_ != np.arange(len(labels))))
         summary["scores"] = None if data.labels is None else tb.metrics.scores(data.labels, labels)
     seconds = round(time.perf_counter() - started, 3)

@@ -36,6 +36,11 @@ def write_labels(
         columns["duplicate_of"] = (
             as_text_cell(names[j]) if i != j else "" for i, j in enumerate(originals)
         )
+    write_csv(path, columns)
+
+
+def write_csv(path: Path, columns: dict[str, Any]) -> None:
+    """The caller makes users' text inert, by `as_text_cell`."""
     with path.open("w", newline="", encoding="utf-8", errors="backslashreplace") as stream:
         csv.writer(stream).writerows([list(columns), *zip(*columns.values(), strict=True)])
 

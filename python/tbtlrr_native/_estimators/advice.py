@@ -6,8 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from .._base import Array
+from .clusterer import taught_of
+
 # A higher one warns of more wrong results, and of more right ones in which clusters touch.
 _POOR_SEPARATION = 0.8
+_SETTLED = (
+    0.1  # With no more than this share of the images unnamed or wrong, the split is no matter.
+)
 
 
 class SeparationWarning(UserWarning):
@@ -21,7 +27,20 @@ def warn_if_weak(model: Any, separation: float) -> None:
 
 def weakness(model: Any) -> str | None:
     """A sentence about a fitted model that splits poorly, with the remedy."""
-    return _weakness(model, model.separation_) if model.separation_ < _POOR_SEPARATION else None
+    if model.separation_ >= _POOR_SEPARATION or is_settled(
+        _are_named(model), model.estimated_error_
+    ):
+        return None
+    return _weakness(model, model.separation_)
+
+
+def is_settled(are_named: Array, error: float | None) -> bool:
+    """Whether answers have given nearly every image its right name."""
+    return error is not None and bool(are_named.mean() * (1 - error) >= 1 - _SETTLED)
+
+
+def _are_named(model: Any) -> Array:
+    return taught_of(model).is_named
 
 
 def _weakness(model: Any, separation: float) -> str:
@@ -46,7 +65,7 @@ def sure_share(model: Any) -> float | None:
     """The share of the images that have a name and can be trusted with it; None before answers."""
     from .._answers import SURE
 
-    is_named = np.not_equal(model.names_of(model.labels_), None)  # type: ignore[call-overload]
+    is_named = _are_named(model)
     return float(np.mean(is_named & (model.confidence_ >= SURE))) if is_named.any() else None
 
 
@@ -59,4 +78,6 @@ def next_step(model: Any) -> str:
             "few questions, about five for each class, to teach it yours."
         )
     sure = f"{math.floor(100 * share)}% of the images have a name that is probably right."
+    if (error := model.estimated_error_) is not None:
+        sure += f" About {error:.0%} of the names are still wrong."
     return sure if share == 1 else f"{sure} Answer more questions, or look through the rest."

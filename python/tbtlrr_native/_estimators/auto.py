@@ -1,6 +1,6 @@
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -32,7 +32,7 @@ from .._base import (
 from .._io import check_size
 from .._method import history_of, recovery_note
 from .advice import warn_if_weak
-from .clusterer import Clusterer, adopt
+from .clusterer import Clusterer, adopt, count_with_room, known_names, teach_known
 from .inputs import blank_notes, open_input, record_input
 
 
@@ -108,6 +108,8 @@ class AutoTBTLRR(
         Each cluster's name from `answer`, or None; and the index of its most typical keeper.
     duplicate_of_ : (n,) array
         The index of each image's keeper: the best file among its near-copies, which may be itself.
+    estimated_error_ : float or None
+        The share of the names that is still wrong, if the answers are right. None before any.
     image_names_ : (n,) array or None
         The images' names, if they came from files. `answer` takes these too.
     plausible_counts_ : list of int
@@ -156,17 +158,31 @@ class AutoTBTLRR(
     random_state: Seed = None
     verbose: bool = False
 
-    def fit(self, X: Any, y: object = None, *, mask: ArrayLike | None = None) -> "AutoTBTLRR":
+    def fit(
+        self,
+        X: Any,
+        y: object = None,
+        *,
+        mask: ArrayLike | None = None,
+        known: Iterable[Any] | None = None,
+    ) -> "AutoTBTLRR":
         """Cluster the images `X`; `y` is ignored.
 
         `X` is a folder or file, a list of paths or PIL images, an `ImageSet`, or an array of shape
         (n, height, width), (n, height, width, channels) or (n, features). Pictures are read in
         parts, and of a Dask array only the landmarks are ever gathered. Values are missing
         where `X` is NaN or masked, or where `mask`, of the same shape, is false.
+
+        `known` has an entry for each image: its name, or None. They count as answers, and name the
+        other images too. A large cluster that is unlike all of them stays without a name. Under
+        n_clusters="auto", they also set the count.
         """
         opened = open_input(X, thread_count(self.n_jobs), self.verbose, mask=mask)
         images = opened.images
-        settings = self._settings(len(images))
+        settings, names = self._settings(len(images)), known_names(known, len(images))
+        is_counted = settings.n_clusters is None and len({*names.values()}) > 1
+        if is_counted:
+            settings = replace(settings, n_clusters=len({*names.values()}))
         cutter = Cutter(check_seed(self.random_state), settings.threads, settings.n_neighbors)
 
         with Progress(self.verbose) as progress, at_most_threads(settings.threads):
@@ -198,16 +214,25 @@ class AutoTBTLRR(
                 f"going on with the built-in views, which suit photographs poorly: {solved.missing}"
             )
             warnings.warn(message, BackboneWarning, stacklevel=2)
-        warn_if_weak(self, self.separation_)
+        teach_known(self, names, count_with_room(self) if is_counted else None)
+        if not names:  # With them, the clusters are not what decides.
+            warn_if_weak(self, self.separation_)
         return self
 
     def transform(self, X: Any, *, mask: ArrayLike | None = None) -> Array:
         """Unit vectors in float32, whose inner products are the images' similarities."""
         return self._apply(self._predictor.transform, X, mask)
 
-    def fit_transform(self, X: Any, y: object = None, *, mask: ArrayLike | None = None) -> Array:
+    def fit_transform(
+        self,
+        X: Any,
+        y: object = None,
+        *,
+        mask: ArrayLike | None = None,
+        known: Iterable[Any] | None = None,
+    ) -> Array:
         """`fit`, and then `transform` on the same images."""
-        return self.fit(X, mask=mask).transform(X, mask=mask)
+        return self.fit(X, mask=mask, known=known).transform(X, mask=mask)
 
     @property
     def _n_features_out(self) -> int:

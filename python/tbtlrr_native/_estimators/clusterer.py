@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
@@ -25,7 +25,7 @@ from .._base import (
 from .._method import MethodFit
 
 if TYPE_CHECKING:
-    from .._answers import Name, Taught
+    from .._answers import Audit, Name, Taught
     from .._auto.pipeline import Assignment, Predictor
 
 _T = TypeVar("_T")
@@ -85,6 +85,40 @@ def teach(model: Any, answers: Iterable[Any], n_clusters: int | None = None) -> 
     adopt(model, before.under((*before.ledger, *answers), count, thread_count(model.n_jobs)))
 
 
+def known_names(known: Any, n_images: int) -> "dict[int, Name]":
+    """By image. A table's missing values, NaN and the like, stand for None."""
+    if known is None:
+        return {}
+    if isinstance(known, str | bytes | Mapping | Set) or not isinstance(known, Iterable):
+        raise TypeError(
+            f"known is a {type(known).__name__}, but it must list a name or None for each image"
+        )
+    names = _checked_names([None if _is_missing(name) else name for name in from_tensor(known)])
+    if len(names) != n_images:
+        raise ValueError(f"known has {len(names):,} entries, but there are {n_images:,} images")
+    return {image: name for image, name in enumerate(names) if name is not None}
+
+
+def _is_missing(name: Any) -> bool:
+    is_nan = isinstance(name, float | np.floating) and math.isnan(name)
+    return is_nan or name is np.ma.masked or type(name).__name__ == "NAType"
+
+
+def teach_known(model: Any, known: "dict[int, Name]", n_clusters: int | None = None) -> None:
+    if known:
+        from .._answers import IMAGE, KNOWN, Answer
+
+        teach(
+            model, (Answer(image, name, IMAGE, KNOWN) for image, name in known.items()), n_clusters
+        )
+
+
+def count_with_room(model: Any) -> int:
+    """For a model that was fitted with a cluster for each known class: one at which a new kind
+    can have a cluster of its own. The others merge again by their names."""
+    return int(min(2 * model.n_clusters_, taught_of(model).sorting.tree.n_groups))
+
+
 class Clusterer:
     n_jobs: int | None
     verbose: bool
@@ -99,6 +133,7 @@ class Clusterer:
     exemplars_ = _FromTaught[Array]("exemplars")
     groups_ = _FromTaught[Array]("sorting.groups")
     tree_ = _FromTaught[Array]("sorting.tree.linkage")
+    estimated_error_ = _FromTaught[float | None]("estimated_error")
     duplicate_of_ = _FromTaught[Array]("sorting.originals")
 
     def assign(
@@ -169,6 +204,18 @@ class Clusterer:
         pairs = zip(places.tolist(), given, strict=True)
         teach(self, (Answer(image, name, IMAGE, "python") for image, name in pairs))
         return self
+
+    def audit(self) -> "Audit":
+        """Rank the answered images by how strongly the other answers contradict them.
+
+        The result has their `indices`, the most suspect first; the `suggested` name of each, which
+        may be its own; `scores`, from about 0 to 1; and `contradicted`, which is true where the
+        suggested name is probably right, and the given one wrong.
+        """
+        from .._answers import audit
+
+        taught = taught_of(self)
+        return audit(taught.learner(thread_count(self.n_jobs)), taught.ledger)
 
     def not_a_copy(self: _Self, indices: ArrayLike) -> _Self:
         """Say that these fitted images are no near-copies of any other, whatever they look like.

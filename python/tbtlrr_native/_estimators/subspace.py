@@ -1,6 +1,7 @@
 """The pipeline that TBTLRR shares with the methods it is compared to."""
 
 import math
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -60,7 +61,7 @@ from .._method import (
     warn_if_unconverged,
 )
 from .advice import warn_if_weak
-from .clusterer import Clusterer, Deferred, adopt
+from .clusterer import Clusterer, Deferred, adopt, known_names, teach_known
 from .inputs import blank_notes, open_input, record_input
 
 if TYPE_CHECKING:
@@ -127,13 +128,24 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         """If so, images are denoised by `AutoTRPCA`'s model, in place of TRPCA."""
         return False
 
-    def fit(self: _Self, X: Any, y: object = None, *, mask: ArrayLike | None = None) -> _Self:
+    def fit(
+        self: _Self,
+        X: Any,
+        y: object = None,
+        *,
+        mask: ArrayLike | None = None,
+        known: Iterable[Any] | None = None,
+    ) -> _Self:
         """Cluster the images `X`; `y` is ignored.
 
         `X` has shape (n, height, width), (n, height, width, channels) or (n, features). Values are
         missing where it is NaN or masked, or where `mask`, of the same shape, is false.
+
+        `known` has an entry for each image: its name, or None. They count as answers, and name the
+        other images too. A large cluster that is unlike all of them stays without a name.
         """
         opened = open_input(X, thread_count(self.n_jobs), self.verbose, mask=mask)
+        names = known_names(known, len(opened.images))
         images, doubts = self._usable(opened.images)
         has_no_data, random = bool(doubts), check_random_state(self.random_state)
         with Progress(self.verbose) as progress, at_most_threads(thread_count(self.n_jobs)):
@@ -172,7 +184,9 @@ class SubspaceClustering(Clusterer, ClusterMixin, BaseEstimator):  # type: ignor
         record_input(self, opened, doubts)
         self.notes_ += recovery_note(data.recovery, job.scaling)
         self.notes_ += [_SPARSE_NOTE] * solution.is_denoising_undone
-        warn_if_weak(self, split)
+        teach_known(self, names)
+        if not names:  # With them, the clusters are not what decides.
+            warn_if_weak(self, split)
         return self
 
     def coefficients(self) -> Array:

@@ -86,6 +86,8 @@ class TBTLRR(SubspaceClustering):
         As `assign` gives them for new images.
     groups_, tree_, cluster_names_, exemplars_, duplicate_of_, image_names_, notes_
         As for `AutoTBTLRR`, from the neighbours that `assign` uses.
+    estimated_error_ : float or None
+        As for `AutoTBTLRR`.
     separation_ : float
         As for `AutoTBTLRR`, from each image's strongest links in the affinity.
     affinity_matrix_ : (n, n) array, sparse under power="auto"

@@ -22,6 +22,7 @@ from .pictures import (
     File,
     PictureFiles,
     digest_of_file,
+    folder_labels,
     list_files,
     with_more_pictures,
 )

@@ -6,23 +6,33 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..._answers import FILE, IMAGE, Answer, in_one_spelling
+from ..._answers import FILE, IMAGE, KNOWN, Answer, in_one_spelling
 from ..._io import folded
 from ..._store import LedgerEntry, Picture, State
 from .classes import class_called, take_answers
+from .labelled import Labels
 
 AnswersFile = tuple[Path, list[Answer]]
 
 
 def take_files(
-    state: State, pictures: Sequence[Picture], files: Sequence[AnswersFile], notes: list[str]
+    state: State,
+    pictures: Sequence[Picture],
+    labelled: Sequence[Labels],
+    files: Sequence[AnswersFile],
+    notes: list[str],
 ) -> None:
-    """Within one run, the later file of the list has the last word."""
+    """Class folders count as files. Within one run, the later of the list has the last word."""
     history, titles = _History(state), [folder.title for folder in state.folders.values()]
-    taken = []
-    for path, answers in files:
-        written, outdated = _time_of(path, answers, pictures, state), 0
-        lines = []
+    rows, dated, taken = {picture.key: row for row, picture in enumerate(pictures)}, [], []
+    for folder, changed, names in labelled:
+        known = [
+            Answer(rows[key], name, IMAGE, KNOWN) for key, name in names.items() if key in rows
+        ]
+        dated.append((folder, min(changed, time.time()), known))
+    dated += [(path, _time_of(path, lines, pictures, state), lines) for path, lines in files]
+    for path, written, answers in dated:
+        lines, outdated = [], 0
         for answer in answers:
             picture = pictures[answer.image]
             if history.is_repeat(picture, answer):
@@ -34,7 +44,7 @@ def take_files(
         taken.append((written, lines))
         if outdated:
             notes.append(
-                f"{path}: {outdated:,} line(s) were skipped, because you have since said "
+                f"{path}: {outdated:,} label(s) were skipped, because you have since said "
                 "otherwise. To go back, move those pictures."
             )
     every = in_one_spelling([line for _, lines in taken for line in lines], titles)
@@ -63,7 +73,7 @@ class _History:
 
     def is_repeat(self, picture: Picture, answer: Answer) -> bool:
         """Whether its own file, or the last file, said the same about the picture last time."""
-        from_files = [e for e in self._of_picture[picture.key] if e.source.startswith(FILE)]
+        from_files = [e for e in self._of_picture[picture.key] if _is_read(e)]
         own = [entry for entry in from_files if entry.source == answer.source]
         last = (*own[-1:], *from_files[-1:])
         return any(_has_name(e, answer) and e.given_to == answer.given_to for e in last)
@@ -80,8 +90,8 @@ class _History:
         if not entries:
             return False
         # A report's file is dated when it is saved, but repeats the answers of when it was made.
-        is_by_file = entries[-1].source.startswith(FILE)
-        replaced = (e for e in entries if not (is_by_file and e.source.startswith(FILE)))
+        is_by_file = _is_read(entries[-1])
+        replaced = (e for e in entries if not (is_by_file and _is_read(e)))
         goes_back = not _has_name(entries[-1], answer) and any(
             _has_name(e, answer) for e in replaced
         )
@@ -98,6 +108,10 @@ class _History:
         if folder and self._last_word[folder.id] >= written and not class_called(self._state, name):
             return folder.name or name
         return name
+
+
+def _is_read(entry: LedgerEntry) -> bool:
+    return entry.source.startswith((FILE, KNOWN))
 
 
 def _has_name(entry: LedgerEntry, answer: Answer) -> bool:

@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.stats import binom
 
-from ... import _core
 from ..._answers import NO_NAME, Learner
 from ..._auto.graph import confidence_of
 from ..._auto.pipeline import Sorting
@@ -35,8 +34,7 @@ def new_kinds(learner: Learner, is_new: Array) -> list[Array]:
 def likeliest_classes(learner: Learner, classes: Array) -> Array:
     """For every image, learned from all those that have a class."""
     teachers = learner.teaching(classes)
-    everywhere = np.full(learner.sorting.tree.n_groups, _core.LEARNED)
-    learned = learner.classify(teachers, classes[teachers], everywhere)[1]
+    learned = learner.classify(teachers, classes[teachers]).numbers
     return np.where(learned == NO_NAME, classes.max(), learned)
 
 

@@ -11,6 +11,9 @@ from ..._answers import CLUSTER, IMAGE, Answer
 from ..._io import folded, safe_part
 from ..._store import Folder, LedgerEntry, Picture, State
 
+# Sources of entries that hold a picture in place, though no person is known to have put it there.
+REBUILT, NEAR_COPY = "rebuilt", "near-copy"
+
 
 def wanted_path(name: str | None, number: int) -> str:
     return safe_part(name) if name else f"cluster_{number:02}"

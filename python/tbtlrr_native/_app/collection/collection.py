@@ -7,13 +7,16 @@ from typing import cast
 
 import numpy as np
 
+from ..._answers import NO_NAME
 from ..._base import Progress
-from ..._io import ImageSet, NameFinder, file_of
+from ..._io import ImageSet, NameFinder, file_of, folded
 from ..._store import State
 from .answer_files import AnswersFile, take_files
 from .changes import Changes, changes_of
 from .edits import Edits, read_edits
 from .filing import Filing, as_png, try_linking
+from .inputs import labelled_inputs
+from .labelled import mark_of, read_labels
 from .options import Options
 from .originals import Originals, listing_digest, read_originals
 from .sorter import Sorter
@@ -44,6 +47,12 @@ class Collection:
             return None
         keepers = self._sorter.model.duplicate_of_
         return int(np.sum(keepers != np.arange(len(keepers))))
+
+    @property
+    def estimated_error(self) -> float | None:
+        """Likewise, and None while no class has a name."""
+        has_names = any(folder.name for folder in self.state.folders.values())
+        return self._sorter.standing().estimated_error if self._sorter and has_names else None
 
     def waiting(self) -> Changes:
         """What the state says, and the folders do not show yet."""
@@ -83,7 +92,8 @@ class Collection:
         unfiled = {k: i for k, i in originals.index_of.items() if state.pictures[k].lies_in is None}
         for key, index in unfiled.items() if state.is_recovered else ():
             if file_of(originals.data, index) is None:
-                state.pictures[key].content = hashlib.sha256(as_png(originals, index)).hexdigest()
+                png = as_png(originals.data.images, index, originals)
+                state.pictures[key].content = hashlib.sha256(png).hexdigest()
         if unfiled:
             read_edits(state, self.edits)
         if state.is_recovered and (count := self.edits.placed - before):
@@ -93,21 +103,30 @@ class Collection:
             )
 
     def _learn(self, read_answers: ReadAnswers | None, not_copies: Sequence[str]) -> None:
-        state, keys, options = self.state, cast(Originals, self.originals).keys, self.options
-        has_new = any(state.pictures[key].belongs_in is None for key in keys)
-        is_asked = read_answers or not_copies or options.regroups or options.refits
-        if not (has_new or state.unlearned or is_asked):
+        state, originals = self.state, cast(Originals, self.originals)
+        labelled = [read_labels(path, originals, self.notes) for path in labelled_inputs(state)]
+        if mark_of(labelled) == state.settings.get("labels"):
+            labelled = []
+        known = {folded(name) for each in labelled for name in each.names.values()}
+        options = self.options = replace(self.options, known_classes=len(known))
+        has_new = any(state.pictures[key].belongs_in is None for key in originals.keys)
+        is_changed = options.regroups or options.refits or options.unsure_changed
+        if not (has_new or state.unlearned or labelled or read_answers or not_copies or is_changed):
             return
         sorter = self.sorter
         if not_copies:
             sorter.keep_apart(NameFinder(sorter.images().names).indices(not_copies, "the input"))
+        are_new = (sorter.classes == NO_NAME) | (options.unsure and is_changed)
         sorter.place_new()
         if options.regroups:
             sorter.regroup(sorter.model.n_clusters_)
-            self.options = replace(self.options, regroups=False)
-        if read_answers:
-            take_files(state, sorter.pictures, read_answers(sorter.images()), self.notes)
+        files = read_answers(sorter.images()) if read_answers else []
+        take_files(state, sorter.pictures, labelled, files, self.notes)
+        if labelled:
+            state.settings["labels"] = mark_of(labelled)
         sorter.learn()
+        sorter.hold_back(are_new)
+        self.options = sorter.options = replace(self.options, regroups=False, unsure_changed=False)
 
     def _file(self, originals: Originals, listing: str | None) -> None:
         filing = Filing(self.state, originals, self.options.link, self.notes)

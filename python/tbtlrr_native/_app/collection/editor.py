@@ -42,12 +42,19 @@ class Editor:
             take_answers(self._state, sorter.pictures, answers)
             return sorter.learn()
 
-    def move(self, images: list[int], title: str) -> int:
-        """Returns how many other pictures followed."""
+    def move(self, images: list[int], titles: list[str]) -> int:
+        """Each into the class of its title, which may be its own. Returns how many followed."""
         with self._step():
-            sorter = self._collection.sorter
-            folder = class_called(self._state, title) or new_class(self._state, title)
-            place(self._state, [(sorter.pictures[image], folder) for image in images], "page")
+            sorter, state = self._collection.sorter, self._state
+            folder_of = {
+                t: class_called(state, t) or new_class(state, t) for t in dict.fromkeys(titles)
+            }
+            moves = zip(images, titles, strict=True)
+            place(
+                state,
+                [(sorter.pictures[image], folder_of[title]) for image, title in moves],
+                "page",
+            )
             return sorter.learn()
 
     def name(self, images: list[int], name: str | None) -> None:
@@ -82,6 +89,7 @@ class Editor:
         state.settings["listing"] = None  # So that the next run files what is waiting.
         try:
             yield
+            self._collection.sorter.hold_back()
             rows = zip(pictures, before.classes, strict=True)
             state.save([picture.key for picture, number in rows if picture.belongs_in != number])
         except BaseException:

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 from ..._io import SUFFIXES, digest_of_file
 from ..._store import Picture, State
-from .classes import members_of, place, record_names
+from .classes import REBUILT, members_of, place, record_names
 from .directories import match_folders
 from .disk import EMPTY, LINK, Entry, content_of, list_sorted_folder
 
-FILE_MANAGER, REBUILT = "file manager", "rebuilt"  # Sources of answers.
+FILE_MANAGER = "file manager"
 
 
 @dataclass

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from ..._base import FULL_SIDE, Progress, frame_of, in_threads
+from ..._base import FULL_SIDE, Progress, Stack, frame_of, in_threads
 from ..._io import (
     copy_file,
     encoded,
@@ -36,9 +36,9 @@ _FLUSHES_AT_ONCE = 16  # They wait for the disk together.
 _NAME_REFUSED = (errno.EINVAL, errno.EILSEQ, errno.ENAMETOOLONG)
 
 
-def as_png(originals: Originals, index: int) -> bytes:
-    """The copy of an image that has no file of its own."""
-    frame = frame_of(originals.data.images, index, FULL_SIDE)
+def as_png(images: Stack, index: int, originals: Originals) -> bytes:
+    """The copy of an image that has no file of its own, on the scale of all the originals."""
+    frame = frame_of(images, index, FULL_SIDE)
     if not isinstance(frame, Image.Image):
         frame = lossless_picture(frame, originals.scaling)
     return encoded(frame, "png")
@@ -141,7 +141,7 @@ class Filing:
         data, index = self._originals.data, self._originals.index_of[picture.key]
         part, file = self._state.transit / f"{picture.key}.part", file_of(data, index)
         if file is None:
-            part.write_bytes(as_png(self._originals, index))
+            part.write_bytes(as_png(data.images, index, self._originals))
         elif link:
             link_file(file, part, self._link_text(picture))
         elif file.path.is_file():

@@ -15,10 +15,11 @@ class Input(NamedTuple):
     way: str  # From the sorted folder, for when both have moved.
     path: str  # Whole, for when only the sorted folder has.
     mark: int | None = None  # A folder's inode or a file's size, which a move leaves as it is.
+    is_labelled: bool = False  # Whether its folders are classes.
 
     @classmethod
-    def at(cls, path: Path, root: Path) -> "Input":
-        return cls(way_to(path, root), os.path.abspath(path), _mark_of(path))
+    def at(cls, path: Path, root: Path, is_labelled: bool = False) -> "Input":
+        return cls(way_to(path, root), os.path.abspath(path), _mark_of(path), is_labelled)
 
 
 def way_to(path: Path, start: Path) -> str:
@@ -42,23 +43,36 @@ def stored_inputs(state: State) -> list[Input]:
         has_moved = moved.resolve() != last.resolve() and _is_the_input(moved, entry, state)
         place = moved if has_moved else last
         inputs.append(
-            Input.at(place, state.root) if place.exists() else entry._replace(path=str(last))
+            Input.at(place, state.root, entry.is_labelled)
+            if place.exists()
+            else entry._replace(path=str(last))
         )
     return inputs
 
 
 def remember_inputs(
-    state: State, given: Sequence[Path], forgotten: Sequence[Path], notes: list[str]
+    state: State,
+    given: Sequence[Path],
+    labelled: Sequence[Path],
+    forgotten: Sequence[Path],
+    notes: list[str],
 ) -> tuple[Path, ...]:
     """Adds to the stored ones and takes from them. Returns those that can be read today."""
     output = state.root.resolve()
+    for path in labelled:
+        if not path.is_dir() or path.resolve().is_relative_to(output):
+            raise ValueError(
+                f"--labelled is {path}, but it must be a folder, and outside {state.root}"
+            )
     outside = [path for path in given if not path.resolve().is_relative_to(output)]
     if given and not outside:
         raise ValueError(f"cannot read {given[0]}: it is within the output, {state.root}")
     if len(outside) < len(given):  # A pattern such as photos/* takes in photos/sorted.
         notes.append(f"Passed over {len(given) - len(outside):,} input(s) within {state.root}.")
     entries = [*stored_inputs(state), *(Input.at(path, state.root) for path in outside)]
-    known = {Path(entry.path).resolve(): entry for entry in entries}
+    entries += [Input.at(path, state.root, is_labelled=True) for path in labelled]
+    # Giving a labelled input again, as a plain one, leaves it labelled.
+    known = {Path(e.path).resolve(): e for e in [*entries, *(e for e in entries if e.is_labelled)]}
     for path in forgotten:
         if known.pop(path.resolve(), None) is None:
             raise ValueError(f"cannot forget {path}: it is no input. --list-inputs shows them")
@@ -78,6 +92,14 @@ def remember_inputs(
     state.settings["inputs"] = [list(entry) for entry in known.values()]
     outermost = (real for real in present if present.keys().isdisjoint(real.parents))
     return tuple(Path(present[real].path) for real in outermost)
+
+
+def labelled_inputs(state: State) -> list[Path]:
+    """Those that `remember_inputs` found to be there."""
+    entries = (Input(*fields) for fields in state.settings["inputs"])
+    return [
+        Path(entry.path) for entry in entries if entry.is_labelled and os.path.isdir(entry.path)
+    ]
 
 
 def pictures_in(places: Sequence[Path]) -> list[File]:

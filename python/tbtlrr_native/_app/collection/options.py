@@ -24,6 +24,13 @@ class Options:
     link: bool = False
     estimator: Mapping[str, Any] = field(default_factory=dict)  # For AutoTBTLRR.
     refits: bool = False  # Whether the stored model was fitted under other options.
+    unsure: bool = False  # Whether doubtful pictures wait in a folder of their own.
+    unsure_changed: bool = False
+    known_classes: int = 0  # In the labelled inputs. They set the first count.
+
+    @property
+    def is_counted_by_labels(self) -> bool:
+        return self.clusters == "auto" and self.known_classes > 1
 
 
 def remembered_options(
@@ -53,6 +60,7 @@ def remembered_options(
     )
     clusters, link = options.pop("clusters", "auto"), options.pop("link", False)
     options.pop("backbone", None)
+    unsure = options.pop("unsure", False)
     estimator = {
         "backbone": None if backbone == "none" else backbone,
         "backbone_size": options.pop("backbone_size", None),
@@ -63,7 +71,16 @@ def remembered_options(
     }
     request = Request(inputs, labels="none", threads=threads, verbose=verbose, **options)
     regroups = is_later and clusters != before.get("clusters", "auto")
-    return Options(request, clusters, regroups, link, estimator, is_later and refits)
+    return Options(
+        request,
+        clusters,
+        regroups,
+        link,
+        estimator,
+        is_later and refits,
+        unsure,
+        unsure != before.get("unsure", False),
+    )
 
 
 def _resolved(options: Mapping[str, Any], root: Path) -> dict[str, Any]:

@@ -28,7 +28,7 @@ from ..._io import (
 from ..._store import State
 from .disk import stamp_of_original
 from .identification import identify
-from .inputs import way_to
+from .inputs import labelled_inputs, way_to
 from .options import Options
 
 
@@ -82,6 +82,7 @@ def listing_digest(options: Options, state: State) -> str | None:
         return None
     places = [way_to(path, state.root) for path in options.request.paths]
     listing = [sorted(stamps), places, state.settings["options"]]
+    listing += [way_to(path, state.root) for path in labelled_inputs(state)]
     return hashlib.sha256(json.dumps(listing, sort_keys=True).encode()).hexdigest()
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,42 +13,32 @@ from ..._answers import (
     Answer,
     Ledger,
     Naming,
-    choose_questions,
     name_array,
-    names_given,
 )
 from ..._auto.copies import best_first
 from ..._base import Array
-from ..._estimators import adopt, taught_of
+from ..._estimators import adopt, count_with_room, taught_of
 from ..._io import ImageSet
-from ..._store import Folder, State
+from ..._store import State
 from .arrivals import likeliest_classes, new_kinds
-from .classes import new_class, place
+from .classes import NEAR_COPY, class_called, new_class, place
 from .fitting import model_for
 from .options import Options
 from .originals import Originals
-
-
-@dataclass(frozen=True)
-class Standing:
-    """The classes as they stand, numbered from 0."""
-
-    folders: list[Folder]
-    labels: Array
-    confidence: Array
-    ledger: Ledger
+from .review import Standing
+from .unsure import UNSURE, are_unsure
 
 
 class Sorter:
     def __init__(
         self, state: State, originals: Originals, options: Options, notes: list[str]
     ) -> None:
-        self.state, self._originals = state, originals
+        self.state, self.originals = state, originals
         self.model = model_for(state, originals, options, notes)
         self.keys: list[str] = self.model.image_names_.tolist()
         self.pictures = [state.pictures[key] for key in self.keys]
         self._rows = {key: image for image, key in enumerate(self.keys)}
-        self._threads = options.request.threads
+        self.options = options
         self.keep_apart([])
 
     def keep_apart(self, images: list[int]) -> None:
@@ -57,20 +47,34 @@ class Sorter:
         if keys:
             self.state.settings["not_copies"] = keys
             self.model.not_a_copy([self._rows[key] for key in keys if key in self._rows])
-        self._learner = taught_of(self.model).learner(self._threads)
+        self._learner = taught_of(self.model).learner(self.options.request.threads)
         self._last: tuple[object, Naming] | None = None
 
     def images(self) -> ImageSet:
-        return self._originals.images_of(self.keys, self.state)
+        return self.originals.images_of(self.keys, self.state)
 
     def follow(self, originals: Originals) -> bool:
         """Takes the originals as they are now. False if the model is not of just those pictures."""
-        self._originals = originals
+        self.originals = originals
         return set(originals.usable_keys(self.state)) == set(self.keys)
 
     @property
     def classes(self) -> Array:
         return np.array([NO_NAME if p.belongs_in is None else p.belongs_in for p in self.pictures])
+
+    @property
+    def unsure_id(self) -> int | None:
+        """Of the folder in which doubtful pictures wait, if there is one."""
+        is_used = self.options.unsure or self.options.unsure_changed
+        folder = class_called(self.state, UNSURE) if is_used else None
+        return folder.id if folder else None
+
+    def _likeliest(self) -> Array:
+        """Each picture's class, as the filed ones teach it."""
+        classes = np.where(self.classes == self.unsure_id, NO_NAME, self.classes)
+        if (classes == NO_NAME).all():  # Every picture is waiting.
+            return self.classes
+        return np.where(classes == NO_NAME, likeliest_classes(self._learner, classes), classes)
 
     @property
     def _is_loose(self) -> Array:
@@ -102,15 +106,14 @@ class Sorter:
         """Gives a class to each picture that has none. No other picture's changes."""
         is_new = self.classes == NO_NAME
         if is_new.all():
-            self.regroup(self.model.n_clusters_)
+            is_counted = self.options.is_counted_by_labels
+            self.regroup(count_with_room(self.model) if is_counted else self.model.n_clusters_)
         elif is_new.any():
             self._join_near_copies(is_new)
         if (is_new := self.classes == NO_NAME).any():
             for kind in new_kinds(self._learner, is_new):
                 self._assign(kind, new_class(self.state).id)
-            self._assign(
-                np.flatnonzero(is_new), likeliest_classes(self._learner, self.classes)[is_new]
-            )
+            self._assign(np.flatnonzero(is_new), self._likeliest()[is_new])
 
     def _join_near_copies(self, is_new: Array) -> None:
         """Another version of a filed picture takes the class of the best so far, and is as firm."""
@@ -118,17 +121,13 @@ class Sorter:
         shared = np.intersect1d(keepers[is_new], keepers[~is_new])
         images = self.images().images if len(shared) else np.empty(0)
         for is_member in (keepers == keeper for keeper in shared):
-            filed = self.pictures[
-                best_first(np.flatnonzero(is_member & ~is_new).tolist(), images)[0]
-            ]
-            folder, arrivals = (
-                self.state.folders[filed.belongs_in or 0],
-                np.flatnonzero(is_member & is_new),
-            )
+            best = best_first(np.flatnonzero(is_member & ~is_new).tolist(), images)[0]
+            filed, arrivals = self.pictures[best], np.flatnonzero(is_member & is_new)
+            folder = self.state.folders[filed.belongs_in or 0]
             self._assign(arrivals, folder.id)
             if filed.key in placed:
                 moves += [(self.pictures[image], folder) for image in arrivals]
-        place(self.state, moves, "near-copy")
+        place(self.state, moves, NEAR_COPY)
         for picture, _ in moves:  # They teach nothing new.
             del self.state.unlearned[picture.key]
 
@@ -148,31 +147,52 @@ class Sorter:
         state.unlearned.clear()
         naming = self._learner.name_images(self._ledger(classes), before)
         named = np.array([*naming.names, NO_NAME])[naming.numbers]
-        moving = np.flatnonzero(np.isin(named, taught) & (named != classes) & self._is_loose)
+        is_free = self._is_loose & (classes != self.unsure_id)
+        moving = np.flatnonzero(np.isin(named, taught) & (named != classes) & is_free)
         self._assign(moving, named[moving])
         self._last = self._fingerprint(self.classes), naming  # Following it leaves it standing.
         return len(moving)
 
-    def standing(self) -> Standing:
+    def hold_back(self, are_new: Array | bool = False) -> None:
+        """Puts those of the new pictures that are doubtful in their folder, and files the others
+        that were waiting there."""
+        are_open = ((self.classes == self.unsure_id) | are_new) & self._is_loose
+        if not ((self.options.unsure or self.options.unsure_changed) and are_open.any()):
+            return
+        classes = self._likeliest()
+        if self.options.unsure:
+            now, scores = self._standing_of(classes), self.model.outlier_score_
+            if (waits := are_open & are_unsure(now.confidence, now.are_named, scores)).any():
+                classes[waits] = (
+                    class_called(self.state, UNSURE) or new_class(self.state, UNSURE)
+                ).id
+        self._assign(np.flatnonzero(are_open), classes[are_open])
+
+    def standing(self, *, guesses: bool = False) -> Standing:
+        """With `guesses`, the pictures that wait as unsure count in their likeliest classes."""
         classes = self.classes
+        return self._standing_of(
+            self._likeliest() if guesses and self.unsure_id in classes.tolist() else classes
+        )
+
+    def _standing_of(self, classes: Array) -> Standing:
         ledger, (numbers, labels) = self._ledger(classes), np.unique(classes, return_inverse=True)
         if self._last is None or self._last[0] != self._fingerprint(classes):
             self._last = self._fingerprint(classes), self._learner.name_images(ledger, classes)
         naming, folders = self._last[1], [self.state.folders[n] for n in numbers.tolist()]
+        best, second = np.array([*naming.names, NO_NAME])[
+            np.array([naming.numbers, naming.runners_up])
+        ]
         chance = naming.confidence
-        agrees = np.array([*naming.names, NO_NAME])[naming.numbers] == classes
-        chance = np.where(agrees, chance, np.minimum(chance, 1 - chance))
-        is_named = np.array([folder.name is not None for folder in folders])[labels]
-        confidence = np.where(is_named, chance, self._learner.firmness(classes))
+        chance = np.where(best == classes, chance, np.minimum(chance, 1 - chance))
+        are_named = np.array([folder.name is not None for folder in folders])[labels]
+        confidence = np.where(are_named, chance, self._learner.firmness(classes))
         confidence[[answer.image for answer in ledger if answer.given_to == IMAGE]] = 1
-        return Standing(folders, labels, confidence, ledger)
-
-    def next_question(self, asked: list[int]) -> int | None:
-        now = self.standing()
-        own = {*names_given(now.ledger)[0], *asked}
-        named = np.flatnonzero(np.array([f.name is not None for f in now.folders])[now.labels])
-        chosen = choose_questions(self._learner, now.labels, named, sorted(own), now.confidence, 1)
-        return int(chosen[0]) if len(chosen) else None
+        waits = classes == self.unsure_id
+        others = np.where(best == classes, second, best)
+        return Standing(
+            folders, labels, confidence * ~waits, others, are_named & ~waits, ledger, self._learner
+        )
 
     def as_model(self, now: Standing) -> Any:
         """The model as a report shows it. It cannot predict."""
@@ -183,11 +203,11 @@ class Sorter:
 
     def _ledger(self, classes: Array) -> Ledger:
         """With classes for names. A folder's name counts for a picture while it is in there."""
-        rows, class_of = self._rows, classes.tolist()
+        rows, class_of, unsure = self._rows, classes.tolist(), self.unsure_id
         return tuple(
-            Answer(rows[key], folder, given_to, source)
+            Answer(rows[key], None if folder == unsure else folder, given_to, source)
             for key, _, given_to, source, folder, _ in self.state.ledger
-            if key in rows and (given_to == IMAGE or folder == class_of[rows[key]])
+            if key in rows and (given_to == IMAGE or unsure != folder == class_of[rows[key]])
         )
 
     def _fingerprint(self, classes: Array) -> object:

@@ -40,7 +40,9 @@ class Page:
         sources = "'self' data:; connect-src 'self'" if run.live else "data: blob: file: 'self'"
         self._fields = overview(model, data, run.threads) | {
             "title": escape(title),
-            "warning": f'<p class="warning" role="alert">{escape(warning)}</p>' if warning else "",
+            "warning": f'<p id="weak" class="warning" role="alert">{escape(warning)}</p>'
+            if warning
+            else "",
             "advice": escape(_LIVE_ADVICE if run.live else next_step(model)),
             "facts": _facts({k: v for k, v in facts.items() if k not in _MINOR_FACTS}),
             "more_facts": _facts({k: v for k, v in facts.items() if k in _MINOR_FACTS}),

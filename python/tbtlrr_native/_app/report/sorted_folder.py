@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..._estimators import is_settled
 from ..collection import Collection, Standing
 from .document import Page
 from .payload import Run, clusters_payload
@@ -29,4 +30,6 @@ def standing_payload(collection: Collection, standing: Standing) -> dict[str, An
     names = [folder.name for folder in standing.folders]
     count = collection.state.settings["count"]
     sent = clusters_payload(count, standing.labels, names, standing.confidence, standing.ledger)
+    error = standing.estimated_error
+    sent |= {"error": error, "isSettled": is_settled(standing.are_named, error)}
     return sent | {"titles": [folder.title for folder in standing.folders]}

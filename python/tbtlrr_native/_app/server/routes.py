@@ -16,7 +16,16 @@ from starlette.routing import Route
 
 from ..._estimators import scaling_of
 from ..._io import encoded, plain_name
-from ..collection import Changes, Collection, Editor
+from ..collection import (
+    Changes,
+    Collection,
+    Editor,
+    Grid,
+    Standing,
+    doubtful_grid,
+    next_question,
+    suspect_grid,
+)
 from ..report import page_of_collection, standing_payload, thumbnails
 
 _SIDES = {"small": 256, "large": 1280}
@@ -33,6 +42,9 @@ class Routes:
             "answer": self._answer,
             "move": self._move,
             "name": self._name,
+            "confirm": self._confirm,
+            "doubtful": self._doubtful,
+            "suspects": self._suspects,
             "count": self._count,
             "not-a-copy": self._not_a_copy,
             "question": self._question,
@@ -98,8 +110,33 @@ class Routes:
         return {"followed": followed, "standing": self._standing()}
 
     def _move(self, body: _Body) -> _Body:
-        followed = self._editor.move(self._images_in(body), _name_in(body))
+        return self._confirm(body | {"names": [body.get("name")] * len(self._images_in(body))})
+
+    def _confirm(self, body: _Body) -> _Body:
+        images, names = self._images_in(body), body.get("names")
+        if not isinstance(names, list) or len(names) != len(images):
+            raise ValueError("names must list one for each image")
+        followed = self._editor.move(images, [_name_in({"name": name}) for name in names])
         return {"followed": followed, "standing": self._standing()}
+
+    def _doubtful(self, body: _Body) -> _Body:
+        """Of the class that has the title, or else of the most doubtful one."""
+        now = self._sorter.standing(guesses=True)
+        titles = [folder.title for folder in now.folders]
+        label = titles.index(body["title"]) if body.get("title") in titles else None
+        return self._sent(doubtful_grid(now, label, self._seen_in(body)), now)
+
+    def _suspects(self, body: _Body) -> _Body:
+        now = self._sorter.standing()
+        return self._sent(suspect_grid(now, self._seen_in(body)), now)
+
+    def _sent(self, grid: Grid, now: Standing) -> _Body:
+        folders = map(self._collection.state.folders.get, grid.suggested)
+        own = [now.folders[label].title for label in now.labels[grid.images]]
+        return {"images": grid.images, "own": own, "suggested": [f and f.title for f in folders]}
+
+    def _seen_in(self, body: _Body) -> list[int]:
+        return self._images_in(body) if body.get("images") else []
 
     def _name(self, body: _Body) -> _Body:
         self._editor.name(self._images_in(body), None if body.get("name") == "" else _name_in(body))
@@ -117,8 +154,8 @@ class Routes:
         return {}
 
     def _question(self, body: _Body) -> _Body:
-        asked = self._images_in(body) if body.get("images") else []
-        return {"image": self._sorter.next_question(asked)}
+        asked = self._seen_in(body)
+        return {"image": next_question(self._sorter.standing(), asked)}
 
     def _undo(self, _: _Body) -> _Body:
         self._editor.undo()

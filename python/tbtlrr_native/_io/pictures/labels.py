@@ -32,6 +32,16 @@ def picture_labels(names: list[str], request: Request, notes: list[str]) -> Arra
     return labels_from_sheet(file, names, request, notes)
 
 
+def folder_labels(folders: list[str], notes: list[str]) -> list[str | None]:
+    """For a tree of class folders, in which a picture outside them has no label."""
+    inner = [folder for folder in folders if folder]
+    found = _from_folders(inner, []) if inner else None
+    label_of = dict(zip(inner, inner if found is None else found.tolist(), strict=True))
+    if outside := len(folders) - len(inner):
+        notes.append(f"{outside:,} picture(s) are in no class folder, and have no label.")
+    return [label_of.get(folder) for folder in folders]
+
+
 def _folders_within_inputs(names: list[str], request: Request) -> list[str]:
     """Two input folders are two places, and no classes."""
     root, folders = request.root, [posixpath.dirname(name) for name in names]

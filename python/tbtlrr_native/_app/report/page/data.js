@@ -36,6 +36,10 @@ export const standingOf = (sent) => ({
   confidence: decoded(sent.confidence),
   /** @type {number} Changes that the folders do not show yet. */
   waiting: sent.waiting || 0,
+  /** @type {number | null} The share of the names that is still wrong, in a sorted folder. */
+  error: sent.error ?? null,
+  /** Whether nearly every image has its right name. */
+  isSettled: Boolean(sent.isSettled),
   canUndo: Boolean(sent.canUndo),
 });
 /** @typedef {ReturnType<typeof standingOf>} Standing */

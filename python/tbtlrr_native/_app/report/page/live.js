@@ -1,6 +1,6 @@
 // Changes in a live page. The server stores each at once, learns from it, and sends the result.
 import { data, standingOf } from "./data.js";
-import { announce, byId, counted, dialogById, inputById } from "./dom.js";
+import { announce, byId, counted, dialogById, inputById, percent } from "./dom.js";
 import { adopt, now, onChange } from "./state.js";
 import { workOf } from "./work.js";
 
@@ -19,7 +19,7 @@ async function post(route, body) {
 }
 
 /** @param {string} route @param {object} body @returns {Promise<any>} Null after a failure, which is shown. */
-function send(route, body = {}) {
+export function send(route, body = {}) {
   byId("app").setAttribute("aria-busy", String(++unanswered > 0));
   lastRequest = lastRequest.then(async () => {
     try {
@@ -62,7 +62,10 @@ export const liveEditor = {
   undo: () => send("undo"),
 };
 
-/** The page starts afresh, with the new sets. @param {number} image */
+/**
+ * The page starts afresh, with the new sets.
+ * @param {number} image
+ */
 export async function sayNotACopy(image) {
   if (await send("not-a-copy", { images: [image] })) location.reload();
 }
@@ -80,6 +83,14 @@ async function updateFolders() {
   dialogById("updated").showModal();
 }
 
+function showProgress() {
+  const { error, isSettled } = now.standing;
+  const advice = isSettled && error !== null && error < 0.05 ? " You could stop here." : "";
+  const estimate = error !== null && error < 0.01 ? "Under 1%" : `About ${percent(error || 0)}`;
+  byId("estimate").textContent = error === null ? "" : `${estimate} of the names are still wrong.${advice}`;
+  document.getElementById("weak")?.toggleAttribute("hidden", isSettled);
+}
+
 function showWaiting() {
   const { waiting } = now.standing;
   byId("update").textContent = `Update folders${waiting ? ` (${waiting.toLocaleString("en")})` : ""}`;
@@ -88,6 +99,8 @@ function showWaiting() {
 export function startLive() {
   [byId("save").hidden, byId("update").hidden] = [true, false];
   byId("update").addEventListener("click", updateFolders);
-  onChange(showWaiting);
-  showWaiting();
+  for (const show of [showWaiting, showProgress]) {
+    onChange(show);
+    show();
+  }
 }

@@ -10,6 +10,7 @@ import { liveEditor, startLive } from "./live.js";
 import { localEditor, startLocal } from "./local.js";
 import { showMap, startMap } from "./map.js";
 import { showQuestion, startQuestions } from "./questions.js";
+import { showReview, startReview } from "./review.js";
 import { startSaving } from "./saving.js";
 import { clearSelection, startSelection } from "./selection.js";
 import { editor, now, onChange, titleOf, useEditor } from "./state.js";
@@ -28,6 +29,8 @@ const views = {
   found: { section: "list", show: () => showList(foundList()) },
   map: { section: "map", show: showMap },
   questions: { section: "questions", show: showQuestion },
+  review: { section: "review", show: () => showReview("doubtful") },
+  suspects: { section: "review", show: () => showReview("suspects") },
   arrivals: { section: "list", show: () => showList(arrivalsList()) },
   doubtful: { section: "list", show: () => showList(doubtfulList()) },
   check: { section: "check", show: showCheck },
@@ -68,6 +71,10 @@ function show(place) {
   redraw();
   scrollTo(0, view === "clusters" ? cardsScroll : 0);
   if (view === "questions") byId("question-name").focus();
+  if (views[view].section === "review") {
+    byId("review-title").focus({ preventScroll: true });
+    byId("app").scrollIntoView(); // So that the whole grid is in sight.
+  }
   if (view === "cluster") byId("list-title").focus({ preventScroll: true });
 }
 
@@ -101,11 +108,12 @@ useEditor(data.live ? liveEditor : localEditor);
 (data.live ? startLive : startLocal)();
 startViewer(() => record({ ...here, isViewer: true }));
 for (const start of [startSlider, startSelection, startGrid, startMap, startQuestions]) start();
-for (const start of [startCheck, startCopies, startSaving, followHistory]) start();
+for (const start of [startCheck, startCopies, startReview, startSaving, followHistory]) start();
 for (const button of tabs) {
   const view = button.getAttribute("data-view") || "";
   button.addEventListener("click", () => go({ view }));
-  button.toggleAttribute("hidden", view === "arrivals" && data.arrivals.length === 0);
+  const needsServer = views[view].section === "review";
+  button.toggleAttribute("hidden", needsServer ? !data.live : view === "arrivals" && data.arrivals.length === 0);
 }
 byId("list-back").addEventListener("click", () => go({ view: "clusters" }));
 byId("find").addEventListener("input", () => {

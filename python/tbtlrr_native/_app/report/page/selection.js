@@ -1,5 +1,6 @@
 // The images that are selected, in a list or on the map, and the bar that moves them.
 import { byId, counted, inputById, onSubmit } from "./dom.js";
+import { onClassKey } from "./keys.js";
 import { cleanName, editor } from "./state.js";
 
 /** @type {Set<number>} */
@@ -19,14 +20,18 @@ export function select(images, chosen) {
 
 export const clearSelection = () => select([...selected], false);
 
+/** @param {string} title */
+function moveSelected(title) {
+  const images = [...selected];
+  if (!title || images.length === 0) return;
+  clearSelection();
+  inputById("move-name").value = "";
+  editor.move(images, title);
+  byId(byId("view-map").hidden ? "list-title" : "map").focus({ preventScroll: true });
+}
+
 export function startSelection() {
   byId("move-clear").addEventListener("click", clearSelection);
-  onSubmit(byId("move"), () => {
-    const images = [...selected], title = cleanName(inputById("move-name").value);
-    if (!title) return;
-    clearSelection();
-    inputById("move-name").value = "";
-    editor.move(images, title);
-    byId(byId("view-map").hidden ? "list-title" : "map").focus({ preventScroll: true });
-  });
+  onSubmit(byId("move"), () => moveSelected(cleanName(inputById("move-name").value)));
+  onClassKey(moveSelected);
 }
