@@ -50,9 +50,10 @@ def test_a_network_is_its_graph_and_its_weights(tmp_path):
     assert first.read_bytes() == second.read_bytes()
     once = tb.embed_images(FLAT, backbone=first)
     assert_allclose(tb.embed_images(FLAT, backbone=second), 2 * once, rtol=1e-3)
-    second.with_name("weights").unlink()
+    alone = tmp_path / "m.onnx"
+    alone.write_bytes(second.read_bytes())
     with pytest.raises(OSError, match=r"keeps its weights in .*weights, which is missing"):
-        tb.embed_images(FLAT, backbone=second)
+        tb.embed_images(FLAT, backbone=alone)
 
 
 def test_the_input_size_is_given_or_read_beside_the_network(tmp_path):

@@ -4,13 +4,14 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 import tbtlrr_native as tb
-from samples import digits, grouped_images, save_picture
+from samples import digits, grouped_images, needs_symlinks, save_picture
 from tbtlrr_native._cli import commands, main, reading
 from tbtlrr_native._cli.arguments import METHODS
 
@@ -93,7 +94,8 @@ def test_every_method(method, capsys):
 
 
 def test_formulas_stay_text(folder):
-    names = ["+1.png", "-2.png", '=HYPERLINK("x"),.png', "@a.png"]
+    quote = "'" if sys.platform == "win32" else '"'  # Windows allows no other in a name.
+    names = ["+1.png", "-2.png", f"=HYPERLINK({quote}x{quote}),.png", "@a.png"]
     for name, image in zip(names, PIXELS, strict=False):
         save_picture(folder / "odd" / name, image)
     assert run("cluster odd -k 2 -o out.csv") == 0
@@ -146,7 +148,7 @@ def test_failed_run_leaves_older_outputs_whole(folder, monkeypatch, failure, sta
 def test_damaged_file_stops_the_run_unless_skipped(folder, capsys):
     (folder / "in/6/bad.jpg").write_bytes(b"\xff\xd8\xff")
     assert run(CLUSTER) == 1
-    assert "in/6/bad.jpg" in capsys.readouterr().err
+    assert str(Path("in/6/bad.jpg")) in capsys.readouterr().err
     assert run(f"{CLUSTER} --skip-unreadable") == 0
     assert "Skipped 6/bad.jpg" in capsys.readouterr().err
 
@@ -261,6 +263,7 @@ def test_count_is_optional_and_copies_and_strangers_are_marked(folder):
     assert (folder / "sorted/strangers/new.png").exists()
 
 
+@needs_symlinks
 def test_export_can_link(folder, capsys):
     originals = contents(folder / "in")
     assert run(f"{CLUSTER} --export sorted --link") == 0

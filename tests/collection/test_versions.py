@@ -1,5 +1,6 @@
 """A picture is known through changes of its tags, and another version of it takes its class."""
 
+import io
 from pathlib import Path
 
 import pytest
@@ -43,9 +44,7 @@ def test_other_formats_even_if_the_tagger_compresses_them_again(suffix):
     Image.open("photos/6_0.png").resize((64, 64), Image.Resampling.BICUBIC).rotate(30).save(path)
     sort("photos", "-k", "3")
     move(path.name, "mine")
-    with Image.open(path) as picture:
-        again = picture.copy()
-    again.save(path, exif=rated(5))
+    Image.open(io.BytesIO(path.read_bytes())).copy().save(path, exif=rated(5))
     assert sort()["new"] == 0
     assert (len(files()), places()[path.name]) == (37, "mine")
 

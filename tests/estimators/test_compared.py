@@ -8,7 +8,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import reference
 import tbtlrr_native as tb
-from samples import grouped_images, low_rank_tensor, relative_error
+from samples import grouped_images, low_rank_tensor, need, relative_error
 from tbtlrr_native import _core
 from tbtlrr_native._method import to_transform
 
@@ -67,6 +67,7 @@ def circulant(slices):
 
 
 def convex_optimum(x, lam, *, latent, beta=None, group=False):
+    need("CLARABEL" in cp.installed_solvers(), "the solver Clarabel")
     (n1, n2, n3), d = x.shape, list(np.moveaxis(x, 2, 0))
     z, lat = ([cp.Variable((n, n)) for _ in range(n3)] for n in (n2, n1))
     rest = np.vstack(d) - circulant(d) @ cp.vstack(z)

@@ -15,7 +15,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image, ImageOps
 
-from samples import need, save_picture, smooth_images
+from samples import has_symlinks, need, needs_symlinks, save_picture, smooth_images
 from tbtlrr_native import load_images
 from tbtlrr_native._io import limits
 
@@ -40,6 +40,7 @@ def test_folder_in_natural_order_with_labels_and_without_strays(tmp_path, packed
     assert "set/README" in data.notes[0]
 
 
+@needs_symlinks
 def test_link_to_a_parent_folder_is_not_followed(tmp_path):
     save_picture(tmp_path / "a/1.png", GREY[0])
     (tmp_path / "a/loop").symlink_to(tmp_path)
@@ -189,7 +190,8 @@ def test_splits_links_several_inputs_and_tar(tmp_path):
     for name, image in zip(names, GREY, strict=True):
         save_picture(root / name, image)
     packed = [shutil.make_archive(root, kind, root) for kind in ("tar", "gztar", "xztar")]
-    (root / "also").symlink_to(root / "train")
+    if has_symlinks():
+        (root / "also").symlink_to(root / "train")
     for source in (root, [root / "train", root / "test"], root / "t*/*/*.png", *packed):
         data = load_images(source)
         assert (data.names, data.labels.tolist()) == (names, ["cat", "dog"] * 2)

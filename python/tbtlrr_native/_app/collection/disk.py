@@ -115,7 +115,7 @@ def _change_time(path: Path, status: os.stat_result) -> int:
         import msvcrt
 
         basic_info = (ctypes.c_int64 * 5)()  # FILE_BASIC_INFO, whose fourth field it is.
-        with path.open("rb", buffering=0) as stream:
+        with open(path, "rb", buffering=0) as stream:
             handle = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno()))
             ctypes.windll.kernel32.GetFileInformationByHandleEx(handle, 0, basic_info, 40)
         return int(basic_info[3])
