@@ -30,9 +30,9 @@ void bind_learning(py::module_& m) {
   m.attr("UNNAMED") = learning::kUnnamed;
   m.attr("LEARNED") = learning::kLearned;
   m.def("learn", [](const Collection& given, Numbers images, Numbers names, Numbers group_names,
-                    int threads) {
+                    const Array<float>& prior, int threads) {
     const auto collection = collection_of(given);
-    const learning::Answers answers{images, names, group_names};
+    const learning::Answers answers{images, names, group_names, view(prior)};
     auto lesson = run(threads, [&](auto& e) { return learning::learn(collection, answers, e); });
     const auto terms = py::make_tuple(to_python(std::move(lesson.weights)),
                                       to_python(std::move(lesson.landmark_scores)),
@@ -40,15 +40,15 @@ void bind_learning(py::module_& m) {
     return py::make_tuple(terms, to_python(lesson.naming.names),
                           to_python(lesson.naming.confidence), to_python(lesson.naming.runners_up));
   });
-  m.def("leave_one_out",
-        [](const Collection& given, Numbers images, Numbers names, double smoothing, int threads) {
-          const auto collection = collection_of(given);
-          const learning::Answers answers{images, names, {}};
-          const auto found = run(
-              threads, [&](auto& e) { return leave_one_out(collection, answers, smoothing, e); });
-          return py::make_tuple(to_python(found.own), to_python(found.rivals),
-                                to_python(found.rival), to_python(found.odds));
-        });
+  m.def("leave_one_out", [](const Collection& given, Numbers images, Numbers names,
+                            const Array<float>& prior, double smoothing, int threads) {
+    const auto collection = collection_of(given);
+    const learning::Answers answers{images, names, {}, view(prior)};
+    const auto found =
+        run(threads, [&](auto& e) { return leave_one_out(collection, answers, smoothing, e); });
+    return py::make_tuple(to_python(found.own), to_python(found.rivals), to_python(found.rival),
+                          to_python(found.odds));
+  });
   m.def("choose_questions",
         [](const Collection& given, const Numbers& known, const Numbers& candidates,
            const std::vector<double>& confidence, Index count, int threads) {

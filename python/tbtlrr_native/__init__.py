@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ._app.report import write_report
     from ._auto.pipeline import BackboneWarning
     from ._base import InputWarning, show_config
-    from ._estimators.advice import SeparationWarning
+    from ._estimators.advice import SeparationWarning, WordsWarning
     from ._estimators.affinity import cluster_affinity
     from ._estimators.answers_file import apply_answers
     from ._estimators.auto import AutoTBTLRR
@@ -40,6 +40,7 @@ __all__ += [
     "SeparationWarning",
     "Solution",
     "Trial",
+    "WordsWarning",
     "algebra",
     "apply_answers",
     "cluster_affinity",
@@ -72,6 +73,7 @@ _HOMES = dict.fromkeys(_METHODS, "_estimators.compared") | {
     "SeparationWarning": "_estimators.advice",
     "Solution": "_estimators.solve",
     "Trial": "_estimators.search",
+    "WordsWarning": "_estimators.advice",
     "apply_answers": "_estimators.answers_file",
     "cluster_affinity": "_estimators.affinity",
     "compare": "_app.comparison",

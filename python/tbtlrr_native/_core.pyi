@@ -357,6 +357,7 @@ def learn(
     images: Sequence[int],
     names: Sequence[int],
     group_names: Sequence[int],
+    prior: Array,
     threads: int,
     /,
 ) -> tuple[_Triple, Array, Array, Array]: ...
@@ -364,6 +365,7 @@ def leave_one_out(
     collection: _Collection,
     images: Sequence[int],
     names: Sequence[int],
+    prior: Array,
     smoothing: float,
     threads: int,
     /,

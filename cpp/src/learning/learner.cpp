@@ -25,14 +25,16 @@ struct OwnShare {
 Lesson regress(const Collection& collection, const Answers& answers, Index names,
                TensorView<float> landmarks) {
   const Kernel kernel(collection);
+  const Index rank = landmarks.rows, groups = kernel.parts().cols();
+  Lesson lesson{{names, rank, 1}, {names, landmarks.cols, 1}, {names, groups, 1}, {}};
+  std::copy_n(answers.prior.data, answers.prior.rows * answers.prior.cols, lesson.weights.data());
+  if (answers.images.empty()) return lesson;
+
   const Regression fitted = fit_regression(kernel, answers, names, kNoise);
   const Features& answered = fitted.answered;
   const Matrix<float>& dual = fitted.dual;
   const Matrix<float> primal = Dense<float>::product(dual, adjoint(answered.vectors));
-
-  const Index rank = landmarks.rows, groups = kernel.parts().cols();
-  Lesson lesson{{names, rank, 1}, {names, landmarks.cols, 1}, {names, groups, 1}, {}};
-  slice(lesson.weights, 0) = std::sqrt(kOwnWeight) * primal.leftCols(rank);
+  slice(lesson.weights, 0) += std::sqrt(kOwnWeight) * primal.leftCols(rank);
   const Matrix<float> of_neighbours = std::sqrt(kNeighbourWeight) * primal.rightCols(rank);
   Dense<float>::assign(slice(lesson.landmark_scores, 0), of_neighbours, slice(landmarks, 0));
   for (Index level = 0; level < kTreeLevels; ++level) {

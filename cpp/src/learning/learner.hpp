@@ -33,6 +33,9 @@ struct Answers {
   Numbers images, names;  ///< Names are numbered from 0.
   /// For each group: a name that all of it takes, or one of the two values below.
   Numbers group_names;
+  /// Names x coordinates, or empty. Times an image's coordinates, it is the process's mean: the
+  /// scores that hold until answers say otherwise. With it, a name needs no answer.
+  TensorView<float> prior = {};
 };
 constexpr std::int32_t kUnnamed = -1, kLearned = -2;
 

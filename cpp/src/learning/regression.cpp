@@ -37,6 +37,14 @@ Numbers at(const Numbers& values, const Numbers& positions) {
   return chosen;
 }
 
+/// Names x images.
+Matrix<float> prior_scores(const Answers& answers, Index names, const Features& images) {
+  const Matrix<float>& vectors = images.vectors;
+  if (answers.prior.rows == 0) return Matrix<float>::Zero(names, vectors.cols());
+  const Matrix<float> coordinates = vectors.topRows(answers.prior.cols) / std::sqrt(kOwnWeight);
+  return Dense<float>::product(slice(answers.prior, 0), coordinates);
+}
+
 void judge(Vector<float> scores, std::int32_t given, Index position, Verdicts& verdicts) {
   const double own = std::exchange(scores[given], -HUGE_VALF);
   const double rival = std::max(scores.maxCoeff(&verdicts.rivals[position]), 0.f);
@@ -51,11 +59,15 @@ void judge(Vector<float> scores, std::int32_t given, Index position, Verdicts& v
 
 Index count_names(const Collection& collection, const Answers& answers) {
   const Index count = Index(answers.images.size());
-  require(count > 0 && Index(answers.names.size()) == count, "the number of answers", double(count),
-          "be positive, and go with the names");
+  const TensorView<float> prior = answers.prior;
+  require(count + prior.rows > 0 && Index(answers.names.size()) == count, "the number of answers",
+          double(count), "be positive, and go with the names");
+  require(prior.rows == 0 || prior.cols == collection.images.coordinates.rows, "the prior's width",
+          double(prior.cols), "be that of the coordinates");
   require_indices("an answered image", answers.images, collection.images.votes.nodes);
   require_indices("a landmark", collection.landmarks, collection.images.votes.nodes);
-  require_indices("a name", answers.names, count);
+  require_indices("a name", answers.names, prior.rows > 0 ? prior.rows : count);
+  if (prior.rows > 0) return prior.rows;
   return *std::max_element(answers.names.begin(), answers.names.end()) + 1;
 }
 
@@ -70,11 +82,13 @@ Regression fit_regression(const Kernel& kernel, const Answers& answers, Index na
   covariance.diagonal().array() += noise;
   Matrix<double> targets = Matrix<double>::Zero(names, count);
   for (Index i = 0; i < count; ++i) targets(given[i], i) = 1;
+  const Matrix<double> residuals =
+      targets - prior_scores(answers, names, result.answered).cast<double>();
 
   Matrix<double> weights, others;
   const auto solve = [&] {
     const Matrix<double> root = inverse_cholesky_factor(covariance);
-    weights = D::product(D::product(targets, adjoint(root)), root);
+    weights = D::product(D::product(residuals, adjoint(root)), root);
     // The leave-one-out identity (Rasmussen and Williams, 2006, 5.4.2).
     others = targets - weights * root.colwise().squaredNorm().cwiseInverse().asDiagonal();
   };
@@ -93,6 +107,7 @@ Verdicts leave_one_out(const Collection& collection, const Answers& answers, dou
                        const Execution& execution) {
   require_positive("smoothing", smoothing);
   const Index names = count_names(collection, answers), count = Index(answers.names.size());
+  require_positive("the number of answers", double(count));
   const ExecutionScope scope(execution);
   const Kernel kernel(collection);
   const Regression fitted = fit_regression(kernel, answers, names, smoothing * kNoise);
@@ -113,8 +128,10 @@ Verdicts leave_one_out(const Collection& collection, const Answers& answers, dou
   parallel_for(ceil_div(Index(rest.size()), batch), [&](Index task, int) {
     const Numbers run(rest.begin() + task * batch,
                       rest.begin() + std::min((task + 1) * batch, Index(rest.size())));
-    const Matrix<float> scores = Dense<float>::product(
-        fitted.dual, Kernel::between(fitted.answered, kernel.features(at(answers.images, run))));
+    const Features images = kernel.features(at(answers.images, run));
+    const Matrix<float> scores =
+        prior_scores(answers, names, images) +
+        Dense<float>::product(fitted.dual, Kernel::between(fitted.answered, images));
     for (Index i = 0; i < scores.cols(); ++i)
       judge(scores.col(i), answers.names[run[i]], run[i], verdicts);
   });

@@ -18,3 +18,4 @@ from .ledger import (
 )
 from .questions import SURE, choose_questions
 from .taught import Taught
+from .words import Words, backbone_for_words, checked_classes, likeness_to, read_names, words_for

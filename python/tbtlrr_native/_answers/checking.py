@@ -1,5 +1,6 @@
 """What the answers say about each other, and so about the names that the model gives."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy.special import expit, log_expit, logit, softmax
 
 from .. import _core
 from .._base import Array
-from .learner import Learner
+from .learner import Learner, native_prior
 from .ledger import MODEL, Ledger, Name, name_array, names_given
 
 # An audit's regression takes each answer to be this many times noisier than the classifier's does,
@@ -37,7 +38,8 @@ class Audit(NamedTuple):
 
 
 def audit(learner: Learner, ledger: Ledger) -> Audit:
-    images, numbers, names = _answered(ledger)
+    """Words play no part: only answers are held against an answer."""
+    images, numbers, names = _numbered(names_given(ledger)[0], ())
     if len(images) == 0:
         return Audit(images, np.empty(0, object), np.empty(0), np.empty(0, bool))
     own, _, rival, _ = _verdicts(learner, images, numbers, _AUDIT_SMOOTHING)
@@ -59,36 +61,39 @@ def audit(learner: Learner, ledger: Ledger) -> Audit:
 def odds_shift(learner: Learner, ledger: Ledger) -> float:
     """How much more often than expected the other answers name an answered image rightly, in log
     odds. It is the posterior mean of the intercept in Platt's scaling (Platt, 1999)."""
-    images, numbers, _ = _answered(ledger)
-    if len(images) > _MOST_CHECKED:
-        chosen = np.random.default_rng(0).choice(len(images), _MOST_CHECKED, replace=False)
-        images, numbers = images[chosen], np.unique(numbers[chosen], return_inverse=True)[1]
-    has_peers = np.bincount(numbers)[numbers] > 1
-    if not has_peers.any():
+    answers, priors = [*names_given(ledger)[0].items()], learner.priors
+    if len(answers) > _MOST_CHECKED:
+        chosen = np.random.default_rng(0).choice(len(answers), _MOST_CHECKED, replace=False)
+        answers = [answers[position] for position in chosen]
+    images, numbers, _ = _numbered(dict(answers), priors)
+    can_be_checked = (np.bincount(numbers)[numbers] > 1) | (numbers < len(priors))
+    if not can_be_checked.any():
         return 0.0
-    own, _, rival, odds = (values[has_peers] for values in _verdicts(learner, images, numbers, 1))
+    verdicts = _verdicts(learner, images, numbers, 1, [*priors.values()])
+    own, _, rival, odds = (values[can_be_checked] for values in verdicts)
     signed = np.where(own >= rival, 1, -1) * (odds + _LEFT_OUT_OFFSET + _SHIFTS[:, None])
     return float(softmax(log_expit(signed).sum(axis=1) - _SHIFTS**2 / 2) @ _SHIFTS)
 
 
 def estimated_error(learner: Learner, ledger: Ledger, confidence: Array) -> float | None:
     """The share of wrong names among the images that have one, and these confidences."""
-    if len(confidence) == 0 or any(answer.source == MODEL for answer in ledger):
+    is_unchecked = not any(names_given(ledger))  # Words alone can be surely wrong.
+    if len(confidence) == 0 or is_unchecked or any(answer.source == MODEL for answer in ledger):
         return None
     odds = _STRETCH * logit(confidence.astype(np.float64).clip(0, 1)) + odds_shift(learner, ledger)
     return float(1 - expit(odds).mean())
 
 
-def _answered(ledger: Ledger) -> tuple[Array, Array, list[Name]]:
-    """The images, the numbers of their names, and the names."""
-    own = names_given(ledger)[0]
-    number_of = {name: number for number, name in enumerate(dict.fromkeys(own.values()))}
+def _numbered(own: Mapping[int, Name], first: Iterable[Name]) -> tuple[Array, Array, list[Name]]:
+    """The answered images, the numbers of their names, and the names, which begin with `first`."""
+    number_of = {name: number for number, name in enumerate(dict.fromkeys([*first, *own.values()]))}
     numbers = np.array([number_of[name] for name in own.values()], np.int64)
     return np.array([*own], np.int64), numbers, [*number_of]
 
 
 def _verdicts(
-    learner: Learner, images: Array, numbers: Array, smoothing: float
+    learner: Learner, images: Array, numbers: Array, smoothing: float, priors: Sequence[Array] = ()
 ) -> tuple[Array, ...]:
-    given = images.tolist(), numbers.tolist(), smoothing
+    prior = native_prior(priors, max(numbers.max() + 1, len(priors)))
+    given = images.tolist(), numbers.tolist(), prior, smoothing
     return _core.leave_one_out(learner.native, *given, learner.threads)

@@ -1,7 +1,7 @@
 """From the ledger to every image's name. Images are the rows of a fit."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from functools import cached_property
 from typing import NamedTuple
 
@@ -49,9 +49,16 @@ class Naming(NamedTuple):
 
 class Learner:
     def __init__(
-        self, predictor: Predictor, sorting: Sorting, outlier_score: Array, threads: int
+        self,
+        predictor: Predictor,
+        sorting: Sorting,
+        outlier_score: Array,
+        priors: Mapping[Name, Array],
+        threads: int,
     ) -> None:
+        """`priors` are those of `Words`."""
         self.sorting, self.threads, n = sorting, threads, len(sorting.groups)
+        self.priors = priors
         self._outlier_score, self._stability = outlier_score, np.ones(n)
         if predictor.stability is not None:
             self._stability[sorting.voters] = predictor.stability
@@ -70,9 +77,22 @@ class Learner:
 
         An image keeps a name that it was given itself. While no cluster has two names, answers
         name whole clusters. From then on a classifier names each image of the clusters with any.
+        With words, it names every image from the start, and they are its prior.
         """
+        priors = self.priors
+        while True:
+            naming = self._named(ledger, clusters, priors)
+            used = {naming.names[number] for number in np.unique(naming.numbers) if number >= 0}
+            if used >= priors.keys():
+                return naming
+            # A word that names no image is no class, so a new image must not get it either.
+            priors = {name: weights for name, weights in priors.items() if name in used}
+
+    def _named(
+        self, ledger: Sequence[Answer], clusters: Array, priors: Mapping[Name, Array]
+    ) -> Naming:
         sorting, (own, shared) = self.sorting, names_given(ledger)
-        names = list(dict.fromkeys([*own.values(), *shared.values()]))
+        names = list(dict.fromkeys([*priors, *own.values(), *shared.values()]))
         held, with_cluster = (_numbered(given, names, len(clusters)) for given in (own, shared))
         answered = self.teaching(held)
         settled = _settled_names(sorting.originals, answered, held[answered])
@@ -82,12 +102,16 @@ class Learner:
 
         teachers = np.union1d(answered, stand_ins)
         given = np.maximum(held, with_cluster)[teachers]
-        if len(teachers) and any(answer.source == KNOWN for answer in ledger):
+        if priors:
+            wanted[:] = _core.LEARNED
+        elif len(teachers) and any(answer.source == KNOWN for answer in ledger):
             is_new = self._are_new_kinds(clusters, wanted == _core.UNNAMED, teachers, given)
             wanted = np.where(is_new, _core.UNNAMED, _core.LEARNED)
-        taught, group_names = np.unique(given), _group_names(sorting.groups, wanted)
+        taught, group_names = _taught(given, priors), _group_names(sorting.groups, wanted)
         group_names[group_names >= 0] = np.searchsorted(taught, group_names[group_names >= 0])
-        terms, learned, chance, runners_up = self.classify(teachers, given, group_names)
+        terms, learned, chance, runners_up = self.classify(
+            teachers, given, group_names, [*priors.values()]
+        )
         # The classifier is certain of a stand-in, which is no answer. Its neighbours know better.
         chance[stand_ins] = confidence_of(
             sorting.votes[stand_ins], learned[stand_ins], learned, chance
@@ -109,15 +133,22 @@ class Learner:
             names, numbers, confidence, runners_up, predicted, settled != NO_NAME, *lesson
         )
 
-    def classify(self, teachers: Array, given: Array, group_names: Array | None = None) -> Lesson:
-        """Without `group_names`, the classifier names every image."""
-        n, groups = len(self.can_teach), self.sorting.tree.n_groups
-        if len(teachers) == 0:
+    def classify(
+        self,
+        teachers: Array,
+        given: Array,
+        group_names: Array | None = None,
+        priors: Sequence[Array] = (),
+    ) -> Lesson:
+        """Without `group_names`, the classifier names every image. `priors` are for the names from
+        0 on."""
+        n, groups, taught = len(self.can_teach), self.sorting.tree.n_groups, _taught(given, priors)
+        if len(taught) == 0:
             return Lesson(None, np.full(n, NO_NAME), np.zeros(n), np.full(n, NO_NAME))
-        taught, numbers = np.unique(given, return_inverse=True)
+        answers = teachers.tolist(), np.searchsorted(taught, given).tolist()
         of_groups = [_core.LEARNED] * groups if group_names is None else group_names.tolist()
         terms, best, chance, second = _core.learn(
-            self.native, teachers.tolist(), numbers.tolist(), of_groups, self.threads
+            self.native, *answers, of_groups, native_prior(priors, len(taught)), self.threads
         )
         best, second = (np.where(x == _core.UNNAMED, NO_NAME, taught[x]) for x in (best, second))
         return Lesson(terms, best, chance, second)
@@ -186,6 +217,18 @@ class Learner:
         votes = self.sorting.votes[images]
         voters = np.unique(votes.indices)
         return unit_vectors(self._vectors(images) + votes[:, voters] @ self._vectors(voters))
+
+
+def native_prior(priors: Sequence[Array], n_names: int) -> Array:
+    """The names after theirs have a prior of 0."""
+    if not priors:
+        return np.empty((0, 0, 1), np.float32)
+    rows = np.pad(np.stack(priors), ((0, n_names - len(priors)), (0, 0)))
+    return np.asfortranarray(rows[:, :, None])
+
+
+def _taught(given: Array, priors: Sized) -> Array:
+    return np.union1d(given, np.arange(len(priors)))
 
 
 def _are_unlike(vectors: Array, rivals: Array, share: float) -> Array:

@@ -10,8 +10,9 @@ from .._auto.pipeline import Classifier, Labelled, Predictor, Sorting
 from .._base import Array
 from .checking import estimated_error, odds_shift
 from .learner import NO_NAME, Learner, Naming
-from .ledger import Ledger, name_array, names_given
+from .ledger import Ledger, Name, name_array, names_given
 from .questions import choose_questions
+from .words import Words
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Taught:
     separation: float
     cluster_names: Array
     ledger: Ledger
+    words: Words | None = None
 
     @classmethod
     def before_answers(cls, fit: Labelled) -> "Taught":
@@ -49,7 +51,8 @@ class Taught:
         return np.argsort(-self.outlier_score, kind="stable")
 
     def learner(self, threads: int) -> Learner:
-        return Learner(self.predictor, self.sorting, self.outlier_score, threads)
+        priors = self.words.priors if self.words else {}
+        return Learner(self.predictor, self.sorting, self.outlier_score, priors, threads)
 
     def questions(self, count: int, threads: int) -> Array:
         own, learner = names_given(self.ledger)[0], self.learner(threads)
@@ -57,6 +60,10 @@ class Taught:
         return choose_questions(
             learner, self.sorting.clusters, named, own, self.confidence, count, shift
         )
+
+    @property
+    def known_names(self) -> list[Name | None]:
+        return [*self.cluster_names.tolist(), *(self.words.names if self.words else ())]
 
     @property
     def is_named(self) -> Array:

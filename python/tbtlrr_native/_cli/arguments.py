@@ -41,6 +41,10 @@ def _number(text: str) -> float | str:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number or auto") from None
 
 
+def _names(text: str) -> list[str]:
+    return [] if text == "none" else [name.strip() for name in text.split(",")]
+
+
 def _method(text: str) -> str:
     return text.lower().replace("-", "")
 
@@ -96,11 +100,16 @@ def _add_backbone(command: argparse.ArgumentParser) -> None:
     add(
         "--backbone",
         metavar="NAME",
-        help="auto (the default), dinov2, dinov2-fast, dinov2-fine, none, an ONNX file or a folder "
-        "of weights",
+        help="auto (the default), best (adds SigLIP: 813 MB), dinov2, dinov2-fast, dinov2-fine, "
+        "none, an ONNX file or a folder of weights",
     )
     add("--backbone-size", type=_size, metavar="HxW", help="the input size of an ONNX file")
     add("--no-cache", action="store_true", help="do not keep or reuse the backbone's vectors")
+
+
+def _add_classes(command: argparse.ArgumentParser, more: str = "") -> None:
+    purpose = f"name the pictures from these words, with --backbone best{more}"
+    command.add_argument("--classes", type=_names, metavar="NAME,NAME,...", help=purpose)
 
 
 def _add_labelling(command: argparse.ArgumentParser) -> None:
@@ -139,6 +148,7 @@ def _add_sort(commands: Any) -> None:
     add("--into", type=Path, required=True, metavar="DIR", help="the sorted folder")
     purpose = "how many clusters (default: an estimate); another K regroups the unnamed folders"
     add("-k", "--clusters", type=_cluster_count, metavar="K", help=purpose)
+    _add_classes(command, "; none forgets them")
     purpose = "link to new pictures, and do not copy them"
     add("--link", action=argparse.BooleanOptionalAction, help=purpose)
     purpose = "a tree of class folders, whose pictures are taken with their labels; may be repeated"
@@ -237,6 +247,7 @@ def parser() -> argparse.ArgumentParser:
     add = cluster.add_argument
     purpose = "how many clusters (default: auto, an estimate)"
     add("-k", "--clusters", type=_cluster_count, default="auto", metavar="K", help=purpose)
+    _add_classes(cluster)
     _add_labelling(cluster)
     _add_naming(cluster)
     add("--model", type=Path, metavar="FILE", help="save the model, for 'tbtlrr predict'")

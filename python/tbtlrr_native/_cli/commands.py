@@ -14,7 +14,7 @@ from .._answers import Answer, in_one_spelling
 from .._app.export import export_clusters
 from .._auto.pipeline import Assignment
 from .._base import Pictures, import_dask, thread_count
-from .._estimators import teach
+from .._estimators import taught_of, teach
 from .._io import (
     ImageSet,
     NameFinder,
@@ -56,7 +56,8 @@ def _estimator(args: Namespace) -> Any:
     options = {"random_state": args.seed, "n_jobs": args.jobs, "verbose": sys.stderr.isatty()}
     model = untuned(args.method, args.clusters, **options)
     given = {name: getattr(args, name) for name in (*_SETTINGS, "backbone", "backbone_size")}
-    for name, value in (given | {"cache": False if args.no_cache else None}).items():
+    given |= {"classes": args.classes or None, "cache": False if args.no_cache else None}
+    for name, value in given.items():
         if value is not None:
             if name not in model.get_params():
                 flag = "no-cache" if name == "cache" else name.replace("_", "-")
@@ -112,13 +113,13 @@ def _cluster(args: Namespace, model: Any, read: Callable[[], ImageSet], title: s
             return answers
 
         data, answers = _until_readable(args, read, fit)
-        fitted_count = model.n_clusters_
+        fitted_count = taught_of(model).sorting.n_clusters
         if args.recut is not None:
             model.recut(args.recut)
         if args.not_a_copy:
             model.not_a_copy(args.not_a_copy)
         if answers:
-            teach(model, in_one_spelling(answers, ()))
+            teach(model, in_one_spelling(answers, taught_of(model).known_names))
         summary, failure = summarise(data, started, model.labels_, model), None
         if table:
             found = Assignment(model.labels_, model.confidence_, model.outlier_score_)

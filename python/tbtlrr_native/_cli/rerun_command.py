@@ -32,6 +32,8 @@ def command_with_answers(args: Namespace, exports: bool) -> str:
             words.append(flag)
         else:
             words += [f"{flag}={text}"] if text.startswith("-") else [_SHORT.get(name, flag), text]
+    if classes := getattr(args, "classes", None):
+        words.append(f"--classes={','.join(classes)}")
     words += [f"--exclude={pattern}" for pattern in getattr(args, "exclude", None) or ()]
     words += [f"--not-a-copy={name}" for name in args.not_a_copy]
     words += ["--answers", "answers.csv"]

@@ -31,6 +31,7 @@ _REMEMBERED = (
     *READING,
     "exclude",
     "clusters",
+    "classes",
     "link",
     "unsure",
     "backbone",

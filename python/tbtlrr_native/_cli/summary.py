@@ -40,6 +40,7 @@ def summarise(
         }
         summary["answers"] = len(names_given(taught_of(model).ledger)[0])
         summary["plausible_counts"] = getattr(model, "plausible_counts_", [count])
+        summary["word_agreement"] = getattr(model, "word_agreement_", None)
         summary["warning"] = weakness(model)
         if labels is model.labels_:
             data = replace(data, notes=[*data.notes, *model.notes_])

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._answers import answers_in, in_one_spelling
 from .._base import InputWarning
 from .._io import distinct_names, read_sheet
-from .clusterer import teach
+from .clusterer import taught_of, teach
 
 
 def apply_answers(model: Any, path: str | os.PathLike[str], *, encoding: str | None = None) -> None:
@@ -26,4 +26,4 @@ def apply_answers(model: Any, path: str | os.PathLike[str], *, encoding: str | N
         if not sheet.labels:
             raise ValueError(problem)
         warnings.warn(problem, InputWarning, stacklevel=2)
-    teach(model, in_one_spelling(answers_in(sheet, Path(path)), model.cluster_names_.tolist()))
+    teach(model, in_one_spelling(answers_in(sheet, Path(path)), taught_of(model).known_names))

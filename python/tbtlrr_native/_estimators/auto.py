@@ -11,7 +11,7 @@ from sklearn.base import (
     TransformerMixin,
 )
 
-from .._answers import Taught
+from .._answers import Taught, backbone_for_words, checked_classes, read_names, words_for
 from .._auto.backbone import BackboneOption, Embedder, backbone_from
 from .._auto.graph import Cutter
 from .._auto.pipeline import BackboneWarning, Draw, Settings, cut_views, label_all, solve_best_views
@@ -31,8 +31,8 @@ from .._base import (
 )
 from .._io import check_size
 from .._method import history_of, recovery_note
-from .advice import warn_if_weak
-from .clusterer import Clusterer, adopt, count_with_room, known_names, teach_known
+from .advice import WordsWarning, unused_words_note, warn_if_weak, words_doubt
+from .clusterer import Clusterer, adopt, count_with_room, known_names, taught_of, teach_known
 from .inputs import blank_notes, open_input, record_input
 
 
@@ -55,10 +55,15 @@ class AutoTBTLRR(
     ----------
     n_clusters : int or "auto"
         The number of clusters. "auto" estimates it.
+    classes : list of str, optional
+        The names of the classes that you want, in English. They imply backbone="best", whose
+        likeness of texts and pictures then names the images until answers outweigh it. Under
+        n_clusters="auto", they also set the count. If they agree poorly with the clusters, there is
+        a `WordsWarning`, and the clusters stay without names.
     views : "auto", a list of names, or a dict from names to weights
         For images: "outline", "shape", "texture" and "pixels", each also with the prefix
-        "smoothed " or "robust "; "colour"; DINOv2's "kinds", "objects" and "surfaces"; and your own
-        backbone's "coarse vectors" and "vectors".
+        "smoothed " or "robust "; "colour"; DINOv2's "kinds", "objects" and "surfaces"; SigLIP's
+        "subjects", "details" and "patterns"; and your own backbone's "coarse vectors" and "vectors".
         For tables: "principal", "balanced", "whitened" and "subspaces".
         A list gives the candidates to weigh; a dict fixes the weights too.
     beta : "auto", float, or a dict from view names to floats
@@ -73,8 +78,9 @@ class AutoTBTLRR(
     max_landmarks : int
         At most this many images (but at least 30 for each cluster) are clustered directly. The
         others get their labels as in `predict`.
-    backbone : "auto", "dinov2", "dinov2-fast", "dinov2-fine", a path, a function, or None
+    backbone : "auto", "best", "dinov2", "dinov2-fast", "dinov2-fine", a path, a function, or None
         "auto" tries DINOv2 on a sample where the built-in views do poorly, and None forbids it.
+        "best" adds SigLIP to DINOv2, which is a download of 813 MB and takes four times as long.
         A path names an ONNX file, or a folder with DINOv2's weights. A function takes a list of
         PIL images, and returns a row for each.
     backbone_size : int or (height, width), optional
@@ -93,7 +99,7 @@ class AutoTBTLRR(
     ----------
     labels_ : (n,) array
     confidence_ : (n,) array
-        From 0 to 1. For an image that `answer` has given a name, the estimated chance that the
+        From 0 to 1. For an image with a name, from answers or words, the estimated chance that the
         name is right. For any other, only how firmly it sits in its cluster: the share of its
         neighbours' votes, times how much the cuts agree. That is no accuracy, because a firm
         cluster need not be a class that you have in mind.
@@ -105,11 +111,13 @@ class AutoTBTLRR(
     tree_ : (groups - 1, 4) array
         A SciPy linkage matrix over the groups. `labels_at` cuts it.
     cluster_names_, exemplars_ : (n_clusters_,) arrays
-        Each cluster's name from `answer`, or None; and the index of its most typical keeper.
+        Each cluster's name, or None; and the index of its most typical keeper.
     duplicate_of_ : (n,) array
         The index of each image's keeper: the best file among its near-copies, which may be itself.
     estimated_error_ : float or None
         The share of the names that is still wrong, if the answers are right. None before any.
+    word_agreement_ : float or None
+        How well the words of `classes` agree with the clusters: their adjusted mutual information.
     image_names_ : (n,) array or None
         The images' names, if they came from files. `answer` takes these too.
     plausible_counts_ : list of int
@@ -130,8 +138,9 @@ class AutoTBTLRR(
     References
     ----------
     The low-rank model is that of `TBTLRR`, without its sparse term. The rest is not in that paper.
-    The views use Dalal and Triggs's gradient histograms (2005) and Oquab et al.'s DINOv2. The cut
-    uses the Louvain method (Blondel et al., 2008) and evidence accumulation (Fred and Jain, 2005).
+    The views use Dalal and Triggs's gradient histograms (2005), Oquab et al.'s DINOv2 and Zhai et
+    al.'s SigLIP. The cut uses the Louvain method (Blondel et al., 2008) and evidence accumulation
+    (Fred and Jain, 2005).
 
     Examples
     --------
@@ -145,6 +154,7 @@ class AutoTBTLRR(
 
     n_clusters: int | str = "auto"
     _: KW_ONLY
+    classes: Sequence[str] | None = None
     views: str | Sequence[str] | Mapping[str, float] = "auto"
     beta: str | float | Mapping[str, float] = "auto"
     tube_axis: str | None = "auto"
@@ -180,9 +190,12 @@ class AutoTBTLRR(
         opened = open_input(X, thread_count(self.n_jobs), self.verbose, mask=mask)
         images = opened.images
         settings, names = self._settings(len(images)), known_names(known, len(images))
-        is_counted = settings.n_clusters is None and len({*names.values()}) > 1
+        classes = [] if self.classes is None else checked_classes(self.classes)
+        texts = _texts_for(classes, images.shape[1:], settings) if classes else None
+        wanted = min(len({*names.values(), *classes}), len(images))
+        is_counted = settings.n_clusters is None and wanted > 1
         if is_counted:
-            settings = replace(settings, n_clusters=len({*names.values()}))
+            settings = replace(settings, n_clusters=wanted)
         cutter = Cutter(check_seed(self.random_state), settings.threads, settings.n_neighbors)
 
         with Progress(self.verbose) as progress, at_most_threads(settings.threads):
@@ -192,9 +205,15 @@ class AutoTBTLRR(
             cut = cut_views(solved, settings, cutter)
             clustering = cut.clustering
             labelled = label_all(images, solved.landmarks, cut.voters, clustering, cutter, progress)
+            taught = Taught.before_answers(labelled)
+            if texts is not None:
+                words = words_for(classes, texts, taught.predictor, taught.sorting)
+                taught = replace(taught, words=words)
+                if words.are_trusted:
+                    taught = taught.under((), clustering.n_clusters, settings.threads)
 
         # Nothing is stored before this point, so an interrupted fit leaves the last one whole.
-        adopt(self, Taught.before_answers(labelled))
+        adopt(self, taught)
         self.affinity_matrix_ = labelled.affinity
         self.plausible_counts_ = clustering.plausible_counts
         self.views_, self.n_neighbors_ = cut.weights, clustering.n_neighbors
@@ -215,9 +234,17 @@ class AutoTBTLRR(
             )
             warnings.warn(message, BackboneWarning, stacklevel=2)
         teach_known(self, names, count_with_room(self) if is_counted else None)
-        if not names:  # With them, the clusters are not what decides.
+        self.notes_ += unused_words_note(taught_of(self))
+        if taught.words and not taught.words.are_trusted:
+            warnings.warn(words_doubt(taught.words), WordsWarning, stacklevel=2)
+        elif not (names or classes):  # With them, the clusters are not what decides.
             warn_if_weak(self, self.separation_)
         return self
+
+    @property
+    def word_agreement_(self) -> float | None:
+        words = taught_of(self).words
+        return None if words is None else words.agreement
 
     def transform(self, X: Any, *, mask: ArrayLike | None = None) -> Array:
         """Unit vectors in float32, whose inner products are the images' similarities."""
@@ -247,7 +274,8 @@ class AutoTBTLRR(
         check_choice("tube_axis", self.tube_axis, ("auto", *TUBE_AXES))
         check_choice("denoise", self.denoise, ("auto", True, False))
         check_choice("cache", self.cache, (True, False))
-        option = "dinov2" if is_auto(self.backbone) else self.backbone
+        asked = self.backbone if self.classes is None else backbone_for_words(self.backbone)
+        option = "dinov2" if is_auto(asked) else asked
         size = check_size(self.backbone_size, "backbone_size")
         embedder = None if option is None else Embedder(backbone_from(option, size), self.cache)
         count, width = self.n_clusters, self.n_neighbors
@@ -261,5 +289,13 @@ class AutoTBTLRR(
             max_landmarks=check_count("max_landmarks", self.max_landmarks),
             threads=thread_count(self.n_jobs),
             embedder=embedder,
-            backbone_is_forced=not (option is None or is_auto(self.backbone)),
+            backbone_is_forced=not (option is None or is_auto(asked)),
         )
+
+
+def _texts_for(classes: list[str], image_shape: tuple[int, ...], settings: Settings) -> Array:
+    """They are read first, so that a name's error comes before the long work on the pictures."""
+    if len(image_shape) == 1:
+        raise ValueError("classes is given, but the input is a table of features, not images")
+    assert settings.embedder is not None
+    return read_names(settings.embedder, classes, settings.threads)

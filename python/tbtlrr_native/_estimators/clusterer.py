@@ -116,7 +116,8 @@ def teach_known(model: Any, known: "dict[int, Name]", n_clusters: int | None = N
 def count_with_room(model: Any) -> int:
     """For a model that was fitted with a cluster for each known class: one at which a new kind
     can have a cluster of its own. The others merge again by their names."""
-    return int(min(2 * model.n_clusters_, taught_of(model).sorting.tree.n_groups))
+    sorting = taught_of(model).sorting
+    return int(min(2 * sorting.n_clusters, sorting.tree.n_groups))
 
 
 class Clusterer:

@@ -19,6 +19,8 @@ def embed_images(
 ) -> Array:
     """The backbone's (n, features) table in float32: for DINOv2, its 384-wide class token.
 
+    For "best", that token is followed by SigLIP's 768-wide vector, each at unit length.
+
     `images` and the options are as for `AutoTBTLRR`. Rows are in the order of a list, or of
     `load_images(...).names`. An image's row does not depend on the other images.
     """
@@ -32,4 +34,4 @@ def embed_images(
         overall_range(stack, allow_nan=False)
     with Progress(verbose) as progress:
         records = embedder.of(stack, np.arange(len(stack)), threads, progress)
-    return np.ascontiguousarray(records["tokens"][:, 0])
+    return np.ascontiguousarray(network.vectors(records["tokens"]))

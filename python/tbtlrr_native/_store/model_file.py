@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 import tbtlrr_native as tb
 
 from .. import AutoTBTLRR, AutoTRPCA, __version__
-from .._auto.backbone import BackboneOption, Dinov2, OnnxFile, backbone_from
+from .._auto.backbone import BackboneOption, Best, Dinov2, Official, OnnxFile, backbone_from
 from .._base import is_lazy
 from .._estimators import SubspaceClustering, adopt, taught_of
 from .._io import Staged, open_npz
@@ -93,8 +93,8 @@ def load_model(path: str | os.PathLike[str], *, backbone: BackboneOption | None 
         if embedder is None:
             raise ValueError(f"backbone is given, but the model in {path} uses none")
         fitted = embedder.backbone
-        if isinstance(given, Dinov2) and given.folder and isinstance(fitted, Dinov2):
-            given = replace(given, name=fitted.name)
+        if isinstance(given, Dinov2) and given.folder and isinstance(fitted, Official):
+            given = replace(fitted, folder=given.folder)
         is_other_size = isinstance(given, Dinov2) and given.name != fitted.name
         if not given.has_weights_of(fitted) or is_other_size:
             raise ValueError(f"backbone is {given.name}, but {path} was fitted with {fitted.name}")
@@ -102,7 +102,8 @@ def load_model(path: str | os.PathLike[str], *, backbone: BackboneOption | None 
             given = replace(fitted, name=given.name)
         predictor = replace(taught.predictor, embedder=replace(embedder, backbone=given))
         adopt(model, replace(taught, predictor=predictor))
-        model.set_params(backbone=backbone)
+        if not isinstance(fitted, Best):  # As an option, a folder means DINOv2 alone.
+            model.set_params(backbone=backbone)
     return model
 
 

@@ -5,8 +5,8 @@ upgrade. To rename only an attribute, write `stored_name=attribute`.
 """
 
 from .. import _METHODS
-from .._answers import Answer, Taught
-from .._auto.backbone import Dinov2, Embedder, Function, OnnxFile
+from .._answers import Answer, Taught, Words
+from .._auto.backbone import Best, Dinov2, Embedder, Function, OnnxFile
 from .._auto.features import (
     Colour,
     Gradients,
@@ -33,8 +33,9 @@ def attributes_by_name(fields: str) -> dict[str, str]:
 RECORDS: dict[str, tuple[type, str]] = {
     "Taught": (
         Taught,
-        "predictor sorting labels confidence outlier_score separation cluster_names ledger",
+        "predictor sorting labels confidence outlier_score separation cluster_names ledger words",
     ),
+    "Words": (Words, "names weights agreement"),
     "Answer": (Answer, "image name given_to source"),
     "Sorting": (Sorting, "tree n_clusters groups originals ranks votes landmarks codes"),
     "Tree": (Tree, "linkage"),
@@ -72,6 +73,7 @@ RECORDS: dict[str, tuple[type, str]] = {
         "background background_variance patterns",
     ),
     "Embedder": (Embedder, "backbone cached"),
+    "Best": (Best, "name sha256 folder"),
     "Dinov2": (Dinov2, "name sha256 folder"),
     "Function": (Function, "name sha256"),
     "OnnxFile": (OnnxFile, "name sha256 size mean std finds_layout"),

@@ -56,7 +56,12 @@ def check_recovery(model: Recovery) -> None:
 
 
 def check_sorting(taught: Taught) -> None:
-    sorting, predictor, n = taught.sorting, taught.predictor, len(taught.labels)
+    sorting, predictor, words, n = (
+        taught.sorting,
+        taught.predictor,
+        taught.words,
+        len(taught.labels),
+    )
     group_labels, own_labels = predictor.relabelled or (
         sorting.tree.cut(sorting.n_clusters),
         predictor.labels,
@@ -65,6 +70,7 @@ def check_sorting(taught: Taught) -> None:
     consistent = (
         np.array_equal(np.unique(taught.labels), np.arange(len(taught.cluster_names)))
         and _labels_follow_answers(taught)
+        and (words is None or words.weights.shape == (len(words.names), sorting.codes.shape[1]))
         and np.array_equal(landmarks, predictor.groups)
         and np.array_equal(np.unique(sorting.groups), np.arange(sorting.tree.n_groups))
         and np.isin(
@@ -83,7 +89,7 @@ def check_sorting(taught: Taught) -> None:
 
 def _labels_follow_answers(taught: Taught) -> bool:
     (own, shared), clusters = names_given(taught.ledger), taught.sorting.clusters
-    if not (own or shared):
+    if not (own or shared or (taught.words and taught.words.are_trusted)):
         return np.array_equal(clusters, taught.labels)
     named = taught.cluster_names[taught.labels[[*own, *shared]]].tolist()
     return bool(named[: len(own)] == [*own.values()] and len(clusters) == len(taught.labels))

@@ -86,7 +86,7 @@ def _from_version_3(file: _Contents) -> None:
         Record("Answer", image=i, name=name, given_to="image", source="") for i, name in answers
     )
     taught = file["taught"] = Record(
-        "Taught", predictor=file.pop("predictor"), sorting=sorting, ledger=ledger
+        "Taught", predictor=file.pop("predictor"), sorting=sorting, ledger=ledger, words=None
     )
     for name in ("labels", "confidence", "outlier_score", "separation", "cluster_names"):
         taught[name] = fitted.pop(f"{name}_")

@@ -31,6 +31,11 @@ def class_called(state: State, title: str) -> Folder | None:
     return max(alike, key=lambda folder: folder.title == title, default=None)
 
 
+def word_folders(state: State) -> set[int]:
+    """The ids of the classes that words name."""
+    return state.folders.keys() & state.settings.get("words", {}).values()
+
+
 def record_names(
     state: State,
     pictures: Iterable[Picture],
@@ -71,7 +76,7 @@ def place(
     ends = {number for picture, folder in moves for number in (picture.belongs_in, folder.id)}
     known, when = {entry.folder for entry in state.ledger}, when or time.time()
     for folder in state.folders.values():
-        if folder.id in ends - known:
+        if folder.id in ends - known - word_folders(state):
             record_names(state, members_of(state, folder), folder, source, when)
     for picture, folder in moves:
         _answer(state, LedgerEntry(picture.key, folder.name, IMAGE, source, folder.id, when))

@@ -110,23 +110,27 @@ class Collection:
         known = {folded(name) for each in labelled for name in each.names.values()}
         options = self.options = replace(self.options, known_classes=len(known))
         has_new = any(state.pictures[key].belongs_in is None for key in originals.keys)
-        is_changed = options.regroups or options.refits or options.unsure_changed
+        is_changed = options.regroups or options.refits
+        is_changed |= options.unsure_changed or options.classes_changed
         if not (has_new or state.unlearned or labelled or read_answers or not_copies or is_changed):
             return
         sorter = self.sorter
         if not_copies:
             sorter.keep_apart(NameFinder(sorter.images().names).indices(not_copies, "the input"))
-        are_new = (sorter.classes == NO_NAME) | (options.unsure and is_changed)
+        are_new = sorter.classes == NO_NAME
         sorter.place_new()
         if options.regroups:
             sorter.regroup(sorter.model.n_clusters_)
+        sorter.follow_words(are_new, self.notes)
         files = read_answers(sorter.images()) if read_answers else []
         take_files(state, sorter.pictures, labelled, files, self.notes)
         if labelled:
             state.settings["labels"] = mark_of(labelled)
         sorter.learn()
-        sorter.hold_back(are_new)
-        self.options = sorter.options = replace(self.options, regroups=False, unsure_changed=False)
+        sorter.hold_back(are_new | (options.unsure and is_changed))
+        self.options = sorter.options = replace(
+            self.options, regroups=False, unsure_changed=False, classes_changed=False
+        )
 
     def _file(self, originals: Originals, listing: str | None) -> None:
         filing = Filing(self.state, originals, self.options.link, self.notes)

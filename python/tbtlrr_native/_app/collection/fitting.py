@@ -63,9 +63,11 @@ def _is_extended(
 def _fitted(keys: list[str], state: State, originals: Originals, options: Options) -> AutoTBTLRR:
     classes = {state.pictures[key].belongs_in for key in keys} - {None}
     count = options.known_classes if options.is_counted_by_labels else options.clusters
+    if count == "auto" and options.classes:
+        count = min(len(options.classes), len(keys))
     if classes and not options.regroups:
         count = min(len(classes) + 1, len(keys))  # With room for a new kind.
     with warnings.catch_warnings():
-        if classes or options.known_classes:  # That cut is not what the folders show.
+        if classes or options.known_classes or options.classes:  # That cut is not what is shown.
             warnings.simplefilter("ignore", SeparationWarning)
         return AutoTBTLRR(count, **options.estimator).fit(originals.images_of(keys, state).images)

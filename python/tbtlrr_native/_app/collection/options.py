@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..._answers import backbone_for_words, checked_classes
 from ..._io import Request
 from ..._store import State
 from .inputs import beside, way_to
@@ -26,6 +27,8 @@ class Options:
     refits: bool = False  # Whether the stored model was fitted under other options.
     unsure: bool = False  # Whether doubtful pictures wait in a folder of their own.
     unsure_changed: bool = False
+    classes: tuple[str, ...] = ()  # The words from which pictures are named.
+    classes_changed: bool = False
     known_classes: int = 0  # In the labelled inputs. They set the first count.
 
     @property
@@ -42,6 +45,9 @@ def remembered_options(
     if "backbone" in given and os.path.exists(given["backbone"]):
         given["backbone"] = os.path.abspath(given["backbone"])
     options = before | _resolved(given, state.root)
+    if options.get("classes"):
+        checked_classes(options["classes"])
+        options["backbone"] = _backbone_with_classes(given)
     backbone = options.get("backbone", "auto")
     if not os.path.isfile(backbone) and "backbone_size" in given:
         raise ValueError("--backbone-size is given, but it applies only to an ONNX file")
@@ -60,7 +66,7 @@ def remembered_options(
     )
     clusters, link = options.pop("clusters", "auto"), options.pop("link", False)
     options.pop("backbone", None)
-    unsure = options.pop("unsure", False)
+    unsure, classes = options.pop("unsure", False), options.pop("classes", ())
     estimator = {
         "backbone": None if backbone == "none" else backbone,
         "backbone_size": options.pop("backbone_size", None),
@@ -80,7 +86,17 @@ def remembered_options(
         is_later and refits,
         unsure,
         unsure != before.get("unsure", False),
+        classes,
+        classes != before.get("classes", ()),
     )
+
+
+def _backbone_with_classes(given: Mapping[str, Any]) -> str:
+    try:
+        return backbone_for_words(given.get("backbone", "auto"))
+    except ValueError as error:
+        remedy = "" if "classes" in given else ". This folder has classes: add --classes none"
+        raise ValueError(f"{error}{remedy}") from None
 
 
 def _resolved(options: Mapping[str, Any], root: Path) -> dict[str, Any]:

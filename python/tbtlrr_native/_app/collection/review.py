@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,14 @@ from ..._answers import (
     audit,
     choose_questions,
     estimated_error,
+    likeness_to,
     names_given,
     odds_shift,
+    read_names,
 )
+from ..._auto.backbone import BEST, Best, Embedder
 from ..._base import Array
+from ..._estimators import taught_of
 from ..._store import Folder
 
 GRID_SIZE = 16  # More take fewer confirmations, and leave the model fewer chances to learn.
@@ -55,6 +59,15 @@ def next_question(now: Standing, asked: list[int]) -> int | None:
     shift = odds_shift(now.learner, now.ledger)
     chosen = choose_questions(now.learner, now.labels, named, own, now.confidence, 1, shift)
     return int(chosen[0]) if len(chosen) else None
+
+
+def most_like(model: Any, text: str, threads: int) -> Array:
+    """Every image, from the one that the words describe best."""
+    fit = taught_of(model)
+    if model.backbone_ != BEST:
+        raise ValueError("finding pictures by words needs --backbone best")
+    (vector,) = read_names(Embedder(Best(), model.cache), [text], threads)
+    return np.argsort(-likeness_to(vector, fit.predictor, fit.sorting), kind="stable")
 
 
 def doubtful_grid(now: Standing, label: int | None, skipped: list[int]) -> Grid:

@@ -27,6 +27,7 @@ from .options import Options
 from .originals import Originals
 from .review import Standing
 from .unsure import UNSURE, are_unsure
+from .word_classes import WordClasses
 
 
 class Sorter:
@@ -34,7 +35,9 @@ class Sorter:
         self, state: State, originals: Originals, options: Options, notes: list[str]
     ) -> None:
         self.state, self.originals = state, originals
+        self._words = WordClasses(state, options)
         self.model = model_for(state, originals, options, notes)
+        self._words.match(taught_of(self.model))
         self.keys: list[str] = self.model.image_names_.tolist()
         self.pictures = [state.pictures[key] for key in self.keys]
         self._rows = {key: image for image, key in enumerate(self.keys)}
@@ -131,6 +134,22 @@ class Sorter:
         for picture, _ in moves:  # They teach nothing new.
             del self.state.unlearned[picture.key]
 
+    def follow_words(self, are_new: Array, notes: list[str]) -> None:
+        """Words name the new pictures that have no name. Other words name all that only words did."""
+        has_changed, classes = self.options.classes_changed, self.classes
+        released = self._words.renew(notes) if has_changed else set()
+        unnamed = [number for number, folder in self.state.folders.items() if not folder.name]
+        is_open = np.isin(classes, [*unnamed, *released]) & (are_new | has_changed) & self._is_loose
+        if self._words.are_in_force and (has_changed or is_open.any()):
+            with self._words.with_every_folder():
+                naming = self._naming(self._ledger(np.where(is_open, NO_NAME, classes)), classes)
+                is_open &= naming.numbers != NO_NAME
+                self._assign(
+                    np.flatnonzero(is_open), np.array(naming.names)[naming.numbers[is_open]]
+                )
+        self._words.release(released)
+        self._last = None
+
     def learn(self) -> int:
         """Follows the ledger's new answers, and returns how many other pictures that moved.
 
@@ -145,7 +164,7 @@ class Sorter:
             if key in self._rows and number is not None:
                 before[self._rows[key]] = number
         state.unlearned.clear()
-        naming = self._learner.name_images(self._ledger(classes), before)
+        naming = self._naming(self._ledger(classes), before)
         named = np.array([*naming.names, NO_NAME])[naming.numbers]
         is_free = self._is_loose & (classes != self.unsure_id)
         moving = np.flatnonzero(np.isin(named, taught) & (named != classes) & is_free)
@@ -162,7 +181,7 @@ class Sorter:
         classes = self._likeliest()
         if self.options.unsure:
             now, scores = self._standing_of(classes), self.model.outlier_score_
-            if (waits := are_open & are_unsure(now.confidence, now.are_named, scores)).any():
+            if (waits := are_open & are_unsure(now, scores)).any():
                 classes[waits] = (
                     class_called(self.state, UNSURE) or new_class(self.state, UNSURE)
                 ).id
@@ -178,7 +197,7 @@ class Sorter:
     def _standing_of(self, classes: Array) -> Standing:
         ledger, (numbers, labels) = self._ledger(classes), np.unique(classes, return_inverse=True)
         if self._last is None or self._last[0] != self._fingerprint(classes):
-            self._last = self._fingerprint(classes), self._learner.name_images(ledger, classes)
+            self._last = self._fingerprint(classes), self._naming(ledger, classes)
         naming, folders = self._last[1], [self.state.folders[n] for n in numbers.tolist()]
         best, second = np.array([*naming.names, NO_NAME])[
             np.array([naming.numbers, naming.runners_up])
@@ -200,6 +219,10 @@ class Sorter:
         taught = replace(taught_of(shown), labels=now.labels, confidence=now.confidence)
         adopt(shown, replace(taught, cluster_names=names, ledger=now.ledger))
         return shown
+
+    def _naming(self, ledger: Ledger, classes: Array) -> Naming:
+        self._learner.priors = self._words.priors  # They follow the folders as those are now.
+        return self._learner.name_images(ledger, classes)
 
     def _ledger(self, classes: Array) -> Ledger:
         """With classes for names. A folder's name counts for a picture while it is in there."""

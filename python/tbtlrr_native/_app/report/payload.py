@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._answers import Ledger, names_given
+from ..._auto.backbone import BEST
 from ..._base import Array, Pictures, Stack, digest_of, in_threads, map_runs
 from ..._estimators import taught_of
 from ..._io import File, ImageSet, distinct_names, file_of
@@ -67,6 +68,7 @@ def payload(model: Any, data: ImageSet, run: Run) -> dict[str, Any]:
     clusters = model.labels_, titles, model.confidence_, ledger
     known = {
         "live": run.live,
+        "readsWords": bool(run.live) and model.backbone_ == BEST,
         "standing": run.standing or clusters_payload(sorting.n_clusters, *clusters),
         "names": names,
         "groups": packed(sorting.groups, "<i4"),

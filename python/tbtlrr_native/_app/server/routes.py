@@ -23,6 +23,7 @@ from ..collection import (
     Grid,
     Standing,
     doubtful_grid,
+    most_like,
     next_question,
     suspect_grid,
 )
@@ -30,6 +31,7 @@ from ..report import page_of_collection, standing_payload, thumbnails
 
 _SIDES = {"small": 256, "large": 1280}
 _LONGEST_NAME = 200
+_MOST_FOUND = 96
 _Body = dict[str, Any]
 
 
@@ -48,6 +50,7 @@ class Routes:
             "count": self._count,
             "not-a-copy": self._not_a_copy,
             "question": self._question,
+            "describe": self._described,
             "undo": self._undo,
             "update": self._update,
         }
@@ -156,6 +159,11 @@ class Routes:
     def _question(self, body: _Body) -> _Body:
         asked = self._seen_in(body)
         return {"image": next_question(self._sorter.standing(), asked)}
+
+    def _described(self, body: _Body) -> _Body:
+        threads = self._collection.options.request.threads
+        found = most_like(self._sorter.model, _name_in(body), threads)
+        return {"images": found[:_MOST_FOUND].tolist()}
 
     def _undo(self, _: _Body) -> _Body:
         self._editor.undo()

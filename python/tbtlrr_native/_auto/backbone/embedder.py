@@ -16,6 +16,7 @@ from PIL import Image
 from ..._base import Array, Pictures, Progress, Stack, frame_of, in_threads, take
 from ..._io import as_photograph
 from ..copies import sketch_of_picture
+from .best import BEST, Best, joined
 from .cache import Cache, cache_folder
 from .dinov2 import DINOV2_GRIDS, Dinov2
 from .function import Function
@@ -39,6 +40,8 @@ def _backbone_from(option: BackboneOption, size: tuple[int, int] | None) -> Back
         return Function(getattr(option, "__name__", type(option).__name__), "", option)
     if isinstance(option, str) and option in DINOV2_GRIDS:
         return Dinov2(option)
+    if isinstance(option, str) and option == BEST:
+        return Best()
     if isinstance(option, str | PathLike):
         path = Path(option).absolute()
         if option and path.is_dir():
@@ -46,8 +49,8 @@ def _backbone_from(option: BackboneOption, size: tuple[int, int] | None) -> Back
         if path.is_file():
             return OnnxFile.at(path, size)
     raise ValueError(
-        f"backbone is {option!r}, but it must be 'dinov2', 'dinov2-fast', 'dinov2-fine', an "
-        "existing ONNX file, a folder with DINOv2's weights, or a function"
+        f"backbone is {option!r}, but it must be 'best', 'dinov2', 'dinov2-fast', 'dinov2-fine', "
+        "an existing ONNX file, a folder with DINOv2's weights, or a function"
     )
 
 
@@ -63,6 +66,9 @@ class Embedder:
 
     def run(self, images: Stack, threads: int) -> Array:
         """For each image, its "tokens" (tokens, features) and its "sketch"."""
+        if self.cached and isinstance(self.backbone, Best):
+            parts = [Embedder(network).run(images, threads) for network in self.backbone.networks]
+            return _as_records(joined([part["tokens"] for part in parts]), parts[0]["sketch"])
         every, identity = range(len(images)), self.backbone.identity()
         if identity is None or not self.cached:
             return np.stack(list(self._compute(images, threads)))
@@ -119,5 +125,9 @@ class Embedder:
         tokens = self.backbone.tokens(pictures)
         if not np.isfinite(tokens).all():
             raise ValueError(f"the backbone {self.backbone.name} returned NaN or infinity")
-        fields = [("tokens", "<f4", tokens.shape[1:]), ("sketch", "<f2", sketches.shape[1:])]
-        return np.array(list(zip(tokens, sketches, strict=True)), fields)
+        return _as_records(tokens, sketches)
+
+
+def _as_records(tokens: Array, sketches: Array) -> Array:
+    fields = [("tokens", "<f4", tokens.shape[1:]), ("sketch", "<f2", sketches.shape[1:])]
+    return np.array(list(zip(tokens, sketches, strict=True)), fields)

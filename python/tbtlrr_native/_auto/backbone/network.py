@@ -35,6 +35,10 @@ class Backbone(ABC):
     def prepare(self) -> None:  # noqa: B027
         """Gets ready to give tokens, so that a failure happens once and not on every thread."""
 
+    def vectors(self, tokens: Array) -> Array:
+        """One row for each picture."""
+        return tokens[:, 0]
+
     @abstractmethod
     def identity(self) -> str | None:
         """Names all that its vectors depend on but the picture. None keeps them from the cache."""

@@ -6,6 +6,7 @@ from .catalogue import (
     DINOV2_VIEWS,
     IMAGE_VIEWS,
     OWN_BACKBONE_VIEWS,
+    SIGLIP_VIEWS,
     TABLE_VIEWS,
     plain_counterpart,
 )

@@ -7,13 +7,14 @@ import numpy as np
 
 from ... import algebra
 from ..._base import Array, has_colour, is_auto
-from ..backbone import Dinov2
+from ..backbone import Best, Dinov2
 from ..features import (
     COLOUR_VIEWS,
     DENOISED_VIEWS,
     DINOV2_VIEWS,
     IMAGE_VIEWS,
     OWN_BACKBONE_VIEWS,
+    SIGLIP_VIEWS,
     TABLE_VIEWS,
     Pixels,
     Recipe,
@@ -45,6 +46,8 @@ class ViewChoice:
 def backbone_views(settings: Settings) -> dict[str, Recipe]:
     if settings.embedder is None:
         return {}
+    if isinstance(settings.embedder.backbone, Best):
+        return DINOV2_VIEWS | SIGLIP_VIEWS
     return DINOV2_VIEWS if isinstance(settings.embedder.backbone, Dinov2) else OWN_BACKBONE_VIEWS
 
 

@@ -47,6 +47,8 @@ export const standingOf = (sent) => ({
 export const data = {
   /** @type {string | null} Names the fit whose images these are, if a server is behind the page. */
   live: raw.live,
+  /** @type {boolean} Whether that server can find pictures by words. */
+  readsWords: raw.readsWords,
   standing: standingOf(raw.standing),
   /** @type {string} Eight characters for each image, made from its content. */
   marks: raw.marks,

@@ -58,8 +58,15 @@ export function foundList() {
   const fits = (name) => folded(name).includes(folded(text));
   const clusters = new Set(now.shown.filter((cluster) => fits(titleOf(cluster))));
   const images = everyImage().filter((image) => clusters.has(now.labels[image]) || fits(data.names[image]));
-  const hint = images.length ? HOW_TO_MOVE : "No image or cluster has that in its name.";
+  const byName = images.length ? HOW_TO_MOVE : "No image or cluster has that in its name.";
+  const hint = data.readsWords ? `${byName} Press Enter to find pictures that show it.` : byName;
   return { title: `“${text}”`, hint, file: "found.csv", images, caption: shortName };
+}
+
+/** @param {string} text @param {number[]} images @returns {List} */
+export function describedList(text, images) {
+  const hint = `The most like your words come first, even if none shows that. ${HOW_TO_MOVE}`;
+  return { title: `Most like “${text}”`, hint, file: "found.csv", images, caption: shortName };
 }
 
 /** @param {string} file @param {number[]} images */

@@ -5,8 +5,8 @@ import { showCopies, startCopies } from "./copies.js";
 import { data } from "./data.js";
 import { byId, dialogById, inputById, make } from "./dom.js";
 import { startGrid } from "./grid.js";
-import { arrivalsList, clusterList, doubtfulList, foundList, outliersList, showList } from "./lists.js";
-import { liveEditor, startLive } from "./live.js";
+import { arrivalsList, clusterList, describedList, doubtfulList, foundList, outliersList, showList } from "./lists.js";
+import { liveEditor, send, startLive } from "./live.js";
 import { localEditor, startLocal } from "./local.js";
 import { showMap, startMap } from "./map.js";
 import { showQuestion, startQuestions } from "./questions.js";
@@ -16,7 +16,7 @@ import { clearSelection, startSelection } from "./selection.js";
 import { editor, now, onChange, titleOf, useEditor } from "./state.js";
 import { startViewer } from "./viewer.js";
 
-/** @typedef {{view: string, cluster?: number, text?: string}} Place An entry of the browser's history. */
+/** @typedef {{view: string, cluster?: number, text?: string, images?: number[]}} Place An entry of the history. */
 
 /** @type {Place} */
 let here = { view: "clusters" };
@@ -27,6 +27,7 @@ const views = {
   clusters: { section: "clusters", show: () => showCards((cluster) => go({ view: "cluster", cluster })) },
   cluster: { section: "list", show: () => showList(clusterList(here.cluster || 0)) },
   found: { section: "list", show: () => showList(foundList()) },
+  described: { section: "list", show: () => showList(describedList(here.text || "", here.images || [])) },
   map: { section: "map", show: showMap },
   questions: { section: "questions", show: showQuestion },
   review: { section: "review", show: () => showReview("doubtful") },
@@ -66,7 +67,7 @@ function show(place) {
     else button.removeAttribute("aria-current");
   }
   byId("count-bar").hidden = view !== "clusters" && view !== "map";
-  byId("list-back").hidden = view !== "cluster" && view !== "found";
+  byId("list-back").hidden = !["cluster", "found", "described"].includes(view);
   if (inputById("find").value !== (place.text || "")) inputById("find").value = place.text || "";
   redraw();
   scrollTo(0, view === "clusters" ? cardsScroll : 0);
@@ -99,9 +100,17 @@ function followHistory() {
   history.replaceState(here, "");
   addEventListener("popstate", ({ state }) => {
     dialogById("viewer").close();
-    const { view, cluster, text } = state || { view: "clusters" };
-    if (view !== here.view || cluster !== here.cluster) show({ view, cluster, text });
+    const { view, cluster, text, images } = state || { view: "clusters" };
+    if (view !== here.view || cluster !== here.cluster) show({ view, cluster, text, images });
   });
+}
+
+/** @param {KeyboardEvent} event */
+async function findByWords({ key, isComposing }) {
+  const text = inputById("find").value.trim();
+  if (key !== "Enter" || isComposing || !text) return;
+  const reply = await send("describe", { name: text });
+  if (reply && inputById("find").value.trim() === text) go({ view: "described", text, images: reply.images });
 }
 
 useEditor(data.live ? liveEditor : localEditor);
@@ -120,6 +129,10 @@ byId("find").addEventListener("input", () => {
   const text = inputById("find").value;
   go(text.trim() ? { view: "found", text } : { view: "clusters" });
 });
+if (data.readsWords) {
+  inputById("find").placeholder = "Find, or describe";
+  byId("find").addEventListener("keydown", findByWords);
+}
 byId("undo").addEventListener("click", () => editor.undo());
 addEventListener("keydown", ({ key, ctrlKey, metaKey, shiftKey, target }) => {
   const typing = target instanceof HTMLInputElement && ["text", "search"].includes(target.type) && target.value;
