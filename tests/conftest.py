@@ -1,12 +1,14 @@
 import ctypes
 import sys
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
 from hypothesis import settings
 
-from samples import corner_backbone, photographs, save_picture
-from tbtlrr_native._auto.backbone import Dinov2
+from samples import WORD_VECTORS, corner_backbone, need, photographs, save_picture
+from tbtlrr_native._auto.backbone import Best, Dinov2, Siglip
+from tbtlrr_native._auto.backbone.weights import DINOV2, SIGLIP, SIGLIP_TOKENIZER, checked
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -55,6 +57,35 @@ def network(monkeypatch, tmp_path):
     monkeypatch.setattr(Dinov2, "identity", lambda self: self.name)
     monkeypatch.setenv("TBTLRR_CACHE", str(tmp_path / "cache"))
     return seen
+
+
+@pytest.fixture
+def siglip(network, monkeypatch):
+    """Adds a stand-in that knows the colours of `photographs`, and lists the texts that it reads."""
+    read = []
+
+    def tokens(_, pictures):
+        return np.stack([corner_backbone(pictures)] * (Best.n_tokens - 2), axis=1)
+
+    def vectors(_, texts, threads):
+        read.extend(texts)
+        return np.array([WORD_VECTORS[text.lower().split()[-1].rstrip(".")] for text in texts])
+
+    monkeypatch.setattr(Siglip, "tokens", tokens)
+    monkeypatch.setattr(Siglip, "_read", vectors)
+    monkeypatch.setattr(Siglip, "prepare", lambda _: None)
+    monkeypatch.setattr(Siglip, "identity", lambda self: self.name)
+    return read
+
+
+@pytest.fixture
+def real_siglip(monkeypatch):
+    need(find_spec("onnxruntime") and find_spec("tokenizers"), "ONNX Runtime and tokenizers")
+    monkeypatch.delenv("TBTLRR_WEIGHTS")
+    try:
+        return [checked(file, None) for file in (DINOV2, SIGLIP, SIGLIP_TOKENIZER)]
+    except OSError as error:
+        need(False, f"weights: {error}")
 
 
 @pytest.fixture

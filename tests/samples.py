@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from scipy.ndimage import gaussian_filter, zoom
-from sklearn.datasets import load_digits
+from sklearn.datasets import load_digits, load_sample_images
 
 import reference
 
@@ -34,6 +34,10 @@ def grouped_images(groups=3, each=12, shape=(10, 8), noise=0.03, seed=0):
 
 def relative_error(actual, expected):
     return np.linalg.norm(actual - expected) / max(np.linalg.norm(expected), 1e-300)
+
+
+def cosines(a, b):
+    return np.sum(a * b, axis=-1) / np.linalg.norm(a, axis=-1) / np.linalg.norm(b, axis=-1)
 
 
 def digits(count=600, classes=range(10), scale=1):
@@ -77,6 +81,24 @@ def corner_backbone(pictures):
     return np.array(
         [np.asarray(picture)[0, :2].ravel() * [9, 9, 9, 1, 1, 1] for picture in pictures]
     )
+
+
+# In the space of `corner_backbone`. The light words are about what does not tell the kinds apart.
+COLOURS = ["red", "green", "blue"]
+WORD_VECTORS = dict(zip(COLOURS, np.eye(6), strict=False)) | {
+    "crimson": np.eye(6)[0],
+    "nothing": -np.ones(6),
+    "light": np.array([0, 0, 0, 1.0, -1, 0]),
+    "dark": np.array([0, 0, 0, -1.0, 1, 0]),
+}
+
+
+def scenes():
+    """Crops of scikit-learn's two photographs: six of a temple, and then six of a flower."""
+    boxes = [(x, y, x + 330, y + 260) for x in (90, 130, 170) for y in (60, 120)]
+    return [
+        Image.fromarray(scene).crop(box) for scene in load_sample_images().images for box in boxes
+    ]
 
 
 def embeddings(sizes, width=64, noise=0.5):

@@ -12,11 +12,12 @@ from PIL import Image
 from sklearn.datasets import load_sample_images
 
 import tbtlrr_native as tb
-from samples import need, photographs
-from tbtlrr_native._auto.backbone import Dinov2, weights
+from samples import cosines, need, photographs, scenes
+from tbtlrr_native._auto.backbone import Dinov2
 from tbtlrr_native._auto.backbone.dinov2_graph import MIDDLE_LAYER, build_graph, graph_inputs
 from tbtlrr_native._auto.backbone.network import import_extra, standardised
 from tbtlrr_native._auto.backbone.runtime import session_for
+from tbtlrr_native._auto.backbone.weights import DINOV2, checked
 
 SCENES = [Image.fromarray(image) for image in load_sample_images().images]
 
@@ -30,13 +31,9 @@ def extra():
 def real_weights(monkeypatch):
     monkeypatch.delenv("TBTLRR_WEIGHTS")
     try:
-        return weights.checked_weights(None)
+        return checked(DINOV2, None)
     except OSError as error:
         need(False, f"weights: {error}")
-
-
-def cosines(a, b):
-    return np.sum(a * b, axis=-1) / np.linalg.norm(a, axis=-1) / np.linalg.norm(b, axis=-1)
 
 
 @pytest.mark.slow
@@ -47,8 +44,8 @@ def test_forward_pass_agrees_with_transformers(real_weights):
     from safetensors.numpy import load_file
     from transformers import AutoModel
 
-    theirs = AutoModel.from_pretrained(weights.REPOSITORY, revision=weights.REVISION).eval()
-    exact = session_for("exact", lambda: build_graph(load_file(real_weights), quantise=False))
+    theirs = AutoModel.from_pretrained(DINOV2.repository, revision=DINOV2.revision).eval()
+    exact = session_for("exact", lambda: build_graph(load_file(real_weights).get, quantise=False))
     for name, picture in itertools.product(
         ("dinov2", "dinov2-fast", "dinov2-fine"), (SCENES[0], SCENES[1].rotate(90, expand=True))
     ):
@@ -72,9 +69,8 @@ def test_a_vector_depends_on_its_picture_alone(real_weights):
 
 
 def test_crops_of_two_scenes_are_told_apart_with_weights_from_a_folder(real_weights):
-    boxes = [(x, y, x + 330, y + 260) for x in (90, 130, 170) for y in (60, 120)]
     model = tb.AutoTBTLRR(2, backbone=real_weights.parent)
-    labels = model.fit_predict([scene.crop(box) for scene in SCENES for box in boxes])
+    labels = model.fit_predict(scenes())
     assert tb.metrics.accuracy(np.repeat([0, 1], 6), labels) == 1
 
 
@@ -82,20 +78,20 @@ def test_damaged_weights_are_fetched_again_and_never_used(tmp_path, monkeypatch,
     hub, file, downloads = import_extra("huggingface_hub"), tmp_path / "model.safetensors", []
     file.write_bytes(b"cut short")
     with pytest.raises(OSError, match="is damaged"):
-        weights.checked_weights(str(tmp_path))
+        checked(DINOV2, str(tmp_path))
     monkeypatch.delenv("TBTLRR_WEIGHTS")
     monkeypatch.setattr(hub.constants, "HF_HUB_OFFLINE", False)
     monkeypatch.setattr(hub, "try_to_load_from_cache", lambda *_, **__: str(file))
     monkeypatch.setattr(hub, "get_hf_file_metadata", lambda *_, **__: None)
     monkeypatch.setattr(hub, "hf_hub_download", lambda *_, **given: downloads.append(given) or file)
     with pytest.raises(OSError, match="is damaged"):
-        weights.checked_weights(None)
-    assert [(d["revision"], d["force_download"]) for d in downloads] == [(weights.REVISION, True)]
+        checked(DINOV2, None)
+    assert [(d["revision"], d["force_download"]) for d in downloads] == [(DINOV2.revision, True)]
     assert "Downloading facebook/dinov2-small" in capsys.readouterr().err
 
     monkeypatch.setattr(hub, "get_hf_file_metadata", lambda *_, **__: 1 / 0)
     with pytest.raises(OSError, match=r"not be downloaded \(ZeroDivisionError.*TBTLRR_WEIGHTS"):
-        weights.checked_weights(None)
+        checked(DINOV2, None)
     assert len(downloads) == 1  # A hub that does not answer is not asked again.
 
 

@@ -1,6 +1,6 @@
-"""Classes from their names alone. SigLIP's likeness of texts and pictures is the learner's prior."""
+"""Classes from their names: SigLIP's likeness of texts and pictures is the learner's prior."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,7 +41,7 @@ class Words:
 
 
 def checked_classes(classes: Any) -> list[str]:
-    if isinstance(classes, str | bytes) or not isinstance(classes, Iterable):
+    if isinstance(classes, str | bytes | Mapping) or not isinstance(classes, Collection):
         raise TypeError(f"classes is {classes!r}, but it must list names, as in ['dress', 'hat']")
     names, spellings = list(classes), dict[str, str]()
     for name in names:

@@ -135,7 +135,7 @@ class Sorter:
             del self.state.unlearned[picture.key]
 
     def follow_words(self, are_new: Array, notes: list[str]) -> None:
-        """Words name the new pictures that have no name. Other words name all that only words did."""
+        """Words name the new pictures that have no name; changed ones, all that no person named."""
         has_changed, classes = self.options.classes_changed, self.classes
         released = self._words.renew(notes) if has_changed else set()
         unnamed = [number for number, folder in self.state.folders.items() if not folder.name]

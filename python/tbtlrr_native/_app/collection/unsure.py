@@ -25,7 +25,7 @@ def are_unsure(now: Standing, outlier_score: Array) -> Array:
 
 
 def _are_unlike_their_class(codes: Array, labels: Array) -> Array:
-    """Strangers of one kind are each other's neighbours, which hides them from the outlier score."""
+    """Strangers of one kind are each other's neighbours, so the outlier score misses them."""
     if codes.size == 0:
         return np.zeros(len(labels), bool)
     vectors = from_codes(codes)

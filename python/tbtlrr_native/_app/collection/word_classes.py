@@ -1,7 +1,7 @@
 """The classes that a sorted folder has from words. Words make no entry in the ledger.
 
-While they are in force, the setting "words" has each one's folder by its id, or None until a picture
-has been named by it. A word whose folder the user has removed is left out.
+While they are in force, the setting "words" has each one's folder by its id, or None until it has
+named a picture. A word whose folder the user has removed is left out.
 """
 
 from collections.abc import Iterator
