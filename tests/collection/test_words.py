@@ -119,7 +119,7 @@ def test_words_that_disagree_leave_the_clusters_unnamed():
     add(15)
     summary = sort("photos", "-k", "3", "--classes", "light,dark")
     assert any("agree poorly" in note for note in summary["notes"])
-    assert folders() == ["cluster_01", "cluster_02", "cluster_03"]
+    assert folders() == ["cluster_00", "cluster_01", "cluster_02"]
 
 
 def test_refused_words_and_backbones_are_not_remembered(capsys):

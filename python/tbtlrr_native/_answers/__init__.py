@@ -1,7 +1,7 @@
 """The ledger of answers, and the one function from it to labels."""
 
 from .checking import Audit, audit, estimated_error, odds_shift
-from .learner import NO_NAME, Learner, Naming
+from .learner import NO_NAME, SURE, Learner, Naming
 from .ledger import (
     CLUSTER,
     FILE,
@@ -16,6 +16,6 @@ from .ledger import (
     name_array,
     names_given,
 )
-from .questions import SURE, choose_questions
+from .questions import choose_questions
 from .taught import Taught
 from .words import Words, backbone_for_words, checked_classes, likeness_to, read_names, words_for

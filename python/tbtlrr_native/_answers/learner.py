@@ -14,9 +14,11 @@ from .._base import Array
 from .ledger import KNOWN, Answer, Name, names_given
 
 NO_NAME = -1
+SURE = 0.9  # The confidence from which a name can be relied on.
 # Typical images of a named cluster stand in for the answers that its name lacks, up to this many.
 # More keep the clusters as they are, and are slower to give way to real answers.
 _STAND_INS = 8
+_WORD_STAND_INS = 2  # The same for a word: enough that one odd answer does not take its class away.
 _CANDIDATES = 128  # They are chosen among so many.
 _LEAST_CHANCE = 0.5  # An image gives up its cluster's name only for one that is probably right.
 # Beside known labels, a cluster without any is a new kind if its size would give it more than the
@@ -97,11 +99,17 @@ class Learner:
         answered = self.teaching(held)
         settled = _settled_names(sorting.originals, answered, held[answered])
         with_cluster[settled != NO_NAME] = NO_NAME
-        stand_ins = self._stand_ins(with_cluster, answered, held[answered])
+        stand_ins = self._stand_ins(with_cluster, answered, held[answered], _STAND_INS)
+        presumed = with_cluster
+        if priors and (own or shared):
+            by_words = self._surely_by_words(priors, answered, held[answered])
+            by_words[np.maximum(settled, with_cluster) != NO_NAME] = NO_NAME
+            more = self._stand_ins(by_words, answered, held[answered], _WORD_STAND_INS)
+            stand_ins, presumed = np.union1d(stand_ins, more), np.maximum(with_cluster, by_words)
         wanted = _cluster_names(clusters, answered, settled, with_cluster)[clusters]
 
         teachers = np.union1d(answered, stand_ins)
-        given = np.maximum(held, with_cluster)[teachers]
+        given = np.maximum(held, presumed)[teachers]
         if priors:
             wanted[:] = _core.LEARNED
         elif len(teachers) and any(answer.source == KNOWN for answer in ledger):
@@ -191,15 +199,24 @@ class Learner:
     def _typical_first(self) -> Array:
         return np.argsort(self._outlier_score - self.firmness(self.sorting.clusters), kind="stable")
 
-    def _stand_ins(self, with_cluster: Array, answered: Array, given: Array) -> Array:
-        """For each name of a cluster, typical images that are unlike the other names' answers."""
+    def _surely_by_words(
+        self, priors: Mapping[Name, Array], answered: Array, given: Array
+    ) -> Array:
+        """The names that words alone are sure of, but for a word that two answers prove wrong."""
+        lesson = self.classify(answered[:0], given[:0], priors=[*priors.values()])
+        sure = np.where(lesson.chance >= SURE, lesson.numbers, NO_NAME)
+        wrong, times = np.unique(sure[answered][sure[answered] != given], return_counts=True)
+        return np.where(np.isin(sure, wrong[times > 1]), NO_NAME, sure)
+
+    def _stand_ins(self, presumed: Array, answered: Array, given: Array, count: int) -> Array:
+        """For each presumed name, typical images that are unlike the other names' answers."""
         chosen, alone, blurred = [answered[:0]], self._vectors, self._with_neighbours
         rivals_alone, rivals_blurred = alone(answered), blurred(answered)
-        for name in np.unique(with_cluster[with_cluster != NO_NAME]):
+        for name in np.unique(presumed[presumed != NO_NAME]):
             is_rival = given != name
-            if (wanted := _STAND_INS - np.sum(~is_rival)) <= 0:
+            if (wanted := count - np.sum(~is_rival)) <= 0:
                 continue
-            members = self._typical_first[with_cluster[self._typical_first] == name]
+            members = self._typical_first[presumed[self._typical_first] == name]
             members = members[self.can_teach[members]] if self.can_teach[members].any() else members
             members = _spread(members, _CANDIDATES)
             # The kind that an answer is about may be the cluster's most typical, so it goes first.

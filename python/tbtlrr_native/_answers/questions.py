@@ -7,9 +7,8 @@ import numpy as np
 from .. import _core
 from .._auto.pipeline import Sorting
 from .._base import Array
-from .learner import Learner
+from .learner import SURE, Learner
 
-SURE = 0.9  # The confidence from which an image is asked about only after all the others.
 # Lower confidences count as this one. The most doubtful images of all are oddities, whose names say
 # little about the others.
 _LEAST_CHANCE = 0.6

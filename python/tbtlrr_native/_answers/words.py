@@ -21,7 +21,8 @@ _SHARPNESS = 100  # Of the softmax. It is about the scale that SigLIP was traine
 # Some texts are like every picture, so this share of each one's mean likeness is taken off. All of
 # it would make the classes equally large.
 _CENTRING = 0.5
-_LEAST_AGREEMENT = 0.3
+# A higher bar leaves more sets to answers, some of which the words would have named well.
+_LEAST_AGREEMENT = 0.55
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,8 @@ def words_for(names: Sequence[Name], texts: Array, predictor: Predictor, sorting
     """`texts` are from `read_names`."""
     likeness = _landmark_vectors(predictor) @ texts.T
     chances = softmax(_SHARPNESS * (likeness - _CENTRING * likeness.mean(axis=0)), axis=1)
-    clusters = sorting.tree.cut(min(len(names), sorting.tree.n_groups))[predictor.groups]
-    agreement = adjusted_mutual_info_score(clusters, chances.argmax(axis=1))
-    return Words(tuple(names), _smoothed(chances, sorting), float(agreement))
+    agreement = _agreement(chances.argmax(axis=1), len(names), sorting)
+    return Words(tuple(names), _smoothed(chances, sorting), agreement)
 
 
 def likeness_to(text: Array, predictor: Predictor, sorting: Sorting) -> Array:
@@ -88,6 +88,21 @@ def likeness_to(text: Array, predictor: Predictor, sorting: Sorting) -> Array:
     likeness = np.asarray(known.mean() + from_codes(sorting.codes) @ weights)
     likeness[sorting.voters] = known
     return likeness
+
+
+def _agreement(words: Array, count: int, sorting: Sorting) -> float:
+    """Of the landmarks' words with their clusters, or with their neighbours' words: the higher.
+
+    The first is low where the cut misses the classes, and the second where a class has fewer images
+    than an image has neighbours. Both are 0 by chance, and at most 1.
+    """
+    landmarks = sorting.voters
+    clusters = sorting.tree.cut(min(count, sorting.tree.n_groups))[sorting.groups[landmarks]]
+    votes = sorting.votes[landmarks][:, landmarks].tocoo()
+    alike = votes.data[words[votes.row] == words[votes.col]].sum() / max(votes.data.sum(), 1e-30)
+    by_chance = np.sum((np.bincount(words) / len(words)) ** 2)
+    kappa = (alike - by_chance) / (1 - by_chance) if by_chance < 1 else 0  # Cohen's (1960).
+    return float(max(adjusted_mutual_info_score(clusters, words), kappa, 0))
 
 
 def _spoken(name: str) -> str:

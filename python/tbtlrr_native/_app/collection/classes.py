@@ -33,7 +33,7 @@ def class_called(state: State, title: str) -> Folder | None:
 
 def word_folders(state: State) -> set[int]:
     """The ids of the classes that words name."""
-    return state.folders.keys() & state.settings.get("words", {}).values()
+    return set(state.folders).intersection(state.settings.get("words", {}).values())
 
 
 def record_names(
