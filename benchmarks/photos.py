@@ -5,13 +5,16 @@ The comparisons need PyTorch and transformers.
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -22,7 +25,8 @@ import tbtlrr_native as tb
 from auto import raw_features
 from common import PHOTOS, SEEDS, Array, header, parser, row, table, timed, unpacked
 from tbtlrr_native._auto.backbone.network import standardised
-from tbtlrr_native._auto.backbone.weights import REPOSITORY, REVISION
+from tbtlrr_native._auto.backbone.siglip import pixels_of
+from tbtlrr_native._auto.backbone.weights import DINOV2, SIGLIP
 from tbtlrr_native._auto.graph import Embedding, unit_vectors
 
 
@@ -42,24 +46,31 @@ def command(source: Path, k: int, *options: str, **environment: str) -> tuple[fl
     return score, time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9
 
 
-def usual_way(paths: Array, k: int) -> list[Array]:
-    """k-means, with three seeds, on transformers' class token of the central 224 pixels."""
+def central_pixels(picture: Image.Image) -> Array:
+    margins = (np.array(picture.size) - min(picture.size) * 224 / 256) / 2
+    return standardised(picture.resize((224, 224), box=(*margins, *(picture.size - margins))))
+
+
+def usual_way(paths: Array, k: int, with_siglip: bool = False) -> list[Array]:
+    """k-means, with three seeds, on transformers' pooled vectors in float32."""
     import torch
-    from transformers import AutoModel
+    from transformers import AutoModel, SiglipVisionModel
 
-    def prepared(path: Path) -> Array:
-        picture = Image.open(path).convert("RGB")
-        margins = (np.array(picture.size) - min(picture.size) * 224 / 256) / 2
-        centre = picture.resize((224, 224), box=(*margins, *(picture.size - margins)))
-        return standardised(centre).transpose(2, 0, 1)
-
-    network = AutoModel.from_pretrained(REPOSITORY, revision=REVISION).eval()
-    with torch.inference_mode():
+    def vectors(network: Any, prepare: Callable[[Image.Image], Array]) -> Array:
         batches = (
-            np.stack([prepared(p) for p in paths[i : i + 16]]) for i in range(0, len(paths), 16)
+            np.stack([prepare(Image.open(path).convert("RGB")) for path in paths[i : i + 16]])
+            for i in range(0, len(paths), 16)
         )
-        tokens = np.vstack([network(torch.from_numpy(b)).pooler_output.numpy() for b in batches])
-    return kmeans(tokens, k)
+        with torch.inference_mode():
+            runs = (network(torch.from_numpy(b).permute(0, 3, 1, 2).contiguous()) for b in batches)
+            return unit_vectors(np.vstack([run.pooler_output.numpy() for run in runs]))
+
+    dinov2 = AutoModel.from_pretrained(DINOV2.repository, revision=DINOV2.revision)
+    parts = [vectors(dinov2, central_pixels)]
+    if with_siglip:
+        siglip = SiglipVisionModel.from_pretrained(SIGLIP.repository, revision=SIGLIP.revision)
+        parts.append(vectors(siglip, pixels_of))
+    return kmeans(np.hstack(parts), k)
 
 
 def kmeans(tokens: Array, k: int) -> list[Array]:
@@ -104,6 +115,34 @@ def speed(folder: Path, sets: list[str]) -> None:
             for title, backbone in runs.items():
                 labels, seconds = timed(ours, paths, k, backbone)
                 row([name, title, mean_acc(truth, labels), seconds, f"{usual / seconds:.2f}"])
+
+
+def best(folder: Path, sets: list[str]) -> None:
+    """The speed of both networks, on every third picture. Each side counts loading them."""
+    header("set", "transformers and k-means, seconds", "best, seconds", "speed")
+    for name in sets:
+        with unpacked(folder, name) as (paths, _, k):
+            usual_way(paths[:8], 2, with_siglip=True)
+            usual = timed(usual_way, paths[::3], k, True)[1]
+            ours = timed(tb.AutoTBTLRR(k, backbone="best", cache=False).fit, paths[::3])[1]
+            row([name, usual, ours, f"{usual / ours:.2f}"])
+
+
+def best_memory(folder: Path, sets: list[str]) -> None:
+    """With words and through the cache. A tenth of all the sets' pictures, and all of them."""
+    header("pictures", "peak GB")
+    with ExitStack() as stack:
+        paths = np.concatenate([stack.enter_context(unpacked(folder, name))[0] for name in sets])
+        for step in (10, 1):
+            source = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            for number, path in enumerate(paths[::step]):
+                (source / path.parent.name).mkdir(exist_ok=True)
+                shutil.copy(path, source / path.parent.name / f"{number}.jpg")
+            # A new picture and a new word, so that all three networks are loaded.
+            noise = np.random.default_rng().integers(0, 256, (64, 64, 3), np.uint8)
+            Image.fromarray(noise).save(source / path.parent.name / "new.png")
+            peak = command(source, 20, "--classes", f"animal,thing,{time.time_ns()}")[2]
+            row([len(paths[::step]), f"{peak:.2f}"])
 
 
 def ablation(folder: Path, sets: list[str]) -> None:
@@ -153,7 +192,8 @@ def reading(folder: Path, sets: list[str]) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (accuracy, speed, ablation, memory, reading)}
+    every = accuracy, speed, best, best_memory, ablation, memory, reading
+    parts = {part.__name__: part for part in every}
     options = parser(__doc__, PHOTOS)
     options.add_argument("part", choices=parts, nargs="?", default="accuracy")
     args = options.parse_args()

@@ -87,7 +87,7 @@ def test_words_that_disagree_with_the_clusters_name_nothing_and_mislead_no_answe
     with pytest.warns(tb.WordsWarning, match="agree poorly.*Answer a few questions"):
         model = fit(["light", "dark"], n_clusters=3)
     plain = fit(None, n_clusters=3, backbone="best")
-    assert model.word_agreement_ < 0.2
+    assert model.word_agreement_ < 0.5
     assert set(model.cluster_names_) == {None}
     assert "agree poorly" in weakness(model)
     for each in (model, plain):

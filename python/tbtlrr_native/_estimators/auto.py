@@ -63,7 +63,7 @@ class AutoTBTLRR(
     views : "auto", a list of names, or a dict from names to weights
         For images: "outline", "shape", "texture" and "pixels", each also with the prefix
         "smoothed " or "robust "; "colour"; DINOv2's "kinds", "objects" and "surfaces"; SigLIP's
-        "subjects", "details" and "patterns"; and your own backbone's "coarse vectors" and "vectors".
+        "subjects", "patterns" and "parts"; and your own backbone's "coarse vectors" and "vectors".
         For tables: "principal", "balanced", "whitened" and "subspaces".
         A list gives the candidates to weigh; a dict fixes the weights too.
     beta : "auto", float, or a dict from view names to floats

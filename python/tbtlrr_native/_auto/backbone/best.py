@@ -14,6 +14,7 @@ from .dinov2_graph import WIDTH
 from .network import Backbone
 from .official import Official
 from .siglip import Siglip
+from .siglip_graph import PATCH_LAYERS
 from .weights import DINOV2, SIGLIP
 
 BEST = "best"
@@ -26,7 +27,7 @@ class Best(Official):
     name: str = BEST
     sha256: str = _SHA256
 
-    n_tokens: ClassVar[int] = 4
+    n_tokens: ClassVar[int] = SIGLIP_TOKEN + 1 + len(PATCH_LAYERS)
 
     def __post_init__(self) -> None:
         check_choice("the backbone's SHA-256", self.sha256, (_SHA256,))

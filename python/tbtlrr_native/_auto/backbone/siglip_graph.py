@@ -9,7 +9,7 @@ from .transformer import Architecture, Builder
 
 PATCH, SIDE = 16, 224
 WIDTH = 768
-MIDDLE_LAYER = 9
+PATCH_LAYERS = (9, 12)
 TEXT_LENGTH = 64  # In tokens. It was trained on texts that are padded to this.
 _LAYERS = 12
 _ARCHITECTURE = Architecture(
@@ -22,22 +22,20 @@ _ARCHITECTURE = Architecture(
 )
 
 
-def build_picture_graph(
-    weight: Callable[[str], Array], quantise: bool, layers=(MIDDLE_LAYER,)
-) -> bytes:
-    """From one picture's patches to (1, 2, WIDTH): its pooled vector, which is comparable with a
-    text's, and the mean patch token of the middle layer."""
+def build_picture_graph(weight: Callable[[str], Array], quantise: bool) -> bytes:
+    """From one picture's patches to (1, 3, WIDTH): its pooled vector, which is comparable with a
+    text's, and the mean patch token of each of PATCH_LAYERS."""
     graph = Builder(lambda name: weight(f"vision_model.{name}"), _ARCHITECTURE, quantise)
     x = graph.embedded_patches("embeddings.patch_embedding")
     x = graph.apply("Add", x, graph.weight("embeddings.position_embedding.weight"))
-    middle = []
+    means = []
     for number in range(1, _LAYERS + 1):
         x = graph.layer(x, f"encoder.layers.{number - 1}")
-        if number in layers:
-            middle.append(graph.apply("ReduceMean", graph.norm(x, "post_layernorm"), axes=[1]))
+        if number in PATCH_LAYERS:
+            means.append(graph.apply("ReduceMean", graph.norm(x, "post_layernorm"), axes=[1]))
     pooled = _pooled(graph, graph.norm(x, "post_layernorm"))
     inputs = {"patches": [1, (SIDE // PATCH) ** 2, 3 * PATCH**2]}
-    return graph.finished(inputs, graph.apply("Concat", pooled, *middle, axis=1))
+    return graph.finished(inputs, graph.apply("Concat", pooled, *means, axis=1))
 
 
 def _pooled(graph: Builder, x: str) -> str:

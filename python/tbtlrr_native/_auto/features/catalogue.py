@@ -41,10 +41,10 @@ DINOV2_VIEWS = {
     "objects": Recipe(Tokens((1.0, 0.0)), 200, whitening=0.5),
     "surfaces": Recipe(Tokens((0.0, 1.0)), 150, whitening=0.25),
 }
-SIGLIP_VIEWS = {
-    "subjects": Recipe(Tokens((0.0, 0.0, 1.0, 0.0)), 50, whitening=0.5),
-    "details": Recipe(Tokens((0.0, 0.0, 1.0, 0.0)), 200, whitening=0.5),
-    "patterns": Recipe(Tokens((0.0, 0.0, 0.0, 1.0)), 150, whitening=0.25),
+SIGLIP_VIEWS = {  # Its tokens follow DINOv2's two.
+    "subjects": Recipe(Tokens((0.0, 0.0, 1.0, 0.0, 0.0)), 150, whitening=0.25),
+    "patterns": Recipe(Tokens((0.0, 0.0, 0.0, 1.0, 0.0)), 50, whitening=0.5),
+    "parts": Recipe(Tokens((0.0, 0.0, 0.0, 0.0, 1.0)), 150, whitening=0.25),
 }
 OWN_BACKBONE_VIEWS = {
     "coarse vectors": Recipe(Tokens((1.0,)), 50, whitening=0.5),
