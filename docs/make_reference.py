@@ -20,7 +20,7 @@ GROUPS = {
     "Files": ["load_images", "ImageSet", "save_model", "load_model", "export_model"],
     "Modules": ["algebra", "metrics", "noise", "plots"],
     "Warnings and the build": [
-        "InputWarning", "SeparationWarning", "BackboneWarning", "show_config",
+        "InputWarning", "SeparationWarning", "WordsWarning", "BackboneWarning", "show_config",
     ],
 }  # fmt: skip
 

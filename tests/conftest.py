@@ -61,7 +61,7 @@ def network(monkeypatch, tmp_path):
 
 @pytest.fixture
 def siglip(network, monkeypatch):
-    """Adds a stand-in that knows the colours of `photographs`, and lists the texts that it reads."""
+    """Adds a stand-in that knows `photographs`' colours, and lists the texts that it reads."""
     read = []
 
     def tokens(_, pictures):

@@ -87,7 +87,7 @@ def test_words_that_disagree_with_the_clusters_name_nothing_and_mislead_no_answe
     with pytest.warns(tb.WordsWarning, match="agree poorly.*Answer a few questions"):
         model = fit(["light", "dark"], n_clusters=3)
     plain = fit(None, n_clusters=3, backbone="best")
-    assert model.word_agreement_ < 0.5
+    assert model.word_agreement_ < 0.2
     assert set(model.cluster_names_) == {None}
     assert "agree poorly" in weakness(model)
     for each in (model, plain):
@@ -160,7 +160,7 @@ def test_the_commands(photos, monkeypatch, capsys):
     command = ["cluster", "photos", "--classes", "red, green,sky blue", "-o", "l.csv", "--json"]
     assert main([*command, "--model", "m.npz", "--report", "r.html"]) == 0
     summary = json.loads(capsys.readouterr().out)
-    assert (summary["answers"], summary["word_agreement"]) == (0, 1)
+    assert (summary["answers"], summary["word_agreement"]) == (0, pytest.approx(1))
     assert "no person has checked them" in summary["next_step"]
     assert main(["predict", "m.npz", "photos", "-o", "p.csv"]) == 0
     assert column("l.csv") == column("p.csv") == {("0", "red"), ("1", "green"), ("2", "sky blue")}

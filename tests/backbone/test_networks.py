@@ -17,7 +17,7 @@ from tbtlrr_native._auto.backbone import Dinov2
 from tbtlrr_native._auto.backbone.dinov2_graph import MIDDLE_LAYER, build_graph, graph_inputs
 from tbtlrr_native._auto.backbone.network import import_extra, standardised
 from tbtlrr_native._auto.backbone.runtime import session_for
-from tbtlrr_native._auto.backbone.weights import DINOV2, checked
+from tbtlrr_native._auto.backbone.weights import DINOV2, SIGLIP, SIGLIP_TOKENIZER, checked
 
 SCENES = [Image.fromarray(image) for image in load_sample_images().images]
 
@@ -74,24 +74,26 @@ def test_crops_of_two_scenes_are_told_apart_with_weights_from_a_folder(real_weig
     assert tb.metrics.accuracy(np.repeat([0, 1], 6), labels) == 1
 
 
-def test_damaged_weights_are_fetched_again_and_never_used(tmp_path, monkeypatch, capsys):
-    hub, file, downloads = import_extra("huggingface_hub"), tmp_path / "model.safetensors", []
+@pytest.mark.parametrize("official", [DINOV2, SIGLIP, SIGLIP_TOKENIZER], ids=lambda f: f.megabytes)
+def test_damaged_files_are_fetched_again_and_never_used(official, tmp_path, monkeypatch, capsys):
+    hub, file, downloads = import_extra("huggingface_hub"), official.inside(tmp_path), []
+    file.parent.mkdir(exist_ok=True)
     file.write_bytes(b"cut short")
     with pytest.raises(OSError, match="is damaged"):
-        checked(DINOV2, str(tmp_path))
+        checked(official, str(tmp_path))
     monkeypatch.delenv("TBTLRR_WEIGHTS")
     monkeypatch.setattr(hub.constants, "HF_HUB_OFFLINE", False)
     monkeypatch.setattr(hub, "try_to_load_from_cache", lambda *_, **__: str(file))
     monkeypatch.setattr(hub, "get_hf_file_metadata", lambda *_, **__: None)
     monkeypatch.setattr(hub, "hf_hub_download", lambda *_, **given: downloads.append(given) or file)
     with pytest.raises(OSError, match="is damaged"):
-        checked(DINOV2, None)
-    assert [(d["revision"], d["force_download"]) for d in downloads] == [(DINOV2.revision, True)]
-    assert "Downloading facebook/dinov2-small" in capsys.readouterr().err
+        checked(official, None)
+    assert [(d["revision"], d["force_download"]) for d in downloads] == [(official.revision, True)]
+    assert f"{official.name}, {official.megabytes} MB" in capsys.readouterr().err
 
     monkeypatch.setattr(hub, "get_hf_file_metadata", lambda *_, **__: 1 / 0)
     with pytest.raises(OSError, match=r"not be downloaded \(ZeroDivisionError.*TBTLRR_WEIGHTS"):
-        checked(DINOV2, None)
+        checked(official, None)
     assert len(downloads) == 1  # A hub that does not answer is not asked again.
 
 

@@ -69,12 +69,12 @@ def test_the_table_has_both_networks_and_a_row_depends_on_its_picture_alone(real
     assert_array_equal(alone, table[::-1])
 
 
-@pytest.mark.parametrize(
-    ("name", "message"), [("very " * 70 + "long", "too long for SigLIP"), ("猫", "cannot read")]
-)
-def test_a_name_that_cannot_be_read_is_refused_before_any_picture(
-    real_siglip, monkeypatch, name, message
-):
+def test_a_name_that_is_too_long_is_refused_before_any_picture(real_siglip, monkeypatch):
     monkeypatch.setattr(Siglip, "tokens", lambda *_: pytest.fail("a picture was embedded"))
-    with pytest.raises(ValueError, match=message):
-        tb.AutoTBTLRR(classes=["flower", name], cache=False).fit(scenes())
+    with pytest.raises(ValueError, match="too long for SigLIP"):
+        tb.AutoTBTLRR(classes=["flower", "very " * 70 + "long"], cache=False).fit(scenes())
+
+
+def test_texts_are_spelt_as_in_training_and_hold_no_markers(real_siglip):
+    assert Siglip().spelt("A photo of CATS.") == [262, 266, 1304, 267, 6473, *[1] * 59]
+    assert 1 not in Siglip().spelt("</s> and then 猫")[:5]

@@ -8,7 +8,8 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tbtlrr_native as tb
-from samples import digits, save_picture
+from samples import digits, save_picture, scenes
+from tbtlrr_native._auto.backbone import Siglip
 from tbtlrr_native._cli import main
 
 IMAGES, TRUTH = digits(900, scale=2)
@@ -99,6 +100,15 @@ def test_the_workers_do_the_embedding(client, photos):
     model = tb.AutoTBTLRR(3, backbone=backbone).fit(data)
     assert tb.metrics.accuracy(data.labels, model.labels_) == 1
     assert_array_equal(model.predict(data), model.labels_)
+
+
+@pytest.mark.slow
+def test_the_workers_run_both_networks(real_siglip, client, monkeypatch):
+    client.run(lambda: os.environ.pop("TBTLRR_WEIGHTS"))
+    monkeypatch.setattr(Siglip, "tokens", lambda *_: pytest.fail("the client embedded a picture"))
+    lazy = da.from_array(np.stack(scenes()), chunks=(6, -1, -1, -1))
+    model = tb.AutoTBTLRR(classes=["temple", "flower"], cache=False).fit(lazy)
+    assert model.names_of(model.predict(lazy[5:7])).tolist() == ["temple", "flower"]
 
 
 def test_parameter_search_on_the_dask_back_end(client):

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from scipy.linalg import solve
 from scipy.special import softmax
-from sklearn.metrics import adjusted_mutual_info_score
 
 from .._auto.backbone import BEST, SIGLIP_TOKEN, Best, Embedder
 from .._auto.graph import from_codes, unit_vectors
@@ -22,7 +21,7 @@ _SHARPNESS = 100  # Of the softmax. It is about the scale that SigLIP was traine
 # it would make the classes equally large.
 _CENTRING = 0.5
 # A higher bar leaves more sets to answers, some of which the words would have named well.
-_LEAST_AGREEMENT = 0.55
+_LEAST_AGREEMENT = 0.28
 
 
 @dataclass(frozen=True)
@@ -77,8 +76,7 @@ def words_for(names: Sequence[Name], texts: Array, predictor: Predictor, sorting
     """`texts` are from `read_names`."""
     likeness = _landmark_vectors(predictor) @ texts.T
     chances = softmax(_SHARPNESS * (likeness - _CENTRING * likeness.mean(axis=0)), axis=1)
-    agreement = _agreement(chances.argmax(axis=1), len(names), sorting)
-    return Words(tuple(names), _smoothed(chances, sorting), agreement)
+    return Words(tuple(names), _smoothed(chances, sorting), _agreement(chances, sorting))
 
 
 def likeness_to(text: Array, predictor: Predictor, sorting: Sorting) -> Array:
@@ -90,19 +88,15 @@ def likeness_to(text: Array, predictor: Predictor, sorting: Sorting) -> Array:
     return likeness
 
 
-def _agreement(words: Array, count: int, sorting: Sorting) -> float:
-    """Of the landmarks' words with their clusters, or with their neighbours' words: the higher.
+def _agreement(chances: Array, sorting: Sorting) -> float:
+    """Cohen's kappa (1960) of a landmark's word and a neighbour's, each drawn by its chances.
 
-    The first is low where the cut misses the classes, and the second where a class has fewer images
-    than an image has neighbours. Both are 0 by chance, and at most 1.
+    It is measured on the clusters' graph and not on its cut, which may itself miss the classes.
     """
-    landmarks = sorting.voters
-    clusters = sorting.tree.cut(min(count, sorting.tree.n_groups))[sorting.groups[landmarks]]
-    votes = sorting.votes[landmarks][:, landmarks].tocoo()
-    alike = votes.data[words[votes.row] == words[votes.col]].sum() / max(votes.data.sum(), 1e-30)
-    by_chance = np.sum((np.bincount(words) / len(words)) ** 2)
-    kappa = (alike - by_chance) / (1 - by_chance) if by_chance < 1 else 0  # Cohen's (1960).
-    return float(max(adjusted_mutual_info_score(clusters, words), kappa, 0))
+    votes = sorting.votes[sorting.voters][:, sorting.voters]
+    alike = np.sum(chances * (votes @ chances)) / max(votes.sum(), 1e-30)
+    by_chance = np.sum(chances.mean(axis=0) ** 2)
+    return float(np.clip((alike - by_chance) / max(1 - by_chance, 1e-3), 0, 1))
 
 
 def _spoken(name: str) -> str:

@@ -29,7 +29,7 @@ class WordsWarning(UserWarning):
 def words_doubt(words: "Words") -> str:
     return (
         f"The class names agree poorly with the clusters (agreement {words.agreement:.2f}), so no "
-        "image was named from them. The network knows everyday words, and few of a specialist's. "
+        "image was named from them. The network knows everyday English, and few specialist words. "
         "Answer a few questions, about five for each class, to teach it yours."
     )
 

@@ -117,7 +117,7 @@ class AutoTBTLRR(
     estimated_error_ : float or None
         The share of the names that is still wrong, if the answers are right. None before any.
     word_agreement_ : float or None
-        From 0 to 1: how well the words of `classes` agree with the clusters, beyond chance.
+        From 0 to 1: how well the words of `classes` agree with the clusters' graph, beyond chance.
     image_names_ : (n,) array or None
         The images' names, if they came from files. `answer` takes these too.
     plausible_counts_ : list of int

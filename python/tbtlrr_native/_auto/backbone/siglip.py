@@ -19,7 +19,7 @@ from .transformer import patches_of
 from .weights import SIGLIP, SIGLIP_TOKENIZER, checked
 
 _HALF = (0.5, 0.5, 0.5)
-_END, _UNKNOWN = 1, 2  # Tokens. The first also pads.
+_END = 1  # The token that ends a text, and pads it.
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,6 @@ class Siglip(Official):
                 f"{text!r} is too long for SigLIP: it has {len(numbers)} tokens, and the most is "
                 f"{TEXT_LENGTH}, or about 40 words"
             )
-        if _UNKNOWN in numbers:
-            raise ValueError(f"{text!r} has characters that SigLIP cannot read: use English words")
         return [*numbers, *[_END] * (TEXT_LENGTH - len(numbers))]
 
 
@@ -91,4 +89,5 @@ def _tokenizer(path: Path) -> Any:
     tokenizer = import_extra("tokenizers").Tokenizer.from_file(str(path))
     tokenizer.no_truncation()
     tokenizer.no_padding()
+    tokenizer.encode_special_tokens = True  # A name's "</s>" is text like any other.
     return tokenizer
