@@ -9,7 +9,7 @@ from sklearn.exceptions import NotFittedError
 
 import tbtlrr_native as tb
 from samples import digits, photographs, subspaces
-from tbtlrr_native._auto.backbone import Backbone
+from tbtlrr_native._auto.backbone import Backbone, Official, Siglip
 from tbtlrr_native._auto.features import Features, Plain
 from tbtlrr_native._base import Scaling
 from tbtlrr_native._store import encoding
@@ -157,8 +157,9 @@ def test_the_schema_has_every_field_and_every_fitted_attribute():
         fields = getattr(kind, "_fields", None) or [f.name for f in dataclasses.fields(kind)]
         assert set(attributes_by_name(stored).values()) == set(fields) - {"function"}, name
     kinds = {kind for kind, _ in RECORDS.values()}
-    children = [c for base in (Features, Plain, Backbone) for c in base.__subclasses__()]
-    assert {child for child in children if child.__name__[0] != "_"} <= kinds
+    children = [c for base in (Features, Plain, Backbone, Official) for c in base.__subclasses__()]
+    # The first is abstract, and the second only ever a part of Best.
+    assert {child for child in children if child.__name__[0] != "_"} - kinds == {Official, Siglip}
     for name in ("AutoTBTLRR", "TBTLRR"):
         model = getattr(tb, name)(3).fit(IMAGES[:30])
         assert set(vars(model)) - set(model.get_params()) == {

@@ -69,7 +69,8 @@ class Siglip(Official):
     def spelt(self, text: str) -> list[int]:
         """The numbers of its tokens, padded as in training."""
         import_extra("tokenizers")  # Before any download.
-        numbers = _tokenizer(checked(SIGLIP_TOKENIZER, self.folder)).encode(text).ids
+        plain = text.replace("<", " ")  # Or "</s>" would be taken for the end.
+        numbers = _tokenizer(checked(SIGLIP_TOKENIZER, self.folder)).encode(plain).ids
         if len(numbers) > TEXT_LENGTH:
             raise ValueError(
                 f"{text!r} is too long for SigLIP: it has {len(numbers)} tokens, and the most is "
@@ -89,5 +90,4 @@ def _tokenizer(path: Path) -> Any:
     tokenizer = import_extra("tokenizers").Tokenizer.from_file(str(path))
     tokenizer.no_truncation()
     tokenizer.no_padding()
-    tokenizer.encode_special_tokens = True  # A name's "</s>" is text like any other.
     return tokenizer
