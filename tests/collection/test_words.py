@@ -96,7 +96,7 @@ def test_other_words_replace_the_last_and_none_leaves_ordinary_classes(siglip):
 
 def test_a_word_gets_its_folder_when_its_pictures_arrive():
     add(15, kinds=(0, 1))
-    sort("photos", *WORDS)
+    assert "No picture has been named 'blue' yet." in sort("photos", *WORDS)["notes"]
     assert folders() == ["green", "red"]
     add(8, seed=1, kinds=(2,))
     assert counts(sort()) == (8, 0, 0)
@@ -129,3 +129,7 @@ def test_refused_words_and_backbones_are_not_remembered(capsys):
     assert "is empty" in refusal(capsys, "--into", "sorted", "--classes", "red,,blue")
     assert "add --classes none" in refusal(capsys, "--into", "sorted", "--backbone", "dinov2")
     assert counts(sort()) == (0, 0, 0)
+    other = "--classes", "none", "--backbone", "dinov2", "--answers", "missing.csv"
+    assert "missing.csv" in refusal(capsys, "--into", "sorted", *other)
+    add(1, seed=1)
+    assert (counts(sort()), misplaced()) == ((3, 0, 0), set())

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._auto.graph import SearchIndex, confidence_of, from_codes, unit_vectors
+from .._auto.graph import SearchIndex, confidence_of, from_codes
 from .._auto.pipeline import Predictor, Sorting
 from .._base import Array
 from .ledger import KNOWN, Answer, Name, names_given
+from .stand_ins import Candidates, choose_stand_ins, spread
 
 NO_NAME = -1
 SURE = 0.9  # The confidence from which a name can be relied on.
@@ -19,7 +20,6 @@ SURE = 0.9  # The confidence from which a name can be relied on.
 # More keep the clusters as they are, and are slower to give way to real answers.
 _STAND_INS = 8
 _WORD_STAND_INS = 2  # The same for a word: enough that one odd answer does not take its class away.
-_CANDIDATES = 128  # They are chosen among so many.
 _LEAST_CHANCE = 0.5  # An image gives up its cluster's name only for one that is probably right.
 # Beside known labels, a cluster without any is a new kind if its size would give it more than the
 # first of these, and either the classifier is less sure of it than the second, or its likeness to
@@ -173,7 +173,7 @@ class Learner:
         if is_new.any() and self.sorting.codes.size:
             is_doubtful = cluster_mean(self.classify(teachers, given).chance) < _NEW_KIND_CHANCE
             every = from_codes(self.sorting.codes)
-            nearest = SearchIndex(every[_spread(teachers, _MOST_COMPARED)]).nearest(
+            nearest = SearchIndex(every[spread(teachers, _MOST_COMPARED)]).nearest(
                 every, 1, self.threads
             )
             likeness = nearest.cosines[:, 0] - np.sum(every.mean(axis=0) ** 2)  # Beyond any pair's.
@@ -209,31 +209,11 @@ class Learner:
         return np.where(np.isin(sure, wrong[times > 1]), NO_NAME, sure)
 
     def _stand_ins(self, presumed: Array, answered: Array, given: Array, count: int) -> Array:
-        """For each presumed name, typical images that are unlike the other names' answers."""
-        chosen, alone, blurred = [answered[:0]], self._vectors, self._with_neighbours
-        rivals_alone, rivals_blurred = alone(answered), blurred(answered)
-        for name in np.unique(presumed[presumed != NO_NAME]):
-            is_rival = given != name
-            if (wanted := count - np.sum(~is_rival)) <= 0:
-                continue
-            members = self._typical_first[presumed[self._typical_first] == name]
-            members = members[self.can_teach[members]] if self.can_teach[members].any() else members
-            members = _spread(members, _CANDIDATES)
-            # The kind that an answer is about may be the cluster's most typical, so it goes first.
-            members = members[_are_unlike(blurred(members), rivals_blurred[is_rival], 2 / 3)]
-            members = members[: max(len(members) // 2, wanted)]
-            members = members[_are_unlike(alone(members), rivals_alone[is_rival], 1 / 2)]
-            chosen.append(_spread(members, wanted))
-        return np.concatenate(chosen)
-
-    def _vectors(self, images: Array) -> Array:
-        return from_codes(self.sorting.codes[images])
-
-    def _with_neighbours(self, images: Array) -> Array:
-        """Each image plus the mean of its neighbours, which shows its kind more than itself."""
-        votes = self.sorting.votes[images]
-        voters = np.unique(votes.indices)
-        return unit_vectors(self._vectors(images) + votes[:, voters] @ self._vectors(voters))
+        if (presumed == NO_NAME).all():
+            return answered[:0]
+        order = self._typical_first[presumed[self._typical_first] != NO_NAME]
+        candidates = Candidates(order, presumed[order], self.can_teach[order])
+        return choose_stand_ins(self.sorting, candidates, answered, given, count)
 
 
 def native_prior(priors: Sequence[Array], n_names: int) -> Array:
@@ -248,21 +228,10 @@ def _taught(given: Array, priors: Sized) -> Array:
     return np.union1d(given, np.arange(len(priors)))
 
 
-def _are_unlike(vectors: Array, rivals: Array, share: float) -> Array:
-    """Marks this share of the vectors: those least like any rival. Without rivals, all."""
-    likeness = (vectors @ rivals.T).max(axis=1, initial=-1)
-    return np.asarray(likeness <= np.quantile(likeness, share))
-
-
 def _numbered(given: Mapping[int, Name], names: list[Name], n_images: int) -> Array:
     number_of, numbers = {name: i for i, name in enumerate(names)}, np.full(n_images, NO_NAME)
     numbers[list(given)] = [number_of[name] for name in given.values()]
     return numbers
-
-
-def _spread(values: Array, count: int) -> Array:
-    """At most `count` of them, at even steps."""
-    return values[np.unique(np.arange(count) * len(values) // count)]
 
 
 def _settled_names(originals: Array, answered: Array, given: Array) -> Array:

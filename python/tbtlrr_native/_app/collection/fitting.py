@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ... import AutoTBTLRR
+from ..._auto.backbone import BEST
 from ..._estimators import SeparationWarning
 from ..._store import State, load_model, set_aside, write_model
 from .extension import MOST_ADDED, extend
@@ -20,6 +21,8 @@ def model_for(state: State, originals: Originals, options: Options, notes: list[
     if not keys:
         raise ValueError(f"every picture's copy has been deleted from {state.root}")
     model = None if options.regroups or options.refits else _stored(state, notes)
+    if model is not None and options.classes and model.backbone_ != BEST:
+        model = None  # It is from a run that tried another backbone, and failed.
     known = [] if model is None else model.image_names_.tolist()
     state.settings.setdefault("fitted", len(known))
     if set(known) != set(keys):

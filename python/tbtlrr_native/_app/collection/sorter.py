@@ -141,7 +141,7 @@ class Sorter:
         unnamed = [number for number, folder in self.state.folders.items() if not folder.name]
         is_open = np.isin(classes, [*unnamed, *released]) & (are_new | has_changed) & self._is_loose
         if self._words.are_in_force and (has_changed or is_open.any()):
-            with self._words.with_every_folder():
+            with self._words.with_every_folder(notes):
                 naming = self._naming(self._ledger(np.where(is_open, NO_NAME, classes)), classes)
                 is_open &= naming.numbers != NO_NAME
                 self._assign(

@@ -57,19 +57,20 @@ class WordClasses:
         return before
 
     @contextmanager
-    def with_every_folder(self) -> Iterator[None]:
+    def with_every_folder(self, notes: list[str]) -> Iterator[None]:
         """Those that are made for this, and get no picture, are not kept."""
         state = self._state
         ids, existing = state.settings["words"], set(state.folders)
         for name in [name for name, number in ids.items() if number is None]:
             ids[name] = (class_called(state, name) or new_class(state, name)).id
         yield
-        for name, number in ids.items():
-            if number in state.folders.keys() - existing and not members_of(
-                state, state.folders[number]
-            ):
-                del state.folders[number]
-                ids[name] = None
+        empty = state.folders.keys() - existing - {p.belongs_in for p in state.pictures.values()}
+        unused = [name for name, number in ids.items() if number in empty]
+        for name in unused:
+            del state.folders[ids[name]]
+            ids[name] = None
+        if unused:
+            notes.append(f"No picture has been named {', '.join(map(repr, unused))} yet.")
 
     def release(self, folders: set[int]) -> None:
         """A folder whose word is gone becomes an ordinary class, or is cleared away if empty."""
