@@ -7,7 +7,7 @@ import pytest
 from hypothesis import settings
 
 from samples import WORD_VECTORS, corner_backbone, need, photographs, save_picture
-from tbtlrr_native._auto.backbone import Best, Dinov2, Siglip
+from tbtlrr_native._auto.backbone import Best, Dinov2, Siglip, runtime
 from tbtlrr_native._auto.backbone.weights import DINOV2, SIGLIP, SIGLIP_TOKENIZER, checked
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -29,6 +29,12 @@ def no_weights_and_a_scratch_cache(tmp_path_factory):
         patch.setenv("TBTLRR_WEIGHTS", str(tmp_path_factory.mktemp("no-weights")))
         patch.setenv("TBTLRR_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(autouse=True, scope="module")
+def no_network_left_loaded():
+    """One that another file's test loaded would run without its weights."""
+    runtime._SESSIONS.clear()
 
 
 @pytest.fixture(autouse=True, scope="session")
