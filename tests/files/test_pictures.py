@@ -3,6 +3,7 @@ import io
 import os
 import shutil
 import struct
+import sys
 import tracemalloc
 import warnings
 import zipfile
@@ -108,12 +109,12 @@ def test_tiff_stack(tmp_path):
         load_images(file)
 
 
-@pytest.mark.parametrize("kept", [0, 10, 90])
-def test_damaged_picture_is_named_or_skipped(tmp_path, kept):
+@pytest.mark.parametrize(("kept", "cause"), [(0, "empty"), (10, "cut short"), (90, "truncated")])
+def test_damaged_picture_is_named_or_skipped(tmp_path, kept, cause):
     for index, image in enumerate(GREY):
         save_picture(tmp_path / f"{index // 2}/{index}.png", image)
     (tmp_path / "0/1.png").write_bytes((tmp_path / "0/1.png").read_bytes()[:kept])
-    with pytest.raises(ValueError, match=r"0/1\.png.*--skip-unreadable"):
+    with pytest.raises(ValueError, match=rf"0[/\\]1\.png: .*{cause}.*--skip-unreadable"):
         load_images(tmp_path)
     data = load_images(tmp_path, skip_unreadable=True)
     assert list(data.skipped) == ["0/1.png"]
@@ -214,7 +215,9 @@ def test_labels_file_beside_a_flat_folder(tmp_path):
 )
 def test_names_in_legacy_encodings(tmp_path, name, stored, asked):
     encoded = name.encode(stored)
-    file = save_picture(tmp_path / "in" / os.fsdecode(encoded + b".png"), GREY[0])
+    # Other systems hold no such name in a folder, and meet it only in an archive.
+    on_disk = os.fsdecode(encoded) if sys.platform == "linux" else name
+    file = save_picture(tmp_path / "in" / f"{on_disk}.png", GREY[0])
     with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
         archive.writestr("@" * len(encoded) + ".png", file.read_bytes())
     (tmp_path / "a.zip").write_bytes(

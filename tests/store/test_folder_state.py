@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from samples import needs_symlinks
 from sorted_folder import add, move, places, snapshot, sort
 
 DATA = Path(__file__).parents[1] / "data"
@@ -14,7 +15,7 @@ NO_EDITS = {"named": [], "placed": 0, "deleted": 0, "restored": 0}
 pytestmark = pytest.mark.filterwarnings("ignore:Python 3.14 will, by default, filter")
 
 
-@pytest.fixture(autouse=True, params=["copies", "links"])
+@pytest.fixture(autouse=True, params=["copies", pytest.param("links", marks=needs_symlinks)])
 def released(request, tmp_path, monkeypatch):
     shutil.unpack_archive(DATA / f"sorted_{request.param}_v1.tar.xz", tmp_path)
     monkeypatch.chdir(tmp_path)

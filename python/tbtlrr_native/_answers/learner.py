@@ -60,7 +60,7 @@ class Learner:
     ) -> None:
         """`priors` are those of `Words`."""
         self.sorting, self.threads, n = sorting, threads, len(sorting.groups)
-        self.priors = priors
+        self._predictor, self.priors = predictor, priors
         self._outlier_score, self._stability = outlier_score, np.ones(n)
         if predictor.stability is not None:
             self._stability[sorting.voters] = predictor.stability
@@ -70,6 +70,14 @@ class Learner:
     @cached_property
     def native(self) -> "_core._Collection":
         return self.sorting.to_native()
+
+    def without_tree(self) -> "Learner":
+        """For when most images have a name. The tree carries a few answers far, but beside many
+        it adds only its own mistakes, above all for images that it was not built on."""
+        if self.sorting.codes.size == 0:  # It is all that there is to learn from.
+            return self
+        sorting = self.sorting.without_tree()
+        return Learner(self._predictor, sorting, self._outlier_score, self.priors, self.threads)
 
     def firmness(self, clusters: Array) -> Array:
         return confidence_of(self.sorting.votes, clusters, clusters, self._stability)

@@ -1,4 +1,5 @@
 import os
+import struct
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -133,6 +134,8 @@ def reading(name: object) -> Iterator[None]:
         yield
     except UnreadableError:
         raise
+    except struct.error as error:  # Its own message is about buffers.
+        raise UnreadableError(name, "it is cut short or damaged") from error
     except Exception as error:
         raise UnreadableError(name, str(error) or type(error).__name__) from error
 

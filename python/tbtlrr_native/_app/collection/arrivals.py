@@ -34,7 +34,7 @@ def new_kinds(learner: Learner, is_new: Array) -> list[Array]:
 def likeliest_classes(learner: Learner, classes: Array) -> Array:
     """For every image, learned from all those that have a class."""
     teachers = learner.teaching(classes)
-    learned = learner.classify(teachers, classes[teachers]).numbers
+    learned = learner.without_tree().classify(teachers, classes[teachers]).numbers
     return np.where(learned == NO_NAME, classes.max(), learned)
 
 

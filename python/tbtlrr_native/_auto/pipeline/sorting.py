@@ -37,6 +37,11 @@ class Sorting:
         is_own = np.isin(every, images) | np.isin(self.originals, images)
         return replace(self, originals=np.where(is_own, every, self.originals))
 
+    def without_tree(self) -> "Sorting":
+        """Every image in one group."""
+        one = Tree.from_native([])
+        return replace(self, tree=one, n_clusters=1, groups=np.zeros_like(self.groups))
+
     def to_native(self) -> "_core._Collection":
         votes = csr_array(self.votes[:, self.voters], dtype=np.float32).sorted_indices()
         offsets, landmarks, weights = native_graph(votes)
