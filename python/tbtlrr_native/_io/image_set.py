@@ -134,9 +134,9 @@ def reading(name: object) -> Iterator[None]:
         yield
     except UnreadableError:
         raise
-    except struct.error as error:  # Its own message is about buffers.
-        raise UnreadableError(name, "it is cut short or damaged") from error
     except Exception as error:
+        if isinstance(error.__cause__ or error, struct.error):  # Its message is about buffers.
+            raise UnreadableError(name, "it is cut short or damaged") from error
         raise UnreadableError(name, str(error) or type(error).__name__) from error
 
 

@@ -81,10 +81,13 @@ class _Zip(Archive):
 
 
 def _stored_name(member: ZipInfo) -> bytes:
+    # On Windows, zipfile turns a backslash into a slash, though it may be half of a character.
+    is_turned = member.filename == member.orig_filename.replace("\\", "/")
+    name = member.orig_filename if is_turned else member.filename
     try:
-        return member.filename.encode("utf-8" if member.flag_bits & 0x800 else "cp437")
+        return name.encode("utf-8" if member.flag_bits & 0x800 else "cp437")
     except UnicodeError:  # From the field for a Unicode path.
-        return member.filename.encode()
+        return name.encode()
 
 
 class _Tar(Archive):
