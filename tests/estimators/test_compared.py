@@ -1,7 +1,5 @@
 """The compared methods: operators against brute force, and models against a convex solver."""
 
-from importlib import import_module
-
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -69,10 +67,7 @@ def circulant(slices):
 
 
 def convex_optimum(x, lam, *, latent, beta=None, group=False):
-    try:
-        import_module("clarabel")
-    except ImportError as error:  # Wine lacks a library that it calls.
-        need(False, f"solver Clarabel: {error}")
+    need("CLARABEL" in cp.installed_solvers(), "the solver Clarabel")
     (n1, n2, n3), d = x.shape, list(np.moveaxis(x, 2, 0))
     z, lat = ([cp.Variable((n, n)) for _ in range(n3)] for n in (n2, n1))
     rest = np.vstack(d) - circulant(d) @ cp.vstack(z)

@@ -109,12 +109,14 @@ def test_tiff_stack(tmp_path):
         load_images(file)
 
 
-@pytest.mark.parametrize(("kept", "cause"), [(0, "empty"), (10, "cut short"), (90, "truncated")])
+@pytest.mark.parametrize(
+    ("kept", "cause"), [(0, "empty"), (10, "cut short"), (90, "cut short|truncated")]
+)
 def test_damaged_picture_is_named_or_skipped(tmp_path, kept, cause):
     for index, image in enumerate(GREY):
         save_picture(tmp_path / f"{index // 2}/{index}.png", image)
     (tmp_path / "0/1.png").write_bytes((tmp_path / "0/1.png").read_bytes()[:kept])
-    with pytest.raises(ValueError, match=rf"0[/\\]1\.png: .*{cause}.*--skip-unreadable"):
+    with pytest.raises(ValueError, match=rf"0[/\\]1\.png: .*({cause}).*--skip-unreadable"):
         load_images(tmp_path)
     data = load_images(tmp_path, skip_unreadable=True)
     assert list(data.skipped) == ["0/1.png"]

@@ -75,6 +75,10 @@ def import_extra(module: str) -> Any:
     try:
         return import_module(module)
     except ImportError as error:
+        if not isinstance(error, ModuleNotFoundError):
+            raise BackboneUnavailableError(
+                f"the backbone needs {module}, which is installed but does not load: {error}"
+            ) from error
         raise BackboneUnavailableError(
             f"the backbone needs {module}: install tbtlrr-native with the extra [photos]"
         ) from error
