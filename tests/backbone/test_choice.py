@@ -63,6 +63,14 @@ def test_without_it_auto_goes_on_and_a_name_is_an_error(monkeypatch):
         fit(PICTURES, backbone="dinov2")
 
 
+def test_a_package_that_does_not_load_is_not_called_missing(monkeypatch, tmp_path):
+    (tmp_path / "onnxruntime.py").write_text("raise ImportError('DLL load failed')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "onnxruntime", raising=False)
+    with pytest.raises(OSError, match=r"onnxruntime, which is installed.*DLL load failed"):
+        fit(PICTURES, backbone="dinov2")
+
+
 @pytest.mark.parametrize(
     ("given", "options", "message"),
     [

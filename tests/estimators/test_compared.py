@@ -92,6 +92,8 @@ def convex_optimum(x, lam, *, latent, beta=None, group=False):
         (tb.ESCFE, {"lam": 0.4}, {"latent": True, "group": True}),
     ],
 )
+# On Windows Clarabel doubts one of its results, which must still agree with ours.
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 def test_convex_models_reach_the_optimum(method, options, parts, tubes):
     images, _ = grouped_images(each=2, shape=(3, tubes), noise=0.2)
     model = method(3, denoise=False, mu=0.1, rho=1.002, max_iter=20_000, tol=1e-6, **options).fit(

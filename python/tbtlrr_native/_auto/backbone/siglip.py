@@ -87,7 +87,5 @@ def pixels_of(picture: Image.Image) -> Array:
 
 @lru_cache(maxsize=1)
 def _tokenizer(path: Path) -> Any:
-    tokenizer = import_extra("tokenizers").Tokenizer.from_file(str(path))
-    tokenizer.no_truncation()
-    tokenizer.no_padding()
-    return tokenizer
+    """The pinned file asks for no truncation and no padding."""
+    return import_extra("tokenizers").Tokenizer.from_file(str(path))
