@@ -88,4 +88,5 @@ def pixels_of(picture: Image.Image) -> Array:
 @lru_cache(maxsize=1)
 def _tokenizer(path: Path) -> Any:
     """The pinned file asks for no truncation and no padding."""
-    return import_extra("tokenizers").Tokenizer.from_file(str(path))
+    tokenizer = import_extra("tokenizers").Tokenizer.from_file(str(path))
+    return tokenizer.compile() if hasattr(tokenizer, "compile") else tokenizer  # From 1.0 on.
