@@ -11,7 +11,7 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -128,21 +128,29 @@ def best(folder: Path, sets: list[str]) -> None:
             row([name, usual, ours, f"{usual / ours:.2f}"])
 
 
-def best_memory(folder: Path, sets: list[str]) -> None:
-    """With words and through the cache. A tenth of all the sets' pictures, and all of them."""
-    header("pictures", "peak GB")
+def pooled(
+    folder: Path, sets: list[str], copy: Callable[[Path, Path], object]
+) -> Iterator[tuple[Path, int]]:
+    """A folder with a tenth of all the sets' pictures, then one with all; and their number."""
     with ExitStack() as stack:
         paths = np.concatenate([stack.enter_context(unpacked(folder, name))[0] for name in sets])
-        for step in (10, 1):
+        for chosen in (paths[::10], paths):
             source = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            for number, path in enumerate(paths[::step]):
+            for number, path in enumerate(chosen):
                 (source / path.parent.name).mkdir(exist_ok=True)
-                shutil.copy(path, source / path.parent.name / f"{number}.jpg")
-            # A new picture and a new word, so that all three networks are loaded.
-            noise = np.random.default_rng().integers(0, 256, (64, 64, 3), np.uint8)
-            Image.fromarray(noise).save(source / path.parent.name / "new.png")
-            peak = command(source, 20, "--classes", f"animal,thing,{time.time_ns()}")[2]
-            row([len(paths[::step]), f"{peak:.2f}"])
+                copy(path, source / path.parent.name / f"{number}.jpg")
+            yield source, len(chosen)
+
+
+def best_memory(folder: Path, sets: list[str]) -> None:
+    """With words and through the cache."""
+    header("pictures", "peak GB")
+    for source, count in pooled(folder, sets, shutil.copy):
+        # A new picture and a new word, so that all three networks are loaded.
+        noise = np.random.default_rng().integers(0, 256, (64, 64, 3), np.uint8)
+        Image.fromarray(noise).save(next(source.iterdir()) / "new.png")
+        peak = command(source, 20, "--classes", f"animal,thing,{time.time_ns()}")[2]
+        row([count, f"{peak:.2f}"])
 
 
 def ablation(folder: Path, sets: list[str]) -> None:
@@ -162,18 +170,14 @@ def ablation(folder: Path, sets: list[str]) -> None:
 
 
 def memory(folder: Path, sets: list[str]) -> None:
-    """A tenth of all the sets' pictures, and all of them."""
+    def resize(path: Path, target: Path) -> None:
+        with Image.open(path) as picture:  # One size, so that both runs work at one.
+            picture.resize((256, 192)).save(target)
+
     header("pictures", "peak GB")
-    with ExitStack() as stack:
-        paths = np.concatenate([stack.enter_context(unpacked(folder, name))[0] for name in sets])
-        for step in (10, 1):
-            source = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            for number, path in enumerate(paths[::step]):
-                (source / path.parent.name).mkdir(exist_ok=True)
-                with Image.open(path) as picture:  # One size, so that both runs work at one.
-                    picture.resize((256, 192)).save(source / path.parent.name / f"{number}.jpg")
-            peak = command(source, 20, "--backbone", "dinov2-fast", "--no-cache")[2]
-            row([len(paths[::step]), f"{peak:.2f}"])
+    for source, count in pooled(folder, sets, resize):
+        peak = command(source, 20, "--backbone", "dinov2-fast", "--no-cache")[2]
+        row([count, f"{peak:.2f}"])
 
 
 def reading(folder: Path, sets: list[str]) -> None:

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tbtlrr_native as tb
-from samples import cosines, need, scenes
+from samples import cosines, need, needs_symlinks, scenes
 from tbtlrr_native._auto.backbone import Siglip
 from tbtlrr_native._auto.backbone.runtime import session_for
 from tbtlrr_native._auto.backbone.siglip import pixels_of
@@ -45,6 +45,7 @@ def test_both_halves_agree_with_transformers(real_siglip):
     assert cosines(Siglip().read(texts, False, 2), read.pooler_output.numpy()).min() > 0.98
 
 
+@needs_symlinks
 def test_words_name_real_pictures_and_the_saved_model_follows(real_siglip, tmp_path, monkeypatch):
     pictures, names = scenes(), ["temple"] * 6 + ["flower"] * 6
     model = tb.AutoTBTLRR(classes=["flower", "submarine", "temple"], random_state=0).fit(pictures)

@@ -122,6 +122,14 @@ def test_words_that_disagree_leave_the_clusters_unnamed():
     assert folders() == ["cluster_00", "cluster_01", "cluster_02"]
 
 
+def test_the_report_warns_of_a_poor_cut_only_where_words_do_not_replace_it(monkeypatch):
+    monkeypatch.setattr("tbtlrr_native._estimators.advice._POOR_SEPARATION", 2)
+    add(15)
+    for options, warns in ((["-k", "3"], True), (WORDS, False)):
+        sort("photos", *options, "--report", "report.html")
+        assert ("poorly separated" in Path("report.html").read_text("utf-8")) == warns
+
+
 def test_refused_words_and_backbones_are_not_remembered(capsys):
     add(15)
     sort("photos", *WORDS)

@@ -66,6 +66,10 @@ class Sorter:
         return np.array([NO_NAME if p.belongs_in is None else p.belongs_in for p in self.pictures])
 
     @property
+    def has_words(self) -> bool:
+        return self._words.are_in_force
+
+    @property
     def unsure_id(self) -> int | None:
         """Of the folder in which doubtful pictures wait, if there is one."""
         is_used = self.options.unsure or self.options.unsure_changed

@@ -36,7 +36,8 @@ class Page:
     def __init__(
         self, model: Any, data: ImageSet, title: str, facts: Mapping[str, str], run: Run
     ) -> None:
-        style, script, warning = _source("style.css"), _script(), weakness(model)
+        style, script = _source("style.css"), _script()
+        warning = None if run.has_words else weakness(model)
         sources = "'self' data:; connect-src 'self'" if run.live else "data: blob: file: 'self'"
         self._fields = overview(model, data, run.threads) | {
             "title": escape(title),

@@ -40,6 +40,7 @@ class Run:
     live: str | None = None
     arrivals: Sequence[int] = ()
     standing: dict[str, Any] | None = None
+    has_words: bool = False  # Then its classes are not the cut's, whose faults do not matter.
 
 
 def packed(values: ArrayLike, dtype: str) -> str:

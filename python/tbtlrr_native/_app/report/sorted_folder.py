@@ -19,9 +19,8 @@ def page_of_collection(
     latest = max(picture.batch for picture in sorter.pictures)
     arrivals = [i for i, picture in enumerate(sorter.pictures) if picture.batch == latest > 0]
     run = Run(report, count, command, (f"{command} -k ", ""), collection.options.request.threads)
-    run = replace(
-        run, live=live, arrivals=arrivals, standing=standing_payload(collection, standing)
-    )
+    run = replace(run, live=live, arrivals=arrivals, has_words=sorter.has_words)
+    run = replace(run, standing=standing_payload(collection, standing))
     facts = {"Images": f"{len(sorter.keys):,}", "Backbone": model.backbone_ or "none"}
     return Page(model, sorter.images(), collection.state.root.resolve().name, facts, run)
 
