@@ -53,6 +53,12 @@ def test_file_as_people_save_it_reads_as_the_clean_one(tmp_path, variant):
     assert_array_equal(data.labels, LABELS)
 
 
+@pytest.mark.parametrize(("name", "rows"), [("Total", 2), ("Grand total:", 2), ("summer", 3)])
+def test_in_few_columns_only_a_row_that_says_so_is_the_total(tmp_path, name, rows):
+    data = read(tmp_path, f"id,a,b\nx,1.5,2\ny,2,4.5\n{name},3.5,6.5\n")
+    assert data.images.tolist() == [[1.5, 2], [2, 4.5], [3.5, 6.5]][:rows]
+
+
 def test_unlabelled_rows_lose_no_pixel(tmp_path):
     data = read(tmp_path, "".join(line[2:] + "\n" for line in BODY.split()))
     assert_array_equal(data.images, IMAGES)

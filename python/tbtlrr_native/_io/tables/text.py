@@ -60,7 +60,7 @@ def load_table(text: str, request: Request, notes: list[str]) -> ImageSet:
     numeric = [column for column in range(width) if column not in roles]
     decimal = choose_decimal([c[i] for _, c in start for i in numeric if i < len(c)], request)
     values, texts = _read_body(chain(start, rows), width, numeric, list(roles), decimal, request)
-    if _ends_with_totals(values):
+    if _ends_with_totals(values, [cells[-1] for cells in texts.values()]):
         notes.append("Passed over the last line, which is the sum of the others.")
         values, texts = values[:-1], {column: cells[:-1] for column, cells in texts.items()}
     columns = Columns(header, roles, numeric, values, texts, decimal)
@@ -92,8 +92,10 @@ def _vectors(cells: list[str], title: str, request: Request) -> list[Array]:
     return rows
 
 
-def _ends_with_totals(values: Array) -> bool:
-    varied = np.count_nonzero(values[:-1].any(axis=1)) > 1 and values.shape[1] > 3
+def _ends_with_totals(values: Array, last_texts: list[str]) -> bool:
+    """In few columns a row can be the sum by chance, so there it has to say that it is."""
+    says_so = any(re.search(r"\b(total|sum)s?\b", text, re.I) for text in last_texts)
+    varied = np.count_nonzero(values[:-1].any(axis=1)) > 1 and (values.shape[1] > 3 or says_so)
     return bool(varied and np.allclose(values[-1], values[:-1].sum(axis=0), rtol=1e-6, atol=0))
 
 
