@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cfenv>
 #include <cmath>
 #include <future>
 #include <numeric>
@@ -226,6 +227,20 @@ TEST(Solve, ConcurrentCallsAgreeAndPrintNothing) {
   const auto expected = solve(x.view());
   for (auto& run : runs) EXPECT_EQ(distance(run.get().recovered, expected.recovered), 0);
   EXPECT_EQ(testing::internal::GetCapturedStdout() + testing::internal::GetCapturedStderr(), "");
+}
+
+TEST(Threads, RoundAsTheCallerDoes) {
+  const auto x = random_tensor(48, 48, 64);
+  const auto shrunk = [&](int threads) {
+    return shrink_singular_values(x.view(), 0.5, {TransformKind::dct}, {threads});
+  };
+  const auto to_nearest = shrunk(2);  // Also starts the threads, which then keep this rounding.
+  std::fesetround(FE_UPWARD);
+  const auto alone = shrunk(1), together = shrunk(2);
+  std::fesetround(FE_TONEAREST);
+  EXPECT_GT(distance(alone, to_nearest), 0);
+  EXPECT_EQ(distance(alone, together), 0);
+  EXPECT_EQ(distance(shrunk(2), to_nearest), 0);
 }
 
 TEST(Trpca, AFullMaskChangesNothingAndMissingEntriesAreNotRead) {

@@ -1,6 +1,7 @@
 #include "support/parallel.hpp"
 
 #include <atomic>
+#include <cfenv>
 #include <exception>
 #include <utility>
 
@@ -32,6 +33,22 @@ bool threads_are_usable() {
 #endif
   return usable;
 }
+
+/// How this thread rounds. Workers must round as their caller does, or results would depend on who
+/// took a task: on Windows, Python's thread and MinGW's start with different x87 precisions.
+class Rounding {
+ public:
+  Rounding() { std::fegetenv(&environment_); }
+
+  void apply() const {
+    std::fesetenv(&environment_);
+    std::fesetround(direction_);  // MinGW's fesetenv leaves the SSE unit as it is.
+  }
+
+ private:
+  std::fenv_t environment_;
+  int direction_ = std::fegetround();
+};
 
 }  // namespace
 
@@ -79,8 +96,11 @@ void parallel_for(Index tasks, const std::function<void(Index, int)>& body) {
     std::atomic<Index> next{0};
     std::atomic<bool> failed{false};
     std::exception_ptr error;
+    const Rounding callers_rounding;
 #pragma omp parallel num_threads(threads)
     {
+      const Rounding own_rounding;
+      callers_rounding.apply();
       try {
         for (Index task = next++; task < tasks && !failed; task = next++) {
           poll();
@@ -89,6 +109,7 @@ void parallel_for(Index tasks, const std::function<void(Index, int)>& body) {
       } catch (...) {
         if (!failed.exchange(true)) error = std::current_exception();
       }
+      own_rounding.apply();
     }
     current_scope->threads_ = threads;
     if (error) std::rethrow_exception(error);
