@@ -1,6 +1,5 @@
 """The page about a sorted folder, whose classes stand where a model's clusters would."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +17,17 @@ def page_of_collection(
     model, count = sorter.as_model(standing), collection.state.settings["count"]
     latest = max(picture.batch for picture in sorter.pictures)
     arrivals = [i for i, picture in enumerate(sorter.pictures) if picture.batch == latest > 0]
-    run = Run(report, count, command, (f"{command} -k ", ""), collection.options.request.threads)
-    run = replace(run, live=live, arrivals=arrivals, has_words=sorter.has_words)
-    run = replace(run, standing=standing_payload(collection, standing))
+    run = Run(
+        report,
+        count,
+        command,
+        recut_command=(f"{command} -k ", ""),
+        threads=collection.options.request.threads,
+        live=live,
+        arrivals=arrivals,
+        standing=standing_payload(collection, standing),
+        has_words=sorter.has_words,
+    )
     facts = {"Images": f"{len(sorter.keys):,}", "Backbone": model.backbone_ or "none"}
     return Page(model, sorter.images(), collection.state.root.resolve().name, facts, run)
 
